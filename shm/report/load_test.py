@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from shm.analysis.load_tests.marks import GUIDANCE, MARK
+from shm.analysis.load_tests.record.marks import GUIDANCE, MARK
 from shm.analysis.load_tests.results import Evaluation, Plan
 from shm.analysis.load_tests.setup import find_test
 from shm.checks import Check

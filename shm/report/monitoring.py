@@ -6,8 +6,8 @@ from shm import times
 from shm.analysis.alarms.book import ALARM, Alarm
 from shm.analysis.alarms.rules import limit_rules
 from shm.analysis.alarms.wording import LEVEL_NAMES, QUANTITY_NAMES, describe
-from shm.analysis.load_tests.exclusions import exclusions_in
-from shm.analysis.load_tests.marks import GUIDANCE, MARK
+from shm.analysis.load_tests.record.exclusions import exclusions_in
+from shm.analysis.load_tests.record.marks import GUIDANCE, MARK
 from shm.analysis.trends.results import History, Trend
 from shm.errors import InputError
 from shm.language import Language, Phrase

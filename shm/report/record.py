@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from shm.analysis.alarms.book import ALARM, WORKER
-from shm.analysis.load_tests.exclusions import Exclusion
+from shm.analysis.load_tests.record.exclusions import Exclusion
 from shm.checks import Check, Step
 from shm.errors import InputError
 from shm.language import Phrase

@@ -4,8 +4,8 @@ import logging
 from collections.abc import Sequence
 
 from shm import times
-from shm.analysis.load_tests.course import course_of
-from shm.analysis.load_tests.marks import GUIDANCE, marks_in, standing
+from shm.analysis.load_tests.record.course import course_of
+from shm.analysis.load_tests.record.marks import GUIDANCE, marks_in, standing
 from shm.journal import Event
 from shm.language import in_every_language
 from shm.site.load_tests import guidance

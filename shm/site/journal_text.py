@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 from shm import journal, times
 from shm.analysis.alarms.book import ACKNOWLEDGEMENT, ALARM, SHELVING, AlarmBook
 from shm.analysis.alarms.wording import LEVEL_NAMES, describe
-from shm.analysis.load_tests.exclusions import EXCLUSION, RESTORATION
-from shm.analysis.load_tests.marks import GUIDANCE, MARK, MARK_NAMES
+from shm.analysis.load_tests.record.exclusions import EXCLUSION, RESTORATION
+from shm.analysis.load_tests.record.marks import GUIDANCE, MARK, MARK_NAMES
 from shm.analysis.load_tests.results import ANSWER_NAMES
 from shm.analysis.trends.events import EVENT, EVENT_NAMES, EVENT_RETRACTION
 from shm.journal import Event

@@ -5,10 +5,10 @@ from dataclasses import replace
 
 from shm import times
 from shm.analysis.calibration import Zero
-from shm.analysis.load_tests.course import Course, course_of
-from shm.analysis.load_tests.marks import MARK, marks_in, standing
-from shm.analysis.load_tests.record import Record, finds_stages_in_load, make_record, needed_sensors
-from shm.analysis.load_tests.traces import LONGEST_WINDOW
+from shm.analysis.load_tests.record.course import Course, course_of
+from shm.analysis.load_tests.record.marks import MARK, marks_in, standing
+from shm.analysis.load_tests.record.record import Record, finds_stages_in_load, make_record, needed_sensors
+from shm.analysis.load_tests.record.traces import LONGEST_WINDOW
 from shm.readings.block import Block, concatenate, merge
 from shm.site.readings import Readings
 from shm.site.site import Site

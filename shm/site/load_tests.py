@@ -4,15 +4,15 @@ from dataclasses import replace
 
 from shm import times
 from shm.analysis.alarms.wording import describe
-from shm.analysis.load_tests.course import course_of
-from shm.analysis.load_tests.evaluation import evaluate
 from shm.analysis.load_tests.guidance import guide
-from shm.analysis.load_tests.marks import marks_in
-from shm.analysis.load_tests.plan import curing_warnings, make_plan
-from shm.analysis.load_tests.record import Record, needed_sensors
+from shm.analysis.load_tests.plan.planning import curing_warnings, make_plan
+from shm.analysis.load_tests.record.course import course_of
+from shm.analysis.load_tests.record.marks import marks_in
+from shm.analysis.load_tests.record.record import Record, needed_sensors
 from shm.analysis.load_tests.results import Evaluation, Guidance, Plan
 from shm.analysis.load_tests.setup import find_test
 from shm.analysis.load_tests.situation import Situation, Watch
+from shm.analysis.load_tests.verdict import evaluate
 from shm.language import Phrase
 from shm.project.project import Project
 from shm.site.alarms import list_alarms

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from shm import times
-from shm.analysis.load_tests.marks import MARK, STEPS, Mark, MarkKind, count_steps, marks_in, standing
+from shm.analysis.load_tests.record.marks import MARK, STEPS, Mark, MarkKind, count_steps, marks_in, standing
 from shm.analysis.load_tests.setup import find_test, sensors_of
 from shm.errors import InputError
 from shm.journal import Event

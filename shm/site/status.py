@@ -10,8 +10,8 @@ from shm import times
 from shm.analysis.alarms.book import Alarm
 from shm.analysis.alarms.rules import Rule, limit_rules
 from shm.analysis.alarms.signals import signal_of
-from shm.analysis.load_tests.course import course_of
-from shm.analysis.load_tests.marks import GUIDANCE, marks_in
+from shm.analysis.load_tests.record.course import course_of
+from shm.analysis.load_tests.record.marks import GUIDANCE, marks_in
 from shm.design.defaults import stress_at
 from shm.language import Phrase
 from shm.readings.block import Block

@@ -9,8 +9,8 @@ import numpy as np
 from shm import times
 from shm.analysis.alarms.rules import possible_range
 from shm.analysis.calibration import zeros_in
-from shm.analysis.load_tests.exclusions import Exclusion, exclusions_in, is_excluded
-from shm.analysis.load_tests.marks import marks_in, standing
+from shm.analysis.load_tests.record.exclusions import Exclusion, exclusions_in, is_excluded
+from shm.analysis.load_tests.record.marks import marks_in, standing
 from shm.analysis.trends.bins import Series, binned, width_for
 from shm.analysis.trends.continuity import continuous_zeros
 from shm.analysis.trends.events import timeline

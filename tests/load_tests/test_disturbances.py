@@ -3,8 +3,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from shm.analysis.load_tests.disturbances import find_disturbances
-from shm.analysis.load_tests.traces import Trace
+from shm.analysis.load_tests.record.disturbances import find_disturbances
+from shm.analysis.load_tests.record.traces import Trace
 from shm.site.exclusions import exclude, restore
 from shm.site.zeroing import zero
 from shm.times import SECOND

@@ -11,7 +11,7 @@ from dashboard.markup import draw, notice, quiet, table, tag
 from dashboard.problems import errors_shown
 from dashboard.session import clock, current_site, language, may_operate, own_key, say, translated
 from shm import times
-from shm.analysis.load_tests.exclusions import Exclusion, exclusions_in
+from shm.analysis.load_tests.record.exclusions import Exclusion, exclusions_in
 from shm.analysis.trends.events import EVENT_NAMES, EventKind
 from shm.errors import InputError
 from shm.language import Phrase

@@ -12,8 +12,8 @@ from dashboard.views.load_test import comparison, marking, measurements, results
 from dashboard.views.load_test.answer import draw_answer, draw_progress, prepare_browser, trusted_guidance
 from dashboard.views.load_test.evaluations import current_evaluation
 from shm import times
-from shm.analysis.load_tests.course import course_of
-from shm.analysis.load_tests.marks import MARK, marks_in
+from shm.analysis.load_tests.record.course import course_of
+from shm.analysis.load_tests.record.marks import MARK, marks_in
 from shm.site.load_tests import guidance, plan_test
 from shm.site.readings import Readings
 from shm.site.site import Site

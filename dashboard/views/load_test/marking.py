@@ -9,7 +9,7 @@ import streamlit as st
 from dashboard.actions import act, fresh, submitted
 from dashboard.markup import draw, quiet
 from dashboard.session import clock, may_operate, own_key, say, translated
-from shm.analysis.load_tests.marks import MARK_NAMES, Mark, MarkKind, count_steps, standing
+from shm.analysis.load_tests.record.marks import MARK_NAMES, Mark, MarkKind, count_steps, standing
 from shm.analysis.load_tests.results import Guidance
 from shm.language import Phrase
 from shm.site.marks import LONGEST_NOTE, mark, retract

@@ -12,7 +12,7 @@ from dashboard.states import duration
 from dashboard.views.load_test.answer import amount_text
 from dashboard.views.load_test.evaluations import current_evaluation
 from shm import times
-from shm.analysis.load_tests.marks import GUIDANCE, MARK
+from shm.analysis.load_tests.record.marks import GUIDANCE, MARK
 from shm.analysis.load_tests.results import Evaluation
 from shm.report import Format, load_test_report
 from shm.report.stages import sensors_table, stage_tables

@@ -3,13 +3,13 @@
 import math
 from collections.abc import Iterator
 
-from shm.analysis.load_tests.faults import beyond_prediction
-from shm.analysis.load_tests.holding import hold_left, problem_of, reasons_to_hold, set_aside
-from shm.analysis.load_tests.marks import MarkKind, count_steps, standing
+from shm.analysis.load_tests.findings.distress import next_value, reasons_to_stop
+from shm.analysis.load_tests.findings.gauges import beyond_prediction
+from shm.analysis.load_tests.findings.holding import hold_left, problem_of, reasons_to_hold, set_aside
+from shm.analysis.load_tests.plan.stop_limits import already_exceeded
+from shm.analysis.load_tests.record.marks import MarkKind, count_steps, standing
 from shm.analysis.load_tests.results import Answer, Guidance, LiveSensor, Phase
 from shm.analysis.load_tests.situation import Situation
-from shm.analysis.load_tests.stop_limits import already_exceeded
-from shm.analysis.load_tests.stopping import next_value, reasons_to_stop
 from shm.language import Phrase
 
 

@@ -8,8 +8,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal, Self
 
-from shm.analysis.load_tests.exclusions import Exclusion
-from shm.analysis.load_tests.marks import Mark, MarkKind
+from shm.analysis.load_tests.record.exclusions import Exclusion
+from shm.analysis.load_tests.record.marks import Mark, MarkKind
 from shm.checks import Check, Status, Step
 from shm.language import Phrase
 from shm.readings.block import Times, Values

@@ -6,11 +6,11 @@ from functools import cached_property
 
 import numpy as np
 
-from shm.analysis.load_tests.faults import resolution
-from shm.analysis.load_tests.record import Record
+from shm.analysis.load_tests.findings.gauges import resolution
+from shm.analysis.load_tests.record.record import Record
+from shm.analysis.load_tests.record.stage_table import stage_of, stage_table
 from shm.analysis.load_tests.results import Plan, Stage
 from shm.analysis.load_tests.setup import judged_sensors
-from shm.analysis.load_tests.stage_table import stage_of, stage_table
 from shm.times import MINUTE, SECOND
 
 # A sensor has settled if it moved less than either in the last `window`.

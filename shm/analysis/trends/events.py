@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import Literal
 
 from shm import journal
-from shm.analysis.load_tests.marks import MARK
+from shm.analysis.load_tests.record.marks import MARK
 from shm.analysis.trends.results import TimelineEvent
 from shm.journal import Event
 from shm.language import Phrase

@@ -2,7 +2,7 @@ from typing import Annotated, cast, get_args
 
 import typer
 
-from shm.analysis.load_tests.marks import MARK_NAMES, Mark, MarkKind, marks_in
+from shm.analysis.load_tests.record.marks import MARK_NAMES, Mark, MarkKind, marks_in
 from shm.analysis.load_tests.setup import find_test
 from shm.cli import options
 from shm.cli.output import print_table

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from shm.analysis.alarms.book import ALARM, Alarm, AlarmBook
-from shm.analysis.load_tests.marks import GUIDANCE
+from shm.analysis.load_tests.record.marks import GUIDANCE
 from shm.journal import Event
 from shm.project.notifications import Route
 from shm.site.notifications.ledger import Ledger

@@ -3,17 +3,17 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from shm.analysis.load_tests import protocols
-from shm.analysis.load_tests.criteria import recovery_time
-from shm.analysis.load_tests.cycles import cycles_in, pairs_in
-from shm.analysis.load_tests.faults import describe_jump, jumps_under_load, out_of_range, unresponsive
-from shm.analysis.load_tests.marks import standing
-from shm.analysis.load_tests.plan import count_increments, unknown_load
-from shm.analysis.load_tests.protocols import HOUR, clause, protocol_of, required_load, span_of
-from shm.analysis.load_tests.record import Record
+from shm.analysis.load_tests.findings.gauges import describe_jump, jumps_under_load, out_of_range, unresponsive
+from shm.analysis.load_tests.plan.planning import count_increments, unknown_load
+from shm.analysis.load_tests.protocols import standards as protocols
+from shm.analysis.load_tests.protocols.criteria import recovery_time
+from shm.analysis.load_tests.protocols.cycles import cycles_in, pairs_in
+from shm.analysis.load_tests.protocols.standards import HOUR, clause, protocol_of, required_load, span_of
+from shm.analysis.load_tests.record.marks import standing
+from shm.analysis.load_tests.record.record import Record
+from shm.analysis.load_tests.record.stage_table import deflection
 from shm.analysis.load_tests.results import Evaluation, Stage
 from shm.analysis.load_tests.setup import judged_sensors
-from shm.analysis.load_tests.stage_table import deflection
 from shm.checks import Check
 from shm.language import Phrase
 from shm.times import SECOND

@@ -4,13 +4,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from shm.analysis.load_tests.cycles import cycles_in, deviation_from_linearity, pairs_in, permanency_ratio
-from shm.analysis.load_tests.faults import describe_jump, jumps_under_load, resolution
-from shm.analysis.load_tests.forecast import backbone, forecast, predicted_backbone, softening
-from shm.analysis.load_tests.marks import standing
-from shm.analysis.load_tests.protocols import GREATEST_DEVIATION, GREATEST_PERMANENCY_RATIO
+from shm.analysis.load_tests.findings.gauges import describe_jump, jumps_under_load, resolution
+from shm.analysis.load_tests.plan.forecast import backbone, forecast, predicted_backbone, softening
+from shm.analysis.load_tests.plan.stop_limits import CRACK_GROWTH, NEW_CRACK
+from shm.analysis.load_tests.protocols.cycles import cycles_in, deviation_from_linearity, pairs_in, permanency_ratio
+from shm.analysis.load_tests.protocols.standards import GREATEST_DEVIATION, GREATEST_PERMANENCY_RATIO
+from shm.analysis.load_tests.record.marks import standing
 from shm.analysis.load_tests.situation import Situation
-from shm.analysis.load_tests.stop_limits import CRACK_GROWTH, NEW_CRACK
 from shm.language import Phrase
 from shm.times import MINUTE, SECOND, wall_clock
 

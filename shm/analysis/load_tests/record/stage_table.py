@@ -6,13 +6,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from shm.analysis.load_tests.course import Leg
-from shm.analysis.load_tests.marks import standing
-from shm.analysis.load_tests.plan import stage_name
-from shm.analysis.load_tests.record import Record
+from shm.analysis.load_tests.plan.planning import stage_name
+from shm.analysis.load_tests.record.course import Leg
+from shm.analysis.load_tests.record.marks import standing
+from shm.analysis.load_tests.record.record import Record
+from shm.analysis.load_tests.record.traces import RESOLUTIONS, WINDOW, Trace
 from shm.analysis.load_tests.results import SensorSummary, Series, Stage
 from shm.analysis.load_tests.setup import judged_sensors, support_shares
-from shm.analysis.load_tests.traces import RESOLUTIONS, WINDOW, Trace
 from shm.design.defaults import stress_at
 from shm.readings.block import Times, Values
 

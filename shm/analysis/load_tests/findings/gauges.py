@@ -4,10 +4,10 @@ from collections.abc import Iterator, Mapping, Sequence
 from itertools import pairwise
 
 from shm.analysis.alarms.rules import possible_range
-from shm.analysis.load_tests.disturbances import Jump
-from shm.analysis.load_tests.record import Record
+from shm.analysis.load_tests.record.disturbances import Jump
+from shm.analysis.load_tests.record.record import Record
+from shm.analysis.load_tests.record.traces import RESOLUTIONS, WINDOW
 from shm.analysis.load_tests.results import Expected, Stage
-from shm.analysis.load_tests.traces import RESOLUTIONS, WINDOW
 from shm.language import Phrase
 from shm.project.members import Beam
 from shm.times import MINUTE, SECOND, wall_clock

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from shm.analysis.load_tests.course import Leg
-from shm.analysis.load_tests.traces import Trace
+from shm.analysis.load_tests.record.course import Leg
+from shm.analysis.load_tests.record.traces import Trace
 from shm.project.load_tests import MOST_STAGES
 from shm.readings.block import Values
 from shm.times import EARLIEST, MINUTE, SECOND

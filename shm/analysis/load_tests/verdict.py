@@ -7,18 +7,18 @@ import numpy as np
 
 from shm.analysis import lab
 from shm.analysis.load_tests.allowables import allowable_checks
-from shm.analysis.load_tests.conditions import evidence, procedure
-from shm.analysis.load_tests.criteria import Requirement, requirements
-from shm.analysis.load_tests.expectations import capacity_of, expected_at, rig_of
-from shm.analysis.load_tests.faults import beyond_prediction, describe_jump, jumps_under_load
-from shm.analysis.load_tests.marks import standing
-from shm.analysis.load_tests.plan import curing_warnings
-from shm.analysis.load_tests.protocols import clause, protocol_of, required_load
-from shm.analysis.load_tests.record import Record
+from shm.analysis.load_tests.findings.gauges import beyond_prediction, describe_jump, jumps_under_load
+from shm.analysis.load_tests.findings.procedure import evidence, procedure
+from shm.analysis.load_tests.plan.expectations import capacity_of, expected_at, rig_of
+from shm.analysis.load_tests.plan.planning import curing_warnings
+from shm.analysis.load_tests.plan.stop_limits import already_exceeded
+from shm.analysis.load_tests.protocols.criteria import Requirement, requirements
+from shm.analysis.load_tests.protocols.standards import clause, protocol_of, required_load
+from shm.analysis.load_tests.record.marks import standing
+from shm.analysis.load_tests.record.record import Record
+from shm.analysis.load_tests.record.stage_table import series_of, stage_table, summaries
+from shm.analysis.load_tests.record.traces import Trace
 from shm.analysis.load_tests.results import Evaluation, Stage
-from shm.analysis.load_tests.stage_table import series_of, stage_table, summaries
-from shm.analysis.load_tests.stop_limits import already_exceeded
-from shm.analysis.load_tests.traces import Trace
 from shm.checks import Check, Status
 from shm.language import Phrase
 from shm.readings.block import Block, Times, Values

@@ -2,10 +2,10 @@
 
 from collections.abc import Iterator
 
-from shm.analysis.load_tests.faults import describe_jump, jumps_under_load, out_of_range, unresponsive
-from shm.analysis.load_tests.plan import curing_warnings
-from shm.analysis.load_tests.protocols import ZERO_WITHIN, protocol_of
-from shm.analysis.load_tests.schedule import planned_holds
+from shm.analysis.load_tests.findings.gauges import describe_jump, jumps_under_load, out_of_range, unresponsive
+from shm.analysis.load_tests.plan.planning import curing_warnings
+from shm.analysis.load_tests.plan.schedule import planned_holds
+from shm.analysis.load_tests.protocols.standards import ZERO_WITHIN, protocol_of
 from shm.analysis.load_tests.setup import judged_sensors
 from shm.analysis.load_tests.situation import Situation
 from shm.language import Phrase

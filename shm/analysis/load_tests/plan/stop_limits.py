@@ -3,7 +3,7 @@
 import numpy as np
 
 from shm.analysis.alarms.rules import Rule, limit_rules
-from shm.analysis.load_tests.protocols import RETEST_SPAN_SHARE, span_of
+from shm.analysis.load_tests.protocols.standards import RETEST_SPAN_SHARE, span_of
 from shm.analysis.load_tests.results import StopLimit
 from shm.analysis.load_tests.setup import judged_sensors, sensors_of
 from shm.design.defaults import default_limits, stress_at

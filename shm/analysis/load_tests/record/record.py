@@ -5,13 +5,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from shm.analysis.load_tests.course import Course, Leg, course_of
-from shm.analysis.load_tests.disturbances import Jump, find_disturbances
-from shm.analysis.load_tests.exclusions import RESTORATION, Exclusion, exclusions_in, is_excluded
-from shm.analysis.load_tests.load_signal import legs_in
-from shm.analysis.load_tests.marks import Mark, marks_in
+from shm.analysis.load_tests.record.course import Course, Leg, course_of
+from shm.analysis.load_tests.record.disturbances import Jump, find_disturbances
+from shm.analysis.load_tests.record.exclusions import RESTORATION, Exclusion, exclusions_in, is_excluded
+from shm.analysis.load_tests.record.load_signal import legs_in
+from shm.analysis.load_tests.record.marks import Mark, marks_in
+from shm.analysis.load_tests.record.traces import Trace
 from shm.analysis.load_tests.setup import sensors_of, support_shares
-from shm.analysis.load_tests.traces import Trace
 from shm.journal import Event
 from shm.project.load_tests import LoadTest
 from shm.project.project import Project

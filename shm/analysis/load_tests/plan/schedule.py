@@ -2,7 +2,7 @@
 
 import math
 
-from shm.analysis.load_tests.protocols import protocol_of, required_load
+from shm.analysis.load_tests.protocols.standards import protocol_of, required_load
 from shm.project.load_tests import LoadTest
 
 _LEAST_INCREMENTS = 4

@@ -10,9 +10,9 @@ from itertools import pairwise
 
 import numpy as np
 
-from shm.analysis.load_tests.course import Leg
-from shm.analysis.load_tests.exclusions import Exclusion
-from shm.analysis.load_tests.traces import RESOLUTIONS, Trace
+from shm.analysis.load_tests.record.course import Leg
+from shm.analysis.load_tests.record.exclusions import Exclusion
+from shm.analysis.load_tests.record.traces import RESOLUTIONS, Trace
 from shm.language import Phrase
 from shm.readings.block import Mask, Times
 from shm.times import MINUTE, SECOND

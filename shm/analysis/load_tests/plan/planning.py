@@ -4,12 +4,12 @@ from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
 from shm import times
-from shm.analysis.load_tests.expectations import capacity_of, expected_at, model_warnings
-from shm.analysis.load_tests.protocols import HOUR, protocol_of, required_load
+from shm.analysis.load_tests.plan.expectations import capacity_of, expected_at, model_warnings
+from shm.analysis.load_tests.plan.schedule import planned_holds, planned_loads
+from shm.analysis.load_tests.plan.stop_limits import already_exceeded, stop_limits
+from shm.analysis.load_tests.protocols.standards import HOUR, protocol_of, required_load
 from shm.analysis.load_tests.results import Plan, PlannedStage
-from shm.analysis.load_tests.schedule import planned_holds, planned_loads
 from shm.analysis.load_tests.setup import judged_sensors, sensors_of
-from shm.analysis.load_tests.stop_limits import already_exceeded, stop_limits
 from shm.language import Phrase
 from shm.project.load_tests import LoadTest
 from shm.project.members import Beam

@@ -3,14 +3,14 @@
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
-from shm.analysis.load_tests import protocols
-from shm.analysis.load_tests.cycles import cycles_in, deviation_from_linearity, pairs_in, permanency_ratio
-from shm.analysis.load_tests.protocols import clause, protocol_of, span_of
-from shm.analysis.load_tests.record import Record
+from shm.analysis.load_tests.protocols import standards as protocols
+from shm.analysis.load_tests.protocols.cycles import cycles_in, deviation_from_linearity, pairs_in, permanency_ratio
+from shm.analysis.load_tests.protocols.standards import clause, protocol_of, span_of
+from shm.analysis.load_tests.record.record import Record
+from shm.analysis.load_tests.record.stage_table import deflection, unloaded_stages
+from shm.analysis.load_tests.record.traces import RESOLUTIONS
 from shm.analysis.load_tests.results import SensorSummary, Stage
 from shm.analysis.load_tests.setup import judged_sensors
-from shm.analysis.load_tests.stage_table import deflection, unloaded_stages
-from shm.analysis.load_tests.traces import RESOLUTIONS
 from shm.checks import Check, Status, Step
 from shm.language import Phrase
 from shm.times import SECOND

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from string import ascii_uppercase
 
+from shm.analysis.load_tests.record.stage_table import deflection
 from shm.analysis.load_tests.results import Stage
-from shm.analysis.load_tests.stage_table import deflection
 
 # Shares of the greatest load.
 _TURN = 0.1

@@ -6,8 +6,8 @@ from itertools import pairwise
 
 import numpy as np
 
+from shm.analysis.load_tests.record.stage_table import deflection
 from shm.analysis.load_tests.results import Plan, Stage
-from shm.analysis.load_tests.stage_table import deflection
 
 _LEAST_STEP = 0.05  # Of the load. A slope over less than this is mostly noise.
 _GREATEST_GROWTH = 2.0

@@ -4,8 +4,8 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from shm.analysis.load_tests.marks import Mark, standing
-from shm.analysis.load_tests.schedule import planned_loads
+from shm.analysis.load_tests.plan.schedule import planned_loads
+from shm.analysis.load_tests.record.marks import Mark, standing
 from shm.project.load_tests import LoadTest
 from shm.times import EARLIEST
 

@@ -1,0 +1,1 @@
+"""What the readings show of the gauges, the structure and the procedure."""

@@ -1,0 +1,1 @@
+"""A test before it begins: stages, predictions and stop limits."""

@@ -1,0 +1,1 @@
+"""What each standard asks of a test."""

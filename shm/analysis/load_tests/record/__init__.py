@@ -1,0 +1,1 @@
+"""From marks or a load signal to stages, and from readings to the stage table."""
