@@ -15,7 +15,7 @@ from playwright.sync_api import Browser, Page, sync_playwright
 from benchmarks._pipeline import part, readings, write_project
 from shm import times
 from shm.readings.block import Block
-from shm.site.alarms import catch_up
+from shm.site.alarms.handling import catch_up
 from shm.site.site import Site
 from tests.dashboard.browsing import launch_chromium, settle
 from tests.support import free_port, is_listening, program, wait_for

@@ -13,7 +13,7 @@ from dashboard.structures import status_of
 from shm import times
 from shm.analysis.alarms.book import Alarm
 from shm.analysis.alarms.wording import describe
-from shm.site.alarms import acknowledge, list_alarms, shelve
+from shm.site.alarms.handling import acknowledge, list_alarms, shelve
 from shm.site.journal_text import journal_lines
 from shm.site.site import Site
 from shm.times import DAY, EARLIEST, HOUR

@@ -13,8 +13,8 @@ import tomlkit
 from shm import times
 from shm.analysis.load_tests.results import Guidance
 from shm.errors import InputError, StoreUnavailableError
-from shm.site.load_tests import evaluate_test, guidance
-from shm.site.marks import mark
+from shm.site.load_tests.marks import mark
+from shm.site.load_tests.results import evaluate_test, guidance
 from shm.site.site import Site
 from shm.times import SECOND
 

@@ -34,7 +34,7 @@ def monitoring_report(
 
 
 def comparison_report(tests: Sequence[tuple[Site, str]], file_format: Format, language: Language) -> bytes:
-    """`tests` are as for `shm.site.lab.compare_tests`."""
+    """`tests` are as for `shm.site.load_tests.lab.compare_tests`."""
     from shm.report.comparison import comparison_document
 
     return render(comparison_document(tests, language), file_format)

@@ -10,7 +10,7 @@ from shm.report.canvas import COLOURS, Canvas
 from shm.report.document import Cell, Column, Document, Figure, Notes, Outcome, Part, Table
 from shm.report.record import digest_parts, digest_rows, settle_project
 from shm.report.wording import STATUS_NAMES
-from shm.site.lab import compare_tests
+from shm.site.load_tests.lab import compare_tests
 from shm.site.site import Site
 
 _FEW_POINTS = 40

@@ -16,7 +16,7 @@ from shm.report.stages import sensors_table, stage_tables
 from shm.report.structure import structure_parts
 from shm.report.wording import STATUS_NAMES, period_text
 from shm.site.journal_text import JournalLine, journal_lines
-from shm.site.load_tests import evaluate_test, plan_test
+from shm.site.load_tests.results import evaluate_test, plan_test
 from shm.site.readings import Readings
 from shm.site.site import Site
 

@@ -18,9 +18,9 @@ from shm.report.record import ABOUT_ALARMS, digest_parts, digest_rows, exclusion
 from shm.report.structure import structure_parts
 from shm.report.trends import history_parts, trend_parts, trends_table
 from shm.report.wording import period_text
-from shm.site.alarms import catch_up, list_alarms
-from shm.site.history import history_of
+from shm.site.alarms.handling import catch_up, list_alarms
 from shm.site.journal_text import journal_lines
+from shm.site.load_tests.history import history_of
 from shm.site.readings import Readings
 from shm.site.site import Site
 from shm.site.trends import trend_of

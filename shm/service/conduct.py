@@ -8,7 +8,7 @@ from shm.analysis.load_tests.record.course import course_of
 from shm.analysis.load_tests.record.marks import GUIDANCE, marks_in, standing
 from shm.journal import Event
 from shm.language import in_every_language
-from shm.site.load_tests import guidance
+from shm.site.load_tests.results import guidance
 from shm.site.readings import Readings
 from shm.site.site import Site
 from shm.store.protocol import Arrival

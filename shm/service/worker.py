@@ -14,11 +14,11 @@ from shm.service.conduct import Conductor
 from shm.service.faults import FaultWatch
 from shm.service.notifier import Notifier
 from shm.service.retention import RetentionKeeper
+from shm.site.alarms.tracking import AlarmTracker
+from shm.site.alarms.worker_lock import TakenError, WorkerLock
 from shm.site.health import HEARTBEAT, WorkerStatus
 from shm.site.readings import Readings
 from shm.site.site import Site
-from shm.site.tracking import AlarmTracker
-from shm.site.worker_lock import TakenError, WorkerLock
 from shm.store.protocol import Arrival
 from shm.times import SECOND
 

@@ -80,7 +80,7 @@ def import_file(
     author: str | None = None,
     on_progress: Callable[[float], None] = lambda share: None,
 ) -> Imported:
-    """Adds what is new in the file. The alarms follow with `shm.site.alarms.catch_up`."""
+    """Adds what is new in the file. The alarms follow with `shm.site.alarms.handling.catch_up`."""
     project = site.project
     recording = open_recording(file, settings, project.logger_zone(logger))
     warnings = _check_fit(site, logger, file, recording)

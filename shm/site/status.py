@@ -15,7 +15,7 @@ from shm.analysis.load_tests.record.marks import GUIDANCE, marks_in
 from shm.design.defaults import stress_at
 from shm.language import Phrase
 from shm.readings.block import Block
-from shm.site.alarms import list_alarms
+from shm.site.alarms.handling import list_alarms
 from shm.site.health import WorkerStatus
 from shm.site.readings import Reading, Readings
 from shm.site.site import Site

@@ -15,7 +15,7 @@ from shm.analysis.load_tests.record.marks import marks_in
 from shm.readings.block import Block
 from shm.site.accounts import set_account
 from shm.site.intake import take_in
-from shm.site.marks import mark
+from shm.site.load_tests.marks import mark
 from shm.site.site import Site
 from tests.dashboard.browsing import choose, download, fill, press, settle, sign_in, wait_for_refreshes
 from tests.support import shm, wait_for, write_project

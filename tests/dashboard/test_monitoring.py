@@ -11,7 +11,7 @@ from playwright.sync_api import expect
 from shm import times
 from shm.readings.block import Block
 from shm.site.accounts import set_account
-from shm.site.alarms import catch_up, list_alarms
+from shm.site.alarms.handling import catch_up, list_alarms
 from shm.site.intake import take_in
 from shm.site.site import Site
 from tests.dashboard.browsing import download, fill, go_to, press, settle, sign_in, wait_for_refreshes

@@ -12,7 +12,7 @@ from pathlib import Path
 import pytest
 
 from shm.link import Address, Link
-from shm.site.alarms import list_alarms
+from shm.site.alarms.handling import list_alarms
 from shm.site.health import logger_statuses
 from shm.site.site import Site
 from tests.certificates import make_certificate

@@ -10,11 +10,11 @@ from shm.errors import InputError
 from shm.project.file import ProjectFile
 from shm.readings.block import Block
 from shm.service.worker import run_worker
-from shm.site.alarms import acknowledge, catch_up, list_alarms
-from shm.site.backup import back_up, read_backup
+from shm.site.alarms.handling import acknowledge, catch_up, list_alarms
 from shm.site.health import WorkerStatus
+from shm.site.keeping.backup import back_up, read_backup
+from shm.site.keeping.restoring import Added, restore_backup
 from shm.site.readings import Readings
-from shm.site.restoring import Added, restore_backup
 from shm.site.site import Site
 from shm.site.zeroing import zero
 from shm.times import DAY, SECOND

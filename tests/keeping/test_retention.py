@@ -5,7 +5,7 @@ from shm import times
 from shm.errors import InputError
 from shm.readings.block import Block
 from shm.service.retention import RetentionKeeper
-from shm.site.alarms import catch_up, list_alarms
+from shm.site.alarms.handling import catch_up, list_alarms
 from shm.site.readings import Readings
 from shm.site.site import Site
 from shm.site.zeroing import zero

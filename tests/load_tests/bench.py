@@ -3,8 +3,8 @@
 import numpy as np
 
 from shm.readings.block import Block
-from shm.site.load_tests import evaluate_test, guidance
-from shm.site.marks import mark
+from shm.site.load_tests.marks import mark
+from shm.site.load_tests.results import evaluate_test, guidance
 from shm.site.site import Site
 from shm.times import SECOND
 from tests.support import write_project

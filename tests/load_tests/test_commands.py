@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 from shm.site.importing import import_file, own_files, own_settings
-from shm.site.load_tests import evaluate_test
-from shm.site.marks import mark
+from shm.site.load_tests.marks import mark
+from shm.site.load_tests.results import evaluate_test
 from shm.site.site import Site
 from tests.load_tests.bench import sensor, stages
 from tests.support import shm, shm_json

@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 
 from shm.analysis.load_tests.record.disturbances import find_disturbances
 from shm.analysis.load_tests.record.traces import Trace
-from shm.site.exclusions import exclude, restore
+from shm.site.load_tests.exclusions import exclude, restore
 from shm.site.zeroing import zero
 from shm.times import SECOND
 from tests.load_tests.bench import at, sensor, stages

@@ -6,8 +6,8 @@ import pytest
 from shm import times
 from shm.analysis.load_tests.record.marks import GUIDANCE
 from shm.service.conduct import Conductor
-from shm.site.exclusions import exclude
-from shm.site.load_tests import guidance, plan_test
+from shm.site.load_tests.exclusions import exclude
+from shm.site.load_tests.results import guidance, plan_test
 from shm.site.readings import Readings
 from shm.times import SECOND
 from tests.load_tests.bench import BEAM, DAY, DESIGN, START, at, sensor, stages

@@ -6,8 +6,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from shm.errors import InputError
-from shm.site import load_test_readings
-from shm.site.marks import mark, retract
+from shm.site.load_tests import readings as load_test_readings
+from shm.site.load_tests.marks import mark, retract
 from tests.load_tests.bench import DAY, DESIGN, at, lacking, sensor, stages
 
 

@@ -13,7 +13,7 @@ from shm.project.file import ProjectFile
 from shm.readings.block import Block
 from shm.service.notifier import Notifier
 from shm.service.worker import run_worker
-from shm.site.alarms import acknowledge, list_alarms, shelve
+from shm.site.alarms.handling import acknowledge, list_alarms, shelve
 from shm.site.site import Site
 from shm.store.protocol import LIVE, Arrival
 from shm.times import HOUR, SECOND

@@ -7,7 +7,7 @@ import openpyxl
 import pypdf
 
 from shm.readings.block import Block
-from shm.site.marks import mark
+from shm.site.load_tests.marks import mark
 from shm.site.site import Site
 from shm.times import HOUR, MINUTE, SECOND
 from tests.support import write_project

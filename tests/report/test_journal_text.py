@@ -1,8 +1,8 @@
 from shm.journal import Event
-from shm.site.alarms import catch_up, list_alarms, shelve
-from shm.site.exclusions import exclude
+from shm.site.alarms.handling import catch_up, list_alarms, shelve
 from shm.site.journal_text import event_text, journal_lines
-from shm.site.marks import mark
+from shm.site.load_tests.exclusions import exclude
+from shm.site.load_tests.marks import mark
 from shm.site.zeroing import zero
 from shm.times import HOUR
 from tests.report.sites import FLOOR, START, TESTS, site_with, watch

@@ -12,8 +12,8 @@ from shm.errors import InputError
 from shm.readings.block import Block
 from shm.report import load_test_report
 from shm.report.record import raw_digest
-from shm.site.exclusions import exclude
-from shm.site.marks import mark, retract
+from shm.site.load_tests.exclusions import exclude
+from shm.site.load_tests.marks import mark, retract
 from shm.times import MINUTE
 from tests.report.sites import FLOOR, START, TESTS, conduct, pages, sheets, site_with
 from tests.support import shm

@@ -3,7 +3,7 @@ import pytest
 
 from shm.errors import InputError
 from shm.report import monitoring_report
-from shm.site.alarms import acknowledge, catch_up, list_alarms
+from shm.site.alarms.handling import acknowledge, catch_up, list_alarms
 from shm.times import DAY
 from tests.report.sites import FLOOR, START, pages, sheets, site_with, watch
 from tests.support import shm

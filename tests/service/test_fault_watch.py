@@ -2,7 +2,7 @@ import pytest
 
 from shm import times
 from shm.service.faults import FaultWatch
-from shm.site.alarms import list_alarms
+from shm.site.alarms.handling import list_alarms
 from shm.site.health import LoggerStatus, save_logger_status
 from shm.site.readings import Readings
 from shm.site.site import Site

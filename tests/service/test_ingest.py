@@ -4,7 +4,7 @@ import pytest
 
 from shm.errors import StoreUnavailableError
 from shm.service.ingest import store_messages
-from shm.site.alarms import list_alarms
+from shm.site.alarms.handling import list_alarms
 from shm.site.readings import Readings
 from shm.site.site import Site
 from tests.site.feeding import SENSOR

@@ -11,10 +11,10 @@ from shm import times
 from shm.analysis.alarms.book import ALARM
 from shm.analysis.alarms.wording import describe
 from shm.errors import InputError
-from shm.site.alarms import acknowledge, catch_up, list_alarms, shelve
+from shm.site.alarms.handling import acknowledge, catch_up, list_alarms, shelve
+from shm.site.alarms.tracking import AlarmTracker
 from shm.site.intake import take_in
 from shm.site.site import Site
-from shm.site.tracking import AlarmTracker
 from shm.site.zeroing import zero
 from shm.times import DAY, HOUR, SECOND
 from tests.site.feeding import LOGGER, SENSOR, START, feed, rows

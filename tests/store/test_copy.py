@@ -4,8 +4,8 @@ import pytest
 
 from shm.errors import InputError
 from shm.journal import Event
+from shm.site.alarms.worker_lock import WorkerLock
 from shm.site.site import Site
-from shm.site.worker_lock import WorkerLock
 from shm.store.copying import Verified, copy_store, verify_copy
 from shm.store.protocol import Aside
 from tests.site.feeding import SENSOR

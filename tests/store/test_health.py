@@ -12,7 +12,7 @@ from prometheus_client.parser import text_string_to_metric_families
 
 from shm import times
 from shm.service.checkup import Checkup
-from shm.site.alarms import catch_up
+from shm.site.alarms.handling import catch_up
 from shm.site.health import LoggerStatus, WorkerStatus, save_logger_status
 from shm.site.intake import set_aside
 from shm.site.site import Site

@@ -8,10 +8,10 @@ from contextlib import ExitStack
 import pytest
 
 from shm.analysis.alarms.book import ALARM
-from shm.site.alarms import catch_up, list_alarms
+from shm.site.alarms.handling import catch_up, list_alarms
+from shm.site.alarms.tracking import AlarmTracker
+from shm.site.alarms.worker_lock import EXPIRY_SECONDS, RENEW_SECONDS, TakenError, WorkerLock
 from shm.site.site import Site
-from shm.site.tracking import AlarmTracker
-from shm.site.worker_lock import EXPIRY_SECONDS, RENEW_SECONDS, TakenError, WorkerLock
 from shm.times import SECOND
 from tests.site.feeding import SENSOR, START, feed
 from tests.support import wait_for, write_project

@@ -3,8 +3,8 @@ import pytest
 
 from shm.readings.block import Block
 from shm.site.events import record_event
-from shm.site.history import history_of
-from shm.site.marks import mark
+from shm.site.load_tests.history import history_of
+from shm.site.load_tests.marks import mark
 from shm.site.site import Site
 from shm.times import DAY, MINUTE, SECOND
 from tests.support import shm_json, write_project

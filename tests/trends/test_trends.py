@@ -7,7 +7,7 @@ from shm.analysis.trends.long_term import time_factor
 from shm.analysis.trends.results import YEAR
 from shm.readings.block import Block, concatenate
 from shm.site.events import record_event
-from shm.site.exclusions import exclude
+from shm.site.load_tests.exclusions import exclude
 from shm.site.site import Site
 from shm.site.trends import trend_of
 from shm.site.zeroing import zero

@@ -17,9 +17,9 @@ from shm.errors import InputError
 from shm.language import Phrase
 from shm.report import Format, monitoring_report
 from shm.site.events import events_between, record_event
-from shm.site.exclusions import exclude, restore
 from shm.site.exporting import export_csv
-from shm.site.history import history_of
+from shm.site.load_tests.exclusions import exclude, restore
+from shm.site.load_tests.history import history_of
 from shm.site.readings import Readings
 from shm.site.site import Site
 from shm.times import LATEST

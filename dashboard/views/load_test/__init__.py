@@ -14,7 +14,7 @@ from dashboard.views.load_test.evaluations import current_evaluation
 from shm import times
 from shm.analysis.load_tests.record.course import course_of
 from shm.analysis.load_tests.record.marks import MARK, marks_in
-from shm.site.load_tests import guidance, plan_test
+from shm.site.load_tests.results import guidance, plan_test
 from shm.site.readings import Readings
 from shm.site.site import Site
 

@@ -14,7 +14,7 @@ from shm.analysis.load_tests.results import ANSWER_NAMES, Answer, Guidance
 from shm.language import Phrase
 from shm.project.load_tests import LoadTest
 from shm.site.health import WorkerStatus
-from shm.site.load_tests import guidance
+from shm.site.load_tests.results import guidance
 from shm.site.site import Site
 
 _HERE = Path(__file__).parent

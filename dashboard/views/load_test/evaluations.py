@@ -9,7 +9,7 @@ from dashboard.session import current_site, structure
 from dashboard.structures import site_of
 from shm.analysis.load_tests.results import Evaluation
 from shm.analysis.load_tests.setup import sensors_of
-from shm.site.load_tests import evaluate_test
+from shm.site.load_tests.results import evaluate_test
 from shm.site.readings import Readings
 
 _LEAST_REST_SECONDS = 5.0

@@ -12,7 +12,7 @@ from dashboard.session import clock, may_operate, own_key, say, translated
 from shm.analysis.load_tests.record.marks import MARK_NAMES, Mark, MarkKind, count_steps, standing
 from shm.analysis.load_tests.results import Guidance
 from shm.language import Phrase
-from shm.site.marks import LONGEST_NOTE, mark, retract
+from shm.site.load_tests.marks import LONGEST_NOTE, mark, retract
 from shm.site.site import Site
 
 # The second half of a double click must not land on the button that has taken the first one's place.

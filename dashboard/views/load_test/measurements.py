@@ -14,7 +14,7 @@ from dashboard.views.load_test.plots import load_figure, shape_figure
 from shm.analysis.load_tests.results import Evaluation, Guidance, Plan
 from shm.design.defaults import stress_at
 from shm.project.project import Project
-from shm.site.load_tests import plan_test
+from shm.site.load_tests.results import plan_test
 
 _NEAR = 0.8  # Of a stop limit.
 

@@ -18,7 +18,7 @@ from shm.report import Format, load_test_report
 from shm.report.stages import sensors_table, stage_tables
 from shm.report.wording import STATUS_NAMES
 from shm.site.journal_text import journal_lines
-from shm.site.load_tests import plan_test
+from shm.site.load_tests.results import plan_test
 from shm.site.site import Site
 
 _MOST_REASONS = 4  # In the banner.

@@ -22,7 +22,7 @@ from shm.formats import open_recording
 from shm.formats.summary import Summary, summarise
 from shm.project.project import Project
 from shm.project.reading import ReadSettings
-from shm.site.alarms import catch_up
+from shm.site.alarms.handling import catch_up
 from shm.site.editing import Draft, save
 from shm.site.importing import import_file, own_settings
 from shm.site.site import Site

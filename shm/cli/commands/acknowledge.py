@@ -3,7 +3,7 @@ from typing import Annotated
 import typer
 
 from shm.cli import options
-from shm.site.alarms import acknowledge
+from shm.site.alarms.handling import acknowledge
 from shm.site.site import Site
 
 

@@ -4,7 +4,7 @@ from shm.analysis.alarms.wording import describe
 from shm.cli import options
 from shm.cli.output import print_json, print_table, warn
 from shm.project.project import Project
-from shm.site.alarms import catch_up, list_alarms
+from shm.site.alarms.handling import catch_up, list_alarms
 from shm.site.readings import Readings
 from shm.site.site import Site
 

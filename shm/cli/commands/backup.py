@@ -6,7 +6,7 @@ import typer
 from shm import times
 from shm.cli import options
 from shm.cli.output import progress
-from shm.site.backup import back_up
+from shm.site.keeping.backup import back_up
 from shm.site.site import Site
 
 

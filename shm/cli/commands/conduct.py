@@ -10,7 +10,7 @@ from shm.cli import options
 from shm.cli.output import print_json, print_table, say
 from shm.errors import InputError
 from shm.lifetime import running
-from shm.site.load_tests import guidance
+from shm.site.load_tests.results import guidance
 from shm.site.site import Site
 
 

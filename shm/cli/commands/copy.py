@@ -10,7 +10,7 @@ from shm.cli.output import print_json, progress
 from shm.errors import InputError
 from shm.project.file import ProjectFile
 from shm.project.store import parse_store_url
-from shm.site.worker_lock import TakenError, WorkerLock
+from shm.site.alarms.worker_lock import TakenError, WorkerLock
 from shm.store.copying import copy_store, verify_copy
 from shm.store.opening import open_store, store_url
 

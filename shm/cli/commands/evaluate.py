@@ -5,7 +5,7 @@ from shm import times
 from shm.analysis.load_tests.results import Evaluation, Stage
 from shm.cli import options
 from shm.cli.output import print_json, print_table
-from shm.site.load_tests import evaluate_test
+from shm.site.load_tests.results import evaluate_test
 from shm.site.site import Site
 
 

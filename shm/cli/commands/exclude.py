@@ -3,7 +3,7 @@ from typing import Annotated
 import typer
 
 from shm.cli import options
-from shm.site.exclusions import exclude, restore
+from shm.site.load_tests.exclusions import exclude, restore
 from shm.site.site import Site
 from shm.times import parse_time, wall_clock
 

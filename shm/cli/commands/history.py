@@ -6,7 +6,7 @@ from shm.times import iso, wall_clock
 
 def command(project: options.ProjectFile, as_json: options.AsJson = False, data: options.DataFolder = None) -> None:
     """Show stiffness from one load test to the next, and signs of cracking or debonding."""
-    from shm.site.history import history_of
+    from shm.site.load_tests.history import history_of
 
     with Site.open(project, data) as site:
         history, zone = history_of(site), site.project.zone

@@ -9,7 +9,7 @@ from shm.cli import options, reading_options
 from shm.cli.output import print_json, progress, warn
 from shm.errors import InputError
 from shm.project.project import Project
-from shm.site.alarms import catch_up, list_alarms
+from shm.site.alarms.handling import catch_up, list_alarms
 from shm.site.importing import Imported, choose_logger, import_file, own_files, own_settings
 from shm.site.readings import Readings
 from shm.site.site import Site

@@ -7,7 +7,7 @@ from shm.analysis.load_tests.setup import find_test
 from shm.cli import options
 from shm.cli.output import print_table
 from shm.errors import InputError, suggest
-from shm.site.marks import mark, retract
+from shm.site.load_tests.marks import mark, retract
 from shm.site.site import Site
 from shm.times import parse_time, wall_clock
 

@@ -3,7 +3,7 @@ from dataclasses import asdict
 from shm.analysis.load_tests.results import Plan
 from shm.cli import options
 from shm.cli.output import print_json, print_table
-from shm.site.load_tests import plan_test
+from shm.site.load_tests.results import plan_test
 from shm.site.site import Site
 
 

@@ -6,8 +6,8 @@ import typer
 from shm.cli import options
 from shm.cli.output import progress, warn
 from shm.project.file import ProjectFile
-from shm.site.backup import read_backup
-from shm.site.restoring import restore_backup
+from shm.site.keeping.backup import read_backup
+from shm.site.keeping.restoring import restore_backup
 from shm.times import wall_clock
 
 

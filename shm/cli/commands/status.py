@@ -1,7 +1,7 @@
 from shm import times
 from shm.cli import options
 from shm.cli.output import print_json, print_table, warn
-from shm.site.alarms import catch_up, list_alarms
+from shm.site.alarms.handling import catch_up, list_alarms
 from shm.site.health import WorkerStatus, logger_statuses
 from shm.site.readings import Readings
 from shm.site.site import Site

@@ -4,7 +4,7 @@ import typer
 
 from shm.cli import options
 from shm.cli.output import print_table
-from shm.site.alarms import catch_up
+from shm.site.alarms.handling import catch_up
 from shm.site.importing import standing_imports, withdraw
 from shm.site.site import Site
 from shm.times import wall_clock

@@ -12,9 +12,9 @@ from shm.analysis.alarms.book import ACKNOWLEDGEMENT, ALARM, SHELVING
 from shm.errors import InputError
 from shm.project.file import ProjectFile
 from shm.project.store import parse_store_url
-from shm.site.alarms import catch_up
-from shm.site.backup import Backup, is_sound, unpack_store
+from shm.site.alarms.handling import catch_up
 from shm.site.intake import take_in
+from shm.site.keeping.backup import Backup, is_sound, unpack_store
 from shm.site.site import Site
 from shm.store.copying import stored_blocks
 from shm.store.opening import store_url

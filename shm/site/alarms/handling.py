@@ -9,10 +9,10 @@ from shm import times
 from shm.analysis.alarms.book import ACKNOWLEDGEMENT, SHELVING, Alarm, AlarmBook
 from shm.errors import InputError, suggest
 from shm.journal import Event
+from shm.site.alarms.tracking import AlarmTracker
+from shm.site.alarms.worker_lock import TakenError, WorkerLock
 from shm.site.health import WorkerStatus
 from shm.site.site import Site, author_or_login
-from shm.site.tracking import AlarmTracker
-from shm.site.worker_lock import TakenError, WorkerLock
 from shm.times import DAY
 
 LONGEST_SHELVING = 30 * DAY

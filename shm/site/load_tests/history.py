@@ -7,7 +7,7 @@ from shm.analysis.trends.history import compare_tests
 from shm.analysis.trends.results import History
 from shm.errors import InputError
 from shm.language import Phrase
-from shm.site.load_tests import evaluate_test
+from shm.site.load_tests.results import evaluate_test
 from shm.site.site import Site
 from shm.times import LATEST
 

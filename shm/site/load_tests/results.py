@@ -15,8 +15,8 @@ from shm.analysis.load_tests.situation import Situation, Watch
 from shm.analysis.load_tests.verdict import evaluate
 from shm.language import Phrase
 from shm.project.project import Project
-from shm.site.alarms import list_alarms
-from shm.site.load_test_readings import read_record
+from shm.site.alarms.handling import list_alarms
+from shm.site.load_tests.readings import read_record
 from shm.site.readings import Readings
 from shm.site.site import Site
 from shm.times import DAY, MINUTE, SECOND

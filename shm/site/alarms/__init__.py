@@ -1,0 +1,1 @@
+"""Alarms: kept true to the readings, and handled by people."""

@@ -1,0 +1,1 @@
+"""Load tests on a site's readings and journal."""
