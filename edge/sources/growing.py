@@ -8,9 +8,9 @@ from typing import Any, BinaryIO
 
 from edge.sources.anchor import Anchor
 from edge.sources.base import Position
-from shm.formats.layout import ROWS_THAT_SETTLE
 from shm.formats.recording import NoTableError, Notes
-from shm.formats.text import HEAD_BYTES, Cursor, TextReader
+from shm.formats.text.layout import ROWS_THAT_SETTLE
+from shm.formats.text.reader import HEAD_BYTES, Cursor, TextReader
 from shm.project.reading import ReadSettings
 from shm.readings.block import Block
 from shm.times import HOUR, SECOND, now

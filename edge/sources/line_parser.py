@@ -4,9 +4,9 @@ import math
 import re
 
 from shm.errors import InputError
-from shm.formats.cells import Markers
 from shm.formats.names import is_unit, name_channels, split_heading
 from shm.formats.recording import quoted
+from shm.formats.text.cells import Markers
 from shm.project.devices import LineSettings
 from shm.readings.block import MAX_CHANNELS
 from shm.units import same_unit

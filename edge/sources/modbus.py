@@ -15,7 +15,7 @@ from pymodbus.exceptions import ConnectionException, ModbusException
 from edge.sources.base import Batch
 from edge.sources.connection import connect, lost
 from edge.sources.pacing import ArrivalClock, Complaints, Schedule
-from shm.formats.cells import Markers
+from shm.formats.text.cells import Markers
 from shm.project.devices import ModbusChannel
 from shm.project.loggers import ModbusRtuLogger, ModbusTcpLogger
 from shm.readings.block import Block

@@ -6,7 +6,7 @@ from typing import BinaryIO
 
 from shm.formats.catman_binary import CatmanBinary, is_catman_binary
 from shm.formats.recording import NoTableError, Notes, Recording, naming
-from shm.formats.text_file import TextRecording
+from shm.formats.text.file import TextRecording
 from shm.project.reading import ReadSettings
 
 __all__ = ["NoTableError", "Recording", "is_text", "open_recording"]

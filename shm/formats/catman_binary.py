@@ -13,12 +13,12 @@ from typing import Any, BinaryIO
 import numpy as np
 
 from shm.errors import InputError
-from shm.formats.cells import Markers
 from shm.formats.names import name_channels
 from shm.formats.recording import NoTableError, Notes, Recording, choose_start, refuse_too_many
-from shm.formats.sample import SPREADSHEET_EPOCH
 from shm.formats.series import Group, Series, evenly, in_nanoseconds, interleaved
-from shm.formats.timeline import instant_of
+from shm.formats.text.cells import Markers
+from shm.formats.times.sample import SPREADSHEET_EPOCH
+from shm.formats.times.timeline import instant_of
 from shm.project.reading import ReadSettings
 from shm.readings.block import MAX_CHANNELS, Block, Values, without_markers
 from shm.times import DAY

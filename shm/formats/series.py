@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from shm.errors import InputError
-from shm.formats.cells import Markers
 from shm.formats.recording import Channel, Notes
-from shm.formats.timeline import Timeline
+from shm.formats.text.cells import Markers
+from shm.formats.times.timeline import Timeline
 from shm.readings.block import Block, Mask, Times, Values, concatenate, merge
 from shm.times import LATEST, SECOND
 

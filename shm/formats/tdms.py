@@ -15,13 +15,13 @@ from nptdms import TdmsFile
 from nptdms.log import log_manager
 
 from shm.errors import InputError, suggest
-from shm.formats.cells import Cell, Markers
 from shm.formats.names import name_channels
 from shm.formats.recording import Channel, NoTableError, Notes, Recording, TimeKind, choose_start, refuse_too_many
-from shm.formats.row_times import scaled
-from shm.formats.sample import Sample
 from shm.formats.series import Group, Series, evenly, interleaved
-from shm.formats.time_columns import find_timing
+from shm.formats.text.cells import Cell, Markers
+from shm.formats.times.columns import find_timing
+from shm.formats.times.row_times import scaled
+from shm.formats.times.sample import Sample
 from shm.project.reading import ReadSettings
 from shm.readings.block import MAX_CHANNELS, Block, Mask, Times, Values
 from shm.times import LATEST

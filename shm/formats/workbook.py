@@ -13,9 +13,9 @@ from typing import Any
 from python_calamine import CalamineWorkbook, PasswordError, SheetTypeEnum, SheetVisibleEnum
 
 from shm.errors import InputError, suggest
-from shm.formats.doubts import EXACT
 from shm.formats.recording import NoTableError, Notes, Recording, quoted, setting
-from shm.formats.text_file import TextRecording
+from shm.formats.text.doubts import EXACT
+from shm.formats.text.file import TextRecording
 from shm.project.reading import ReadSettings
 
 MAX_UNPACKED_BYTES = 200_000_000

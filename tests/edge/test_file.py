@@ -150,7 +150,7 @@ def test_the_rows_of_a_new_undated_file_follow_those_of_the_old(path, text, keys
 
 
 def test_todays_date_settles_day_or_month_in_a_file_that_is_being_written(path, monkeypatch):
-    monkeypatch.setattr("shm.formats.text.now", lambda: 1769932800 * SECOND)  # 1 February 2026, 08:00.
+    monkeypatch.setattr("shm.formats.text.reader.now", lambda: 1769932800 * SECOND)  # 1 February 2026, 08:00.
     append(path, "Time,Sag (mm)\n01/02/2026 08:00:00,1\n")
     follower = follow(path)
     follower.drain()

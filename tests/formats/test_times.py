@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from shm.errors import InputError
 from shm.formats.recording import Notes
-from shm.formats.timeline import Timeline
+from shm.formats.times.timeline import Timeline
 from shm.times import SECOND
 
 JAKARTA, BERLIN = ZoneInfo("Asia/Jakarta"), ZoneInfo("Europe/Berlin")

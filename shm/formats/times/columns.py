@@ -8,11 +8,11 @@ from datetime import timedelta, timezone, tzinfo
 from itertools import pairwise
 
 from shm.errors import InputError, suggest
-from shm.formats.cells import Cell
 from shm.formats.recording import Notes, quoted, setting
-from shm.formats.sample import Part, Sample, Timing, day_number_part
-from shm.formats.stamps import ZONE_HOURS
-from shm.formats.written_times import calendar_timing, holds, written_timing
+from shm.formats.text.cells import Cell
+from shm.formats.times.sample import Part, Sample, Timing, day_number_part
+from shm.formats.times.stamps import ZONE_HOURS
+from shm.formats.times.written import calendar_timing, holds, written_timing
 from shm.project.reading import ReadSettings
 from shm.readings.headings import find_channel
 from shm.times import DAY, HOUR, SECOND

@@ -4,10 +4,10 @@ import re
 from collections.abc import Sequence
 from typing import Literal
 
-from shm.formats.cells import Cell
 from shm.formats.recording import Notes, setting
-from shm.formats.sample import Part, Role, Sample, Timing, day_number_part
-from shm.formats.stamps import find_form, parse_stamps, to_texts
+from shm.formats.text.cells import Cell
+from shm.formats.times.sample import Part, Role, Sample, Timing, day_number_part
+from shm.formats.times.stamps import find_form, parse_stamps, to_texts
 from shm.times import DAY, HOUR, MINUTE, SECOND
 
 _DURATION_NAME = re.compile(r"\b(?:elapsed|duration|durasi|laufzeit|running|relative|total)\b|経過")

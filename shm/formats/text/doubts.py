@@ -8,10 +8,10 @@ from datetime import UTC
 import numpy as np
 
 from shm.errors import InputError
-from shm.formats.cells import decimal_mark_of, reads_two_ways, split, split_number
-from shm.formats.layout import Layout
 from shm.formats.recording import DateOrderError, Notes, quoted, setting
-from shm.formats.stamps import Texts, find_form, parse_stamps
+from shm.formats.text.cells import decimal_mark_of, reads_two_ways, split, split_number
+from shm.formats.text.layout import Layout
+from shm.formats.times.stamps import Texts, find_form, parse_stamps
 from shm.project.reading import DateOrder, DecimalMark
 from shm.times import DAY, HOUR, iso
 

@@ -5,10 +5,10 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from shm.formats.cells import NO_SEPARATOR, SPACES, Cell, kind_of
-from shm.formats.grid_rows import VALUES, Row, fits, is_heading
-from shm.formats.header import aligned, find_header, find_headings, is_units
 from shm.formats.recording import NoTableError, refuse_too_many
+from shm.formats.text.cells import NO_SEPARATOR, SPACES, Cell, kind_of
+from shm.formats.text.grid_rows import VALUES, Row, fits, is_heading
+from shm.formats.text.header import aligned, find_header, find_headings, is_units
 from shm.readings.block import MAX_CHANNELS
 
 _SEPARATORS = ("\t", ";", "|", ",", SPACES)

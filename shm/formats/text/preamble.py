@@ -6,11 +6,11 @@ from dataclasses import dataclass
 from datetime import UTC, tzinfo
 
 from shm.errors import InputError
-from shm.formats.cells import to_number
-from shm.formats.grid_rows import Row
 from shm.formats.recording import Notes, quoted, setting
-from shm.formats.stamps import find_form, parse_stamps, to_texts
-from shm.formats.timeline import instant_of
+from shm.formats.text.cells import to_number
+from shm.formats.text.grid_rows import Row
+from shm.formats.times.stamps import find_form, parse_stamps, to_texts
+from shm.formats.times.timeline import instant_of
 from shm.project.reading import DateOrder
 from shm.times import SECOND, iso
 from shm.units import conversion

@@ -4,12 +4,12 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from shm.formats.layout import Layout
 from shm.formats.recording import Notes
-from shm.formats.rows import Columns
-from shm.formats.sample import Part
-from shm.formats.stamps import days_since_1970, parse_stamps
-from shm.formats.timeline import Timeline
+from shm.formats.text.layout import Layout
+from shm.formats.text.rows import Columns
+from shm.formats.times.sample import Part
+from shm.formats.times.stamps import days_since_1970, parse_stamps
+from shm.formats.times.timeline import Timeline
 from shm.project.reading import DateOrder
 from shm.readings.block import Mask, Times, Values, without_markers
 from shm.times import DAY, HOUR, LATEST, MINUTE, SECOND

@@ -3,7 +3,7 @@
 import re
 from functools import cached_property
 
-from shm.formats.cells import Cell, kind_of, split
+from shm.formats.text.cells import Cell, kind_of, split
 from shm.readings.block import MAX_CHANNELS
 
 VALUES = (Cell.NUMBER, Cell.STAMP)

@@ -10,7 +10,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from shm.formats.stamps import find_form
+from shm.formats.times.stamps import find_form
 from shm.project.reading import DecimalMark
 from shm.readings.block import NO_READING_MARKERS, Values
 from shm.units import find_unit, same_unit

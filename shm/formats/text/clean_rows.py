@@ -4,10 +4,10 @@ import numpy as np
 import pyarrow as pa
 from pyarrow import csv
 
-from shm.formats.cells import SPACES, marker_spellings, split
-from shm.formats.layout import Layout
-from shm.formats.rows import Columns
-from shm.formats.stamps import LONGEST_STAMP, Texts
+from shm.formats.text.cells import SPACES, marker_spellings, split
+from shm.formats.text.layout import Layout
+from shm.formats.text.rows import Columns
+from shm.formats.times.stamps import LONGEST_STAMP, Texts
 from shm.project.reading import DecimalMark
 from shm.readings.block import Times, Values
 

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Literal
 
-from shm.formats.cells import Cell, to_number
 from shm.formats.recording import Channel
+from shm.formats.text.cells import Cell, to_number
 from shm.times import DAY, SECOND
 from shm.units import conversion
 

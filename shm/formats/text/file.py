@@ -5,7 +5,7 @@ from datetime import tzinfo
 from typing import BinaryIO
 
 from shm.formats.recording import Notes, Recording
-from shm.formats.text import Cursor, TextReader
+from shm.formats.text.reader import Cursor, TextReader
 from shm.project.reading import ReadSettings
 from shm.readings.block import Block
 

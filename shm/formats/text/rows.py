@@ -6,12 +6,12 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from shm.formats.cells import Cell, Markers, kind_of, split, to_number
-from shm.formats.layout import Layout, trimmed
 from shm.formats.names import is_unit_cell, split_heading
-from shm.formats.preamble import MTS
 from shm.formats.recording import Notes, quoted
-from shm.formats.stamps import Texts, to_texts
+from shm.formats.text.cells import Cell, Markers, kind_of, split, to_number
+from shm.formats.text.layout import Layout, trimmed
+from shm.formats.text.preamble import MTS
+from shm.formats.times.stamps import Texts, to_texts
 from shm.project.reading import DecimalMark
 from shm.readings.block import Times, Values
 

@@ -6,15 +6,15 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime, time, tzinfo
 
-from shm.formats.cells import SPACES, Cell, Markers, is_marker, split_number
-from shm.formats.grid import Grid, find_grid
-from shm.formats.grid_rows import Row
-from shm.formats.lines import Encoding, join_broken_cells
 from shm.formats.names import is_unit_cell, name_channels, split_heading
-from shm.formats.preamble import LVM, TOA5, Make, Preamble, find_make
 from shm.formats.recording import Channel, NoTableError, Notes, TimeKind, choose_start, quoted, refuse_too_many, setting
-from shm.formats.sample import Part, Sample, Timing
-from shm.formats.time_columns import counts_interval, find_other_clocks, find_timing, is_time_column, stated_zone
+from shm.formats.text.cells import SPACES, Cell, Markers, is_marker, split_number
+from shm.formats.text.grid import Grid, find_grid
+from shm.formats.text.grid_rows import Row
+from shm.formats.text.lines import Encoding, join_broken_cells
+from shm.formats.text.preamble import LVM, TOA5, Make, Preamble, find_make
+from shm.formats.times.columns import counts_interval, find_other_clocks, find_timing, is_time_column, stated_zone
+from shm.formats.times.sample import Part, Sample, Timing
 from shm.project.reading import ReadSettings
 from shm.times import SECOND
 from shm.units import conversion

@@ -10,18 +10,18 @@ from typing import Any, BinaryIO
 import numpy as np
 
 from shm.formats import lvm
-from shm.formats.cells import Markers, split
-from shm.formats.clean_rows import CleanReader
-from shm.formats.doubts import DecimalPoll, settle_date_order
-from shm.formats.layout import find_layout
-from shm.formats.lines import CHUNK_BYTES, detect_encoding, join_broken_cells
-from shm.formats.preamble import LVM
-from shm.formats.printed import find_printed
 from shm.formats.recording import Channel, NoTableError, Notes, quoted
-from shm.formats.row_times import Clock, RowTimes
-from shm.formats.rows import SUMMARY, Columns, RowReader, Section
-from shm.formats.stamps import Texts, has_open_dates
-from shm.formats.timeline import Timeline
+from shm.formats.text.cells import Markers, split
+from shm.formats.text.clean_rows import CleanReader
+from shm.formats.text.doubts import DecimalPoll, settle_date_order
+from shm.formats.text.layout import find_layout
+from shm.formats.text.lines import CHUNK_BYTES, detect_encoding, join_broken_cells
+from shm.formats.text.preamble import LVM
+from shm.formats.text.printed import find_printed
+from shm.formats.text.rows import SUMMARY, Columns, RowReader, Section
+from shm.formats.times.row_times import Clock, RowTimes
+from shm.formats.times.stamps import Texts, has_open_dates
+from shm.formats.times.timeline import Timeline
 from shm.project.reading import DecimalMark, ReadSettings
 from shm.readings.block import Block, Mask, Values, concatenate, merge
 from shm.times import from_datetime, now, to_datetime

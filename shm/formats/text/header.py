@@ -3,9 +3,9 @@
 import re
 from collections import Counter
 
-from shm.formats.cells import Cell
-from shm.formats.grid_rows import Row, is_heading
 from shm.formats.names import bare_unit, is_unit, is_unit_cell, split_heading
+from shm.formats.text.cells import Cell
+from shm.formats.text.grid_rows import Row, is_heading
 
 _TALLEST_HEADER = 60
 _UNITS_LABEL = re.compile(r"units?|satuan|einheit(en)?|単位", re.I)

@@ -4,8 +4,8 @@ import re
 from collections import Counter
 from dataclasses import dataclass
 
-from shm.formats.lines import Encoding
 from shm.formats.names import is_unit
+from shm.formats.text.lines import Encoding
 
 _SAMPLED_LINES = 200
 _LONGEST_LINE = 2000

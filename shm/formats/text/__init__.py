@@ -1,0 +1,1 @@
+"""Tables of text: lines, cells, finding the table, and its headings."""
