@@ -10,8 +10,8 @@ from matplotlib.figure import Figure
 
 from benchmarks._lab_tests import DATABASES
 from benchmarks._measured_beams import MeasuredBeam, measured_beams
-from shm.design.members import design_member
-from shm.design.prediction import FourPoint, load_deflection, peak_load
+from shm.design.members.design import design_member
+from shm.design.structures.prediction import FourPoint, load_deflection, peak_load
 from shm.project.loading import parse_project
 
 

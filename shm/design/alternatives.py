@@ -6,11 +6,11 @@ from dataclasses import dataclass
 from itertools import product
 
 from shm.checks import Check
-from shm.design.beams.deflection import MINIMUM_DEPTH
-from shm.design.beams.shearing import SHEAR_CHECKS
-from shm.design.beams.survey import SURVEYED_CRACK, SURVEYED_DEFLECTION
-from shm.design.members import design_member
-from shm.design.results import MemberDesign
+from shm.design.members.beam.deflection import MINIMUM_DEPTH
+from shm.design.members.beam.shearing import SHEAR_CHECKS
+from shm.design.members.beam.survey import SURVEYED_CRACK, SURVEYED_DEFLECTION
+from shm.design.members.design import design_member
+from shm.design.members.results import MemberDesign
 from shm.errors import InputError, suggest
 from shm.project.members import Beam
 from shm.project.project import Project

@@ -9,16 +9,16 @@ from typing import Literal
 
 import numpy as np
 
-from shm.design.assembly import section_of
 from shm.design.codes import aci318, aci440_2r
-from shm.design.gauges import gauge_depth
-from shm.design.layered import ConcreteLaw
-from shm.design.layout import layout_of
-from shm.design.materials import Incomplete, Steel, concrete_of, frp_of, reinforcement_of
-from shm.design.model import bending_of, dead_moments
-from shm.design.outline import Outline
-from shm.design.section import CrossSection
-from shm.design.structure import Structure
+from shm.design.sections.assembly import section_of
+from shm.design.sections.layered import ConcreteLaw
+from shm.design.sections.materials import Incomplete, Steel, concrete_of, frp_of, reinforcement_of
+from shm.design.sections.outline import Outline
+from shm.design.sections.section import CrossSection
+from shm.design.structures.frame import Structure
+from shm.design.structures.gauges import gauge_depth
+from shm.design.structures.layout import layout_of
+from shm.design.structures.model import bending_of, dead_moments
 from shm.language import Phrase
 from shm.project.members import Beam, Column
 from shm.project.project import Project

@@ -8,15 +8,15 @@ from typing import Generic, TypeVar
 
 import numpy as np
 
-from shm.design.assembly import bonded_depth, outline_of, ring_positions
-from shm.design.beams.case import BeamCase
-from shm.design.columns import column_diagram
-from shm.design.confinement import jacketed
-from shm.design.curvature import MomentCurvature, moment_curvature
-from shm.design.interaction import InteractionDiagram
-from shm.design.materials import Incomplete
-from shm.design.outline import Outline
-from shm.design.shear import wrap_top
+from shm.design.members.beam.case import BeamCase
+from shm.design.members.column.design import column_diagram
+from shm.design.sections.assembly import bonded_depth, outline_of, ring_positions
+from shm.design.sections.confinement import jacketed
+from shm.design.sections.curvature import MomentCurvature, moment_curvature
+from shm.design.sections.interaction import InteractionDiagram
+from shm.design.sections.materials import Incomplete
+from shm.design.sections.outline import Outline
+from shm.design.sections.shear import wrap_top
 from shm.project.members import Beam, Column
 from shm.project.project import Project
 from shm.project.reinforcement import Bars, circle_area

@@ -7,7 +7,7 @@ from statistics import fmean, stdev
 from shm.checks import Check, Step
 from shm.design.codes import sni2052
 from shm.design.codes.aci318 import least_strength_test
-from shm.design.materials import bar_strengths, cylinder_strengths
+from shm.design.sections.materials import bar_strengths, cylinder_strengths
 from shm.language import Phrase
 from shm.project.project import Project
 from shm.project.specimens import BarTension, Cylinders, FreshConcrete, PullOut, Rebound, Splitting

@@ -8,8 +8,8 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.patches import Circle, Polygon, Rectangle
 
-from shm.design.assembly import bonded_depth, ring_positions
-from shm.design.gauges import gauge_depth
+from shm.design.sections.assembly import bonded_depth, ring_positions
+from shm.design.structures.gauges import gauge_depth
 from shm.language import Phrase
 from shm.project.load_arrangements import Axial, FourPoint, Jack, Loading
 from shm.project.members import Beam, Column

@@ -5,7 +5,7 @@ import pytest
 from pytest import approx
 
 from shm.design.figures import interaction_diagrams
-from shm.design.members import design_member
+from shm.design.members.design import design_member
 from tests.design.building import check_of, layers, member, project_with, rectangle, working
 
 GLASS = """

@@ -9,8 +9,8 @@ from hypothesis import strategies as st
 
 from shm.design.defaults import default_limits
 from shm.design.figures import interaction_diagrams, moment_curvatures, section_drawing
-from shm.design.members import design_member
-from shm.design.prediction import PointLoad, load_deflection, peak_load, predict_sensors
+from shm.design.members.design import design_member
+from shm.design.structures.prediction import PointLoad, load_deflection, peak_load, predict_sensors
 from shm.errors import InputError
 from tests.design.building import LOGGER, check_of, designed, layers, loads, member, project_with, rectangle, sensor
 

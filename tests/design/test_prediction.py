@@ -8,7 +8,7 @@ from pytest import approx
 from shm.analysis.alarms.rules import limit_rules
 from shm.design.defaults import default_limits
 from shm.design.figures import moment_curvatures
-from shm.design.prediction import (
+from shm.design.structures.prediction import (
     AreaPatch,
     Axial,
     AxialAndLateral,

@@ -11,9 +11,9 @@ from benchmarks._lab_tests import DATABASES
 from benchmarks._measured_beams import measured_beams
 from shm.design.codes import aci318, aci440_2r
 from shm.design.defaults import stress_at
-from shm.design.members import design_member
-from shm.design.prediction import FourPoint, load_deflection, peak_load
+from shm.design.members.design import design_member
 from shm.design.specimens import assess_series
+from shm.design.structures.prediction import FourPoint, load_deflection, peak_load
 from shm.project.loading import load_project
 from tests.design.building import check_of, working
 from tests.support import shm_json

@@ -10,8 +10,8 @@ from dashboard.problems import errors_shown
 from dashboard.session import current_site, own_key, say, translated
 from dashboard.views.design.figures import curvature_figure, interaction_figure, section_figure
 from shm.design.figures import interaction_diagrams, moment_curvatures, section_drawing
-from shm.design.members import design_member
-from shm.design.results import FAILURE_MODES, MemberDesign, Strengths
+from shm.design.members.design import design_member
+from shm.design.members.results import FAILURE_MODES, MemberDesign, Strengths
 from shm.design.specimens import assess_series
 from shm.project.project import Project
 

@@ -4,9 +4,9 @@ import plotly.graph_objects as go
 
 from dashboard.charts import COLOURS, new_figure
 from dashboard.session import say
-from shm.design.curvature import MomentCurvature
 from shm.design.figures import BeforeAndAfter, Curve, SectionDrawing
-from shm.design.interaction import InteractionDiagram
+from shm.design.sections.curvature import MomentCurvature
+from shm.design.sections.interaction import InteractionDiagram
 
 _BLUE, _PURPLE, _GREY = COLOURS[0], COLOURS[2], COLOURS[3]
 

@@ -7,7 +7,7 @@ import numpy as np
 from shm.analysis.lab.results import LabResult
 from shm.analysis.lab.rig import Rig
 from shm.checks import Check
-from shm.design.gauges import gauge_depth
+from shm.design.structures.gauges import gauge_depth
 from shm.language import Phrase
 from shm.project.materials import SteelMaterial
 from shm.project.project import Project

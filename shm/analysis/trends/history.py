@@ -7,7 +7,7 @@ import numpy as np
 
 from shm.analysis.load_tests.results import Evaluation
 from shm.analysis.trends.results import History, Indicator, Observation, Sign
-from shm.design.gauges import gauge_depth
+from shm.design.structures.gauges import gauge_depth
 from shm.language import Phrase
 from shm.project.project import Project
 

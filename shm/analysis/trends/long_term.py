@@ -5,9 +5,9 @@ from scipy.interpolate import PchipInterpolator
 
 from shm.analysis.trends.results import YEAR, LongTermSag, Trend
 from shm.design.codes import aci318, aci440_1r
-from shm.design.materials import Incomplete
-from shm.design.model import main_side, model_of
-from shm.design.section import CrossSection
+from shm.design.sections.materials import Incomplete
+from shm.design.sections.section import CrossSection
+from shm.design.structures.model import main_side, model_of
 from shm.language import Phrase
 from shm.project.members import Beam
 from shm.project.project import Project

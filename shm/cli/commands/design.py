@@ -6,8 +6,8 @@ import typer
 from shm.checks import Check, Step
 from shm.cli import options
 from shm.cli.output import print_json, print_table
-from shm.design.members import design_member
-from shm.design.results import MemberDesign
+from shm.design.members.design import design_member
+from shm.design.members.results import MemberDesign
 from shm.design.specimens import SeriesResult, assess_series
 from shm.errors import InputError, suggest
 from shm.project.loading import load_project

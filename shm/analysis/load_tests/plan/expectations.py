@@ -8,7 +8,7 @@ import numpy as np
 from shm.analysis.lab import Rig
 from shm.analysis.load_tests.results import Expected
 from shm.analysis.load_tests.setup import sensors_of
-from shm.design import prediction
+from shm.design.structures import prediction
 from shm.project.load_tests import LoadTest
 from shm.project.members import Beam
 from shm.project.project import Project

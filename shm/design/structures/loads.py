@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from shm.design.assembly import beam_of
-from shm.design.materials import Incomplete, lacks
-from shm.design.structure import Structure
+from shm.design.sections.assembly import beam_of
+from shm.design.sections.materials import Incomplete, lacks
+from shm.design.structures.frame import Structure
 from shm.language import Phrase
 from shm.project.project import Project
 from shm.readings.block import Values

@@ -3,13 +3,13 @@
 from dataclasses import replace
 
 from shm.checks import Check, Step
-from shm.design.beams.case import BeamCase
 from shm.design.codes import aci318, aci440_1r, aci440_2r
-from shm.design.curvature import moment_curvature
-from shm.design.flexure import Flexure, flexural_strength
-from shm.design.materials import Frp, Steel
-from shm.design.model import no_tension_bars
-from shm.design.section import CrossSection
+from shm.design.members.beam.case import BeamCase
+from shm.design.sections.curvature import moment_curvature
+from shm.design.sections.flexure import Flexure, flexural_strength
+from shm.design.sections.materials import Frp, Steel
+from shm.design.sections.section import CrossSection
+from shm.design.structures.model import no_tension_bars
 from shm.language import Phrase
 
 _LEAST_DEFORMABILITY = {"rectangle": 4.0, "tee": 6.0}

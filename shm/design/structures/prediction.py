@@ -11,15 +11,24 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from shm.design.capacity import Capacity, capacity, load_at
-from shm.design.confinement import jacketed
-from shm.design.curvature import CurvePoint, State
-from shm.design.demand import support_warnings
-from shm.design.gauges import gauge_depth
-from shm.design.loads import AreaPatch, Axial, AxialAndLateral, FourPoint, LoadShape, Patch, PointLoad, Uniform
-from shm.design.materials import Incomplete
-from shm.design.model import Model, axial_response, model_of
-from shm.design.section import FailureMode
+from shm.design.members.beam.demand import support_warnings
+from shm.design.sections.confinement import jacketed
+from shm.design.sections.curvature import CurvePoint, State
+from shm.design.sections.materials import Incomplete
+from shm.design.sections.section import FailureMode
+from shm.design.structures.capacity import Capacity, capacity, load_at
+from shm.design.structures.gauges import gauge_depth
+from shm.design.structures.loads import (
+    AreaPatch,
+    Axial,
+    AxialAndLateral,
+    FourPoint,
+    LoadShape,
+    Patch,
+    PointLoad,
+    Uniform,
+)
+from shm.design.structures.model import Model, axial_response, model_of
 from shm.language import Phrase
 from shm.project.members import Beam, Column
 from shm.project.project import Project

@@ -2,10 +2,10 @@
 
 from dataclasses import replace
 
-from shm.design.beams.design import design_beam
-from shm.design.columns import design_column
-from shm.design.materials import material_warnings
-from shm.design.results import MemberDesign
+from shm.design.members.beam.design import design_beam
+from shm.design.members.column.design import design_column
+from shm.design.members.results import MemberDesign
+from shm.design.sections.materials import material_warnings
 from shm.project.members import Beam, Column
 from shm.project.project import Project
 

@@ -5,10 +5,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from shm.design.codes import aci318
-from shm.design.flexure import crushing_block
-from shm.design.layered import LayeredSection
-from shm.design.materials import Steel
-from shm.design.section import CrossSection
+from shm.design.sections.flexure import crushing_block
+from shm.design.sections.layered import LayeredSection
+from shm.design.sections.materials import Steel
+from shm.design.sections.section import CrossSection
 from shm.readings.block import Values
 
 _AXIS_DEPTHS = np.concatenate([np.linspace(0.004, 1.2, 300), np.geomspace(1.22, 30, 40)])  # Over the height.

@@ -1,6 +1,6 @@
 """Where in its member's section a strain gauge is."""
 
-from shm.design.assembly import bonded_depth, ring_positions
+from shm.design.sections.assembly import bonded_depth, ring_positions
 from shm.project.members import Beam
 from shm.project.project import Project
 from shm.project.sensors import Sensor

@@ -9,9 +9,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from shm.design.codes import aci318
-from shm.design.materials import Steel
-from shm.design.roots import roots
-from shm.design.section import CrossSection
+from shm.design.sections.materials import Steel
+from shm.design.sections.roots import roots
+from shm.design.sections.section import CrossSection
 from shm.readings.block import Values
 
 FIBRE_CRUSHING_STRAIN = 0.0035

@@ -6,13 +6,13 @@ from functools import cached_property
 import numpy as np
 
 from shm.checks import Check, Step
-from shm.design.assembly import beam_of
 from shm.design.codes import aci318
-from shm.design.demand import Demand, demand_of
-from shm.design.materials import Incomplete
-from shm.design.model import Bending, bending_of
-from shm.design.results import doubted
-from shm.design.section import CrossSection
+from shm.design.members.beam.demand import Demand, demand_of
+from shm.design.members.results import doubted
+from shm.design.sections.assembly import beam_of
+from shm.design.sections.materials import Incomplete
+from shm.design.sections.section import CrossSection
+from shm.design.structures.model import Bending, bending_of
 from shm.language import Phrase
 from shm.project.members import Beam
 from shm.project.project import Project

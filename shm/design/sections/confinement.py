@@ -3,10 +3,10 @@
 from dataclasses import dataclass, replace
 
 from shm.checks import Step
-from shm.design.assembly import section_of
 from shm.design.codes import aci318, aci440_2r
-from shm.design.materials import frp_of, ply_thickness_of
-from shm.design.section import Confinement, CrossSection
+from shm.design.sections.assembly import section_of
+from shm.design.sections.materials import frp_of, ply_thickness_of
+from shm.design.sections.section import Confinement, CrossSection
 from shm.project.members import Column
 from shm.project.project import Project
 from shm.project.reinforcement import Jacket

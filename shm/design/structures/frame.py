@@ -9,8 +9,8 @@ from collections.abc import Callable, Iterable, Sequence
 
 import numpy as np
 
-from shm.design.layout import Layout, Span
-from shm.design.materials import Incomplete
+from shm.design.sections.materials import Incomplete
+from shm.design.structures.layout import Layout, Span
 from shm.language import Phrase
 from shm.readings.block import Values
 

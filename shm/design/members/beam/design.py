@@ -3,21 +3,21 @@
 from dataclasses import replace
 
 from shm.checks import Check, Step
-from shm.design.assembly import shear_section
-from shm.design.beams.bending import bending_checks
-from shm.design.beams.case import BeamCase
-from shm.design.beams.deflection import deflection_checks, minimum_depth
-from shm.design.beams.service import service_checks
-from shm.design.beams.shearing import shear_checks
-from shm.design.beams.survey import survey_checks
 from shm.design.codes import aci318
-from shm.design.demand import support_warnings
-from shm.design.flexure import flexural_strength
-from shm.design.materials import Frp, Incomplete, Steel, lacks
-from shm.design.model import main_side, no_tension_bars
-from shm.design.results import MemberDesign, Strengths
-from shm.design.section import CrossSection
-from shm.design.shear import SLENDER_SHEAR_SPAN, Shear, likely_mode, shear_strength
+from shm.design.members.beam.bending import bending_checks
+from shm.design.members.beam.case import BeamCase
+from shm.design.members.beam.deflection import deflection_checks, minimum_depth
+from shm.design.members.beam.demand import support_warnings
+from shm.design.members.beam.service import service_checks
+from shm.design.members.beam.shearing import shear_checks
+from shm.design.members.beam.survey import survey_checks
+from shm.design.members.results import MemberDesign, Strengths
+from shm.design.sections.assembly import shear_section
+from shm.design.sections.flexure import flexural_strength
+from shm.design.sections.materials import Frp, Incomplete, Steel, lacks
+from shm.design.sections.section import CrossSection
+from shm.design.sections.shear import SLENDER_SHEAR_SPAN, Shear, likely_mode, shear_strength
+from shm.design.structures.model import main_side, no_tension_bars
 from shm.language import Phrase
 from shm.project.project import Project
 from shm.project.sections import Flanged

@@ -5,15 +5,23 @@ from functools import cached_property
 
 import numpy as np
 
-from shm.design.assembly import beam_of, bonded_under, dead_load, section_of
-from shm.design.confinement import jacketed
-from shm.design.curvature import MomentCurvature, State, moment_curvature
-from shm.design.layered import LayeredSection
-from shm.design.layout import Layout, Span, layout_of
-from shm.design.loads import Axial, AxialAndLateral, LoadShape, Uniform, load_points, loaded_members, unit_loads
-from shm.design.materials import Incomplete, lacks
-from shm.design.section import CrossSection
-from shm.design.structure import Law, Structure
+from shm.design.sections.assembly import beam_of, bonded_under, dead_load, section_of
+from shm.design.sections.confinement import jacketed
+from shm.design.sections.curvature import MomentCurvature, State, moment_curvature
+from shm.design.sections.layered import LayeredSection
+from shm.design.sections.materials import Incomplete, lacks
+from shm.design.sections.section import CrossSection
+from shm.design.structures.frame import Law, Structure
+from shm.design.structures.layout import Layout, Span, layout_of
+from shm.design.structures.loads import (
+    Axial,
+    AxialAndLateral,
+    LoadShape,
+    Uniform,
+    load_points,
+    loaded_members,
+    unit_loads,
+)
 from shm.language import Phrase
 from shm.project.members import Column
 from shm.project.project import Project

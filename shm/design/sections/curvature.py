@@ -11,9 +11,9 @@ from typing import Literal
 
 import numpy as np
 
-from shm.design.layered import LayeredSection
-from shm.design.materials import Steel
-from shm.design.section import CrossSection, FailureMode
+from shm.design.sections.layered import LayeredSection
+from shm.design.sections.materials import Steel
+from shm.design.sections.section import CrossSection, FailureMode
 from shm.readings.block import Values
 
 State = Literal["expected", "uncracked", "cracked"]

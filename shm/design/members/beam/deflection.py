@@ -3,13 +3,13 @@
 from statistics import fmean
 
 from shm.checks import Check, Step
-from shm.design.beams.case import BeamCase
 from shm.design.codes import aci318, aci440_1r
-from shm.design.demand import Demand
-from shm.design.flexure import flexural_strength
-from shm.design.materials import Incomplete, Steel
-from shm.design.model import bending_of, main_side
-from shm.design.section import CrossSection
+from shm.design.members.beam.case import BeamCase
+from shm.design.members.beam.demand import Demand
+from shm.design.sections.flexure import flexural_strength
+from shm.design.sections.materials import Incomplete, Steel
+from shm.design.sections.section import CrossSection
+from shm.design.structures.model import bending_of, main_side
 from shm.language import Phrase
 from shm.project.members import Beam
 

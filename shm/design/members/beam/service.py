@@ -3,10 +3,10 @@
 from dataclasses import replace
 
 from shm.checks import Check, Step
-from shm.design.beams.case import BeamCase
 from shm.design.codes import aci318, aci440_1r, aci440_2r
-from shm.design.materials import Frp, Steel, lacks
-from shm.design.section import CrossSection, Layer
+from shm.design.members.beam.case import BeamCase
+from shm.design.sections.materials import Frp, Steel, lacks
+from shm.design.sections.section import CrossSection, Layer
 from shm.language import Phrase
 
 

@@ -6,13 +6,13 @@ from dataclasses import replace
 
 from shm.checks import Check, Step
 from shm.design.codes import aci318, aci440_2r
-from shm.design.confinement import Jacketed, jacketed
-from shm.design.flexure import flexural_strength
-from shm.design.interaction import InteractionDiagram, interaction_diagram, squash_load
-from shm.design.materials import Incomplete, Steel, lacks, reinforcement_of
-from shm.design.results import MemberDesign, Strengths, doubted
-from shm.design.section import CrossSection
-from shm.design.shear import shear_strength
+from shm.design.members.results import MemberDesign, Strengths, doubted
+from shm.design.sections.confinement import Jacketed, jacketed
+from shm.design.sections.flexure import flexural_strength
+from shm.design.sections.interaction import InteractionDiagram, interaction_diagram, squash_load
+from shm.design.sections.materials import Incomplete, Steel, lacks, reinforcement_of
+from shm.design.sections.section import CrossSection
+from shm.design.sections.shear import shear_strength
 from shm.language import Phrase
 from shm.project.members import Column
 from shm.project.project import Project

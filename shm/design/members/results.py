@@ -1,9 +1,9 @@
-"""What the design of a member comes to. `shm.design.members.design_member` makes it."""
+"""What the design of a member comes to. `shm.design.members.design.design_member` makes it."""
 
 from dataclasses import dataclass, field, replace
 
 from shm.checks import Check, Step
-from shm.design.section import FailureMode
+from shm.design.sections.section import FailureMode
 from shm.language import Phrase
 
 FAILURE_MODES: dict[FailureMode, Phrase] = {

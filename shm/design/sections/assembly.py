@@ -5,9 +5,9 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from shm.design.codes import aci318, aci440_2r
-from shm.design.materials import Frp, Steel, concrete_of, frp_of, lacks, ply_thickness_of, reinforcement_of
-from shm.design.outline import Outline
-from shm.design.section import CrossSection, Layer
+from shm.design.sections.materials import Frp, Steel, concrete_of, frp_of, lacks, ply_thickness_of, reinforcement_of
+from shm.design.sections.outline import Outline
+from shm.design.sections.section import CrossSection, Layer
 from shm.project.materials import ConcreteMaterial
 from shm.project.members import Beam, Column
 from shm.project.project import Project

@@ -3,11 +3,11 @@
 from dataclasses import replace
 
 from shm.checks import Check, Step
-from shm.design.beams.case import BeamCase
 from shm.design.codes import aci318
-from shm.design.results import doubted
-from shm.design.section import CrossSection
-from shm.design.shear import Shear
+from shm.design.members.beam.case import BeamCase
+from shm.design.members.results import doubted
+from shm.design.sections.section import CrossSection
+from shm.design.sections.shear import Shear
 from shm.language import Phrase
 
 _SHEAR = Phrase("Shear")

@@ -4,8 +4,8 @@ import math
 from dataclasses import dataclass
 from itertools import combinations
 
-from shm.design.assembly import beam_of
-from shm.design.materials import Incomplete, lacks
+from shm.design.sections.assembly import beam_of
+from shm.design.sections.materials import Incomplete, lacks
 from shm.language import Phrase
 from shm.project.members import Beam, Plan
 from shm.project.project import Project

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from shm.design.assembly import beam_of, dead_load
 from shm.design.codes import aci318
-from shm.design.layout import layout_of
-from shm.design.materials import lacks
-from shm.design.model import gross_rigidities
-from shm.design.structure import Structure
+from shm.design.sections.assembly import beam_of, dead_load
+from shm.design.sections.materials import lacks
+from shm.design.structures.frame import Structure
+from shm.design.structures.layout import layout_of
+from shm.design.structures.model import gross_rigidities
 from shm.language import Phrase
 from shm.project.members import Beam
 from shm.project.project import Project

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 from shm.checks import Step
 from shm.design.codes import aci318, aci440_1r, aci440_2r
-from shm.design.materials import Steel, frp_of, ply_thickness_of, reinforcement_of
-from shm.design.section import CrossSection
+from shm.design.sections.materials import Steel, frp_of, ply_thickness_of, reinforcement_of
+from shm.design.sections.section import CrossSection
 from shm.language import Phrase
 from shm.project.members import Beam, Column
 from shm.project.project import Project

@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Literal
 
-from shm.design.materials import Concrete, Frp, Steel
-from shm.design.outline import Outline
-from shm.design.roots import root
+from shm.design.sections.materials import Concrete, Frp, Steel
+from shm.design.sections.outline import Outline
+from shm.design.sections.roots import root
 
 FailureMode = Literal["steel yielding", "concrete crushing", "FRP debonding", "FRP rupture", "concrete cracking"]
 

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 from shm.checks import Step
 from shm.design.codes import aci318, aci440_1r, aci440_2r
 from shm.design.codes.aci318 import CRUSHING_STRAIN
-from shm.design.layered import FIBRE_CRUSHING_STRAIN, FIBRE_TENSION_SHARES
-from shm.design.materials import Frp, Steel
-from shm.design.roots import root
-from shm.design.section import CrossSection, FailureMode, Layer
+from shm.design.sections.layered import FIBRE_CRUSHING_STRAIN, FIBRE_TENSION_SHARES
+from shm.design.sections.materials import Frp, Steel
+from shm.design.sections.roots import root
+from shm.design.sections.section import CrossSection, FailureMode, Layer
 
 _SEARCH_STEPS = 40
 

@@ -1,9 +1,9 @@
 """What was found on the beam, held against the same limits as what is computed for it."""
 
 from shm.checks import Check, Step
-from shm.design.beams.case import BeamCase
-from shm.design.beams.service import crack_limit
 from shm.design.defaults import DEFAULT_SPAN_SHARE
+from shm.design.members.beam.case import BeamCase
+from shm.design.members.beam.service import crack_limit
 from shm.language import Phrase
 
 SURVEYED_CRACK = Phrase("Surveyed crack width")

@@ -6,13 +6,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from shm.design.confinement import jacketed
-from shm.design.flexure import flexural_strength
-from shm.design.interaction import nominal_moment_at, squash_load
-from shm.design.loads import Axial, LoadShape
-from shm.design.model import Model, model_of, no_tension_bars
-from shm.design.section import CrossSection
-from shm.design.shear import shear_strength
+from shm.design.sections.confinement import jacketed
+from shm.design.sections.flexure import flexural_strength
+from shm.design.sections.interaction import nominal_moment_at, squash_load
+from shm.design.sections.section import CrossSection
+from shm.design.sections.shear import shear_strength
+from shm.design.structures.loads import Axial, LoadShape
+from shm.design.structures.model import Model, model_of, no_tension_bars
 from shm.language import Phrase
 from shm.project.members import Beam
 from shm.project.project import Project

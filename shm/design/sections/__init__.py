@@ -1,0 +1,1 @@
+"""Sections: materials, outlines, flexure, shear, confinement and moment-curvature."""

@@ -1,0 +1,1 @@
+"""Members working together: layout, loads, solvers and prediction."""
