@@ -1,6 +1,7 @@
 """English and Bahasa Indonesia. `locale/id/*.toml` maps each English template to its translation."""
 
 import tomllib
+from collections.abc import Iterable
 from functools import cache
 from pathlib import Path
 from typing import Literal, Self, get_args
@@ -36,6 +37,14 @@ def translate(text: str, language: Language) -> str:
         name: translate(value, language) if isinstance(value, Phrase) else value for name, value in text.values.items()
     }
     return catalogue(language).get(text.template, text.template).format(**values)
+
+
+def listed(parts: Iterable[str]) -> str:
+    """Phrases one after another, each still to be translated."""
+    first, *others = [part for part in parts if part] or [""]
+    for other in others:
+        first = Phrase("{first}; {second}", first=first, second=other)
+    return first
 
 
 def in_every_language(text: str) -> dict[str, str]:

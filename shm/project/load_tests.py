@@ -14,7 +14,17 @@ from shm.project.quantities import Force, Length, LocalTime, Positive, Pressure,
 from shm.project.sensors import VALUE_UNITS
 from shm.units import parse_quantity
 
-ProtocolName = Literal["SNI 2847:2019", "ACI 318-14", "ACI 318-19", "ACI 437R-03", "ACI 437.2", "custom", "to-failure"]
+ProtocolName = Literal[
+    "SNI 2847:2019",
+    "ACI 318-14",
+    "ACI 318-19",
+    "ACI 437R-03",
+    "ACI 437.2",
+    "ACI 437.2 monotonic",
+    "IS 456",
+    "custom",
+    "to-failure",
+]
 MOST_STAGES = 500
 _ROUNDING = 1e-6  # N.
 
@@ -24,7 +34,9 @@ def _share(written: object) -> object:
 
 
 def _protocol(written: object) -> object:
-    return "ACI 437.2" if re.fullmatch(r"ACI 437\.2M?(-13)?,?( cyclic)?", str(written)) else written
+    if spelling := re.fullmatch(r"ACI 437\.2M?(?:-13)?,?(?: \(?(?:cyclic|(monotonic))\)?)?", str(written)):
+        return "ACI 437.2 monotonic" if spelling[1] else "ACI 437.2"
+    return "IS 456" if re.fullmatch(r"IS ?456(?: ?[:-] ?2000)?", str(written)) else written
 
 
 Share = Annotated[float, BeforeValidator(_share), Field(ge=0, le=1)]

@@ -31,6 +31,12 @@ class MqttLogger(_Logger):
     source: Literal["mqtt"]
 
 
+class ManualLogger(_Logger):
+    """A field book. Its sensors are read by eye in load tests, and their readings are the tests' marks."""
+
+    source: Literal["manual"]
+
+
 class SerialLogger(_Logger, SerialPort, LineSettings):
     source: Literal["serial"]
 
@@ -80,6 +86,7 @@ Logger = Annotated[
     | ModbusRtuLogger
     | ModbusTcpLogger
     | MqttLogger
+    | ManualLogger
     | ReplayLogger
     | SimulatorLogger,
     Field(discriminator="source"),

@@ -19,7 +19,7 @@ from shm.project.members import Member
 from shm.project.notifications import Route
 from shm.project.quantities import ZoneName
 from shm.project.retention import Retention
-from shm.project.sensors import Sensor
+from shm.project.sensors import NO_SOURCE, Sensor
 from shm.project.specimens import Specimen
 from shm.project.store import StoreSettings
 
@@ -89,6 +89,25 @@ class Project(Table):
     def loggers_of(self, sensor_id: str) -> list[str]:
         """The loggers that a sensor needs. The first one's rows are the sensor's rows."""
         return list(dict.fromkeys(str(self.sensors[name].logger) for name in self.measured_inputs(sensor_id)))
+
+    def is_read_by_eye(self, sensor_id: str) -> bool:
+        logger = self.loggers.get(self.sensors[sensor_id].logger or "")
+        return logger is not None and logger.source == "manual"
+
+    @model_validator(mode="after")
+    def _logged_sensors_have_columns(self) -> Self:
+        for name, sensor in self.sensors.items():
+            if sensor.logger and sensor.column is None and not self.is_read_by_eye(name):
+                raise KeyProblem(f"sensors.{name}.column", NO_SOURCE)
+        for name, formula in self.formulas.items():
+            if dial := next(filter(self.is_read_by_eye, formula.inputs.values()), None):
+                mend = (
+                    'To subtract a support, give its dial a "position" there, or name it in the test\'s "settlement".'
+                )
+                raise KeyProblem(
+                    f"sensors.{name}.formula", f'"{dial}" is read by eye, and no formula can use it. {mend}'
+                )
+        return self
 
     @model_validator(mode="after")
     def _formulas_end_in_columns(self) -> Self:

@@ -11,6 +11,7 @@ from shm.project.quantities import Distance, LocalTime, Positive, Seconds, Signe
 
 SensorKind = Literal["deflection", "strain", "load", "crack", "temperature"]
 VALUE_UNITS: dict[str, str] = {"deflection": "mm", "strain": "µε", "load": "kN", "crack": "mm", "temperature": "°C"}
+NO_SOURCE = 'This key is missing. Give the sensor a "logger" and a "column", or a "formula".'
 
 
 class Scaling(Table):
@@ -36,7 +37,7 @@ class Sensor(Scaling):
     description: str = ""
 
     logger: LoggerId | None = None
-    column: str | None = None
+    column: str | None = None  # A sensor that is read by eye has none.
     unit: str | None = None  # Of the column.
     formula: str | None = None
     earlier: tuple[EarlierScaling, ...] = ()
@@ -54,6 +55,11 @@ class Sensor(Scaling):
     @property
     def value_unit(self) -> str:
         return VALUE_UNITS[self.kind]
+
+    @property
+    def is_placed(self) -> bool:
+        """Whether it says where on its member it is."""
+        return self.position is not None
 
     @model_validator(mode="before")
     @classmethod
@@ -76,9 +82,8 @@ class Sensor(Scaling):
             for key in ("logger", "column", "calibration", "earlier"):
                 if getattr(self, key):
                     raise KeyProblem(key, f'A sensor with a formula has no "{key}". Remove one of the two.')
-        elif self.logger is None or self.column is None:
-            missing = "logger" if self.logger is None else "column"
-            raise KeyProblem(missing, 'This key is missing. Give the sensor a "logger" and a "column", or a "formula".')
+        elif self.logger is None:
+            raise KeyProblem("logger", NO_SOURCE)
         return self
 
     @model_validator(mode="after")

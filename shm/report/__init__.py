@@ -18,10 +18,20 @@ MEDIA_TYPES: dict[Format, str] = {
 }
 
 
-def load_test_report(site: Site, test_id: str, file_format: Format, language: Language) -> bytes:
+def load_test_report(
+    site: Site, test_id: str, file_format: Format, language: Language, author: str | None = None
+) -> bytes:
+    """The journal keeps the verdict that it gives, and that verdict's inputs."""
     from shm.report.load_test import load_test_document
+    from shm.report.record import settle_project
+    from shm.site.load_tests.corrections import record_report
+    from shm.site.load_tests.results import evaluate_test
 
-    return render(load_test_document(site, test_id, language), file_format)
+    settle_project(site)
+    result = evaluate_test(site, test_id)
+    content = render(load_test_document(site, result, language), file_format)
+    record_report(site, result, author)
+    return content
 
 
 def monitoring_report(

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from functools import partial
 
 from shm.analysis.lab.comparison import Comparison
-from shm.analysis.load_tests.setup import sensors_of
+from shm.analysis.load_tests.plan.sensors import sensors_of
 from shm.language import Language, Phrase
 from shm.report.canvas import COLOURS, Canvas
 from shm.report.document import Cell, Column, Document, Figure, Notes, Outcome, Part, Table

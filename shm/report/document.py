@@ -10,6 +10,7 @@ from zoneinfo import ZoneInfo
 from shm import times
 from shm.checks import Status
 from shm.language import Language, Phrase, translate
+from shm.language import listed as listed
 
 if TYPE_CHECKING:
     from shm.report.canvas import Canvas
@@ -128,11 +129,3 @@ def decimals_for(unit: str, values: Iterable[float | None]) -> int:
     greatest = max((abs(value) for value in values if value is not None and math.isfinite(value)), default=0.0)
     usual = {"µε": 1, "°C": 1}.get(unit, 2)
     return usual + (0 < greatest < 1)
-
-
-def listed(parts: Iterable[str]) -> str:
-    """Phrases one after another, each still to be translated."""
-    first, *others = [part for part in parts if part] or [""]
-    for other in others:
-        first = Phrase("{first}; {second}", first=first, second=other)
-    return first

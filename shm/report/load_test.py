@@ -2,36 +2,36 @@
 
 from collections.abc import Iterator
 
+from shm.analysis.load_tests.findings.wording import excess, with_its_fate
+from shm.analysis.load_tests.protocols import protocol_of
 from shm.analysis.load_tests.record.marks import GUIDANCE, MARK
+from shm.analysis.load_tests.reported import REPORT
 from shm.analysis.load_tests.results import Evaluation, Plan
-from shm.analysis.load_tests.setup import find_test
 from shm.checks import Check
 from shm.language import Language, Phrase
 from shm.project.load_tests import LoadTest
 from shm.report.document import Cell, Column, Document, Heading, Notes, Outcome, Part, Table, Verdict, number_text
 from shm.report.lab import lab_parts
 from shm.report.load_test_plots import load_test_figures
-from shm.report.record import checks_table, digest_parts, digest_rows, exclusion_parts, journal_parts, settle_project
+from shm.report.record import checks_table, digest_parts, digest_rows, exclusion_parts, journal_parts
 from shm.report.stages import sensors_table, stage_tables
 from shm.report.structure import structure_parts
 from shm.report.wording import STATUS_NAMES, period_text
 from shm.site.journal_text import JournalLine, journal_lines
-from shm.site.load_tests.results import evaluate_test, plan_test
+from shm.site.load_tests.results import plan_test
 from shm.site.readings import Readings
 from shm.site.site import Site
 
-_PROTOCOLS = {"custom": Phrase("The engineer's own criteria"), "to-failure": Phrase("Laboratory test to failure")}
 _AMOUNTS = {"bags": Phrase("bags"), "mm": Phrase("mm of water")}
 
 
-def load_test_document(site: Site, test_id: str, language: Language) -> Document:
-    settle_project(site)
-    project, test = site.project, find_test(site.project, test_id)
-    result, plan = evaluate_test(site, test_id), plan_test(site, test_id)
+def load_test_document(site: Site, result: Evaluation, language: Language) -> Document:
+    project, test_id = site.project, result.test
+    test, plan = project.tests[test_id], plan_test(site, test_id)
     sensors = list(plan.sensors)
     facts = [
         (Phrase("Test"), f"{test_id}: {test.description}" if test.description else test_id),
-        (Phrase("Protocol"), _PROTOCOLS.get(test.protocol, test.protocol)),
+        (Phrase("Protocol"), protocol_of(test).title),
         (Phrase("Retest of"), test.retest_of or ""),
         (Phrase("Members"), ", ".join(test.members)),
         (Phrase("Period"), period_text(project, *result.period) if result.period else Phrase("No readings")),
@@ -76,10 +76,15 @@ def _summary(result: Evaluation) -> Iterator[Part]:
         )
     else:
         yield Verdict(Outcome(result.verdict, words), result.reasons)
+    set_aside = [with_its_fate(each) for each in result.findings if each.set_aside]
+    if set_aside:
+        yield Verdict(Outcome("inconclusive", Phrase("Stops and doubts that were set aside")), set_aside)
+    if result.changes:
+        yield Verdict(Outcome("inconclusive", Phrase("Changed since an earlier report")), result.changes)
     # Allowables stand beside the verdict. One that is passed must not hide behind a green box.
     if failed := [check for check in result.limits if check.status == "fail"]:
         yield Verdict(Outcome("fail", Phrase("Limits exceeded")), [_exceeded(check) for check in failed])
-    notes = [each for each in result.warnings if not any(c.name in each and c.subject in each for c in failed)]
+    notes = [each for each in result.warnings if each not in {*set_aside, *result.changes, *map(excess, failed)}]
     if peak and capacity and peak > capacity and not result.lab:
         notes.append(
             Phrase("The load was above the predicted capacity. See the remarks on the plan for what the model assumes.")
@@ -100,7 +105,7 @@ def _exceeded(check: Check) -> str:
 
 
 def _loading(test: LoadTest, plan: Plan, units: dict[str, str]) -> Iterator[Part]:
-    if test.protocol == "to-failure" and not plan.stages:
+    if not protocol_of(test).has_acceptance and not plan.stages:
         yield Notes(plan.warnings, Phrase("Remarks on the plan"))
         return
     if not (plan.working or plan.stages or plan.stop_limits or plan.warnings):
@@ -144,7 +149,7 @@ def _journal(site: Site, result: Evaluation, language: Language) -> list[Journal
 
     def belongs(line: JournalLine) -> bool:
         event = line.event
-        if event.kind in (MARK, GUIDANCE):
+        if event.kind in (MARK, GUIDANCE, REPORT):
             return event.subject == result.test
         covers = event.data.get("start", event.time), event.data.get("end", event.time)
         return line.subject in subjects and covers[0] <= end and covers[1] >= start

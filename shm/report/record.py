@@ -9,8 +9,8 @@ from shm.analysis.alarms.book import ALARM, WORKER
 from shm.analysis.load_tests.record.exclusions import Exclusion
 from shm.checks import Check, Step
 from shm.errors import InputError
-from shm.language import Phrase
-from shm.report.document import Cell, Code, Column, Heading, Instant, Outcome, Part, Table, listed, number_text
+from shm.language import Phrase, listed
+from shm.report.document import Cell, Code, Column, Heading, Instant, Outcome, Part, Table, number_text
 from shm.report.wording import STATUS_NAMES
 from shm.site.journal_text import JournalLine
 from shm.site.readings import Readings

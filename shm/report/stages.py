@@ -70,6 +70,7 @@ def stage_tables(result: Evaluation) -> Iterator[Table]:
     yield table(Phrase("Cumulative values"), lambda s: s.cumulative)
     yield table(Phrase("Stresses"), lambda s: s.stress_MPa, "MPa", Phrase("From the strain that the test load caused."))
     yield table(Phrase("Predicted values"), lambda s: {name: each.value for name, each in s.predicted.items()})
-    yield table(Phrase("Secant stiffness"), lambda s: s.stiffness if (s.load_kN or 0) > unloaded else {}, "kN/mm")
+    note = Phrase("From the values when each load arrived.")
+    yield table(Phrase("Secant stiffness"), lambda s: s.stiffness if (s.load_kN or 0) > unloaded else {}, "kN/mm", note)
     yield table(Phrase("Change during each hold"), lambda s: s.creep)
     yield table(Phrase("Read by eye"), lambda s: s.by_eye, "mm")

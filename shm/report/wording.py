@@ -1,7 +1,7 @@
 """Words that several reports share."""
 
 from shm import times
-from shm.checks import Status
+from shm.analysis.load_tests.reported import VERDICT_NAMES
 from shm.language import Phrase
 from shm.project.project import Project
 
@@ -12,11 +12,7 @@ KIND_NAMES = {
     "crack": Phrase("Crack width"),
     "temperature": Phrase("Temperature"),
 }
-STATUS_NAMES: dict[Status, Phrase] = {
-    "pass": Phrase("Pass"),
-    "fail": Phrase("Fail"),
-    "inconclusive": Phrase("Inconclusive"),
-}
+STATUS_NAMES = VERDICT_NAMES
 
 
 def period_text(project: Project, start: int, end: int) -> str:

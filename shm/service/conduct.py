@@ -47,6 +47,8 @@ class Conductor:
         if (last := next(told, None)) and last.data["answer"] == advice.answer:
             return
         data = {"answer": advice.answer, "reason": in_every_language(advice.reason)}
+        if stop := next((each for each in advice.findings if each.stops), None):
+            data["finding"] = stop.id
         self._site.store.append([Event(GUIDANCE, test_id, advice.time, "shm", data)])
         if advice.answer == "stop":
             log.warning("%s: STOP. %s", test_id, advice.reason)

@@ -12,7 +12,7 @@ from tests.support import write_project
 START = 1_767_600_000 * SECOND  # 2026-01-05T08:00:00Z
 HOUR, DAY = 3600, 86400
 
-# lt^2 / (20000 h) = 6 mm; lt / 2000 = 3 mm; lt / 180 = 33.3 mm.
+# lt = 5700 + 300 mm. lt^2 / (20000 h) = 6 mm; lt / 2000 = 3 mm; lt / 180 = 33.3 mm.
 BEAM = """
 [materials.concrete]
 kind = "concrete"
@@ -20,7 +20,7 @@ strength = "25 MPa"
 [members.beam]
 kind = "beam"
 span = "6200 mm"
-clear_span = "6000 mm"
+clear_span = "5700 mm"
 section = { shape = "rectangle", width = "300 mm", height = "300 mm", concrete = "concrete" }
 [loggers.logger]
 source = "mqtt"

@@ -37,9 +37,9 @@ def test_the_sound_floor_is_tested_to_the_end_and_its_replay_agrees(tmp_path):
     site, answers = conducted(tmp_path, weakened=False)
     with site, Site.open(site.file.path, tmp_path / "replay") as replay:
         live = evaluate_test(site, TEST)
+        import_file(replay, "logger", tmp_path / READINGS, own_settings(replay.project, "logger"))
         for each in live.marks:
             mark(replay, TEST, each.kind, each.time, each.author)
-        import_file(replay, "logger", tmp_path / READINGS, own_settings(replay.project, "logger"))
         replayed = evaluate_test(replay, TEST)
     assert [each.reason for each in answers if each.answer == "stop"] == []
     assert (live.verdict, len(live.stages), live.is_simulated) == ("inconclusive", 11, True)

@@ -140,4 +140,4 @@ def test_nothing_is_left_out_of_a_member_that_follows_its_load(levels, hold, ram
     time, random = (rows * interval * SECOND).astype(np.int64), np.random.default_rng(0)
     deflection = load / 10 + (np.maximum.accumulate(load) / 100) ** 2 + random.normal(0, noise, len(rows))
     traces = {"jack": Trace(time, load + random.normal(0, 10 * noise, len(rows))), "mid": Trace(time, deflection)}
-    assert find_disturbances(traces, {"jack": "load", "mid": "deflection"}, "jack", [])[0] == []
+    assert find_disturbances(traces, {"jack": "load", "mid": "deflection"}, "jack", []) == []

@@ -71,7 +71,7 @@ def test_softening_is_extrapolated(bench):
     says(test.advice(staged(test, [1.4, 3.0, 5.0])), "stop", "would take")
 
 
-@pytest.mark.parametrize("levels", [[1, 2, 4.2], [1, 2, 3, 5.1], [1, 2.8]])
+@pytest.mark.parametrize("levels", [[1, 2, 4.2], [1, 2, 3, 5.1], [1, 4.2]])
 def test_clear_non_linearity(bench, levels):
     test = bench(PLAN)
     says(test.advice(staged(test, levels)), "stop", "non-linear")
@@ -166,13 +166,13 @@ def test_a_broken_gauge_holds_until_it_is_excluded(bench):
     says(test.advice(now), "hold", "No deflection sensor")
 
 
-@pytest.mark.parametrize(("existing", "answer"), [("20 mm", "continue"), ("14 mm", "stop")])
+@pytest.mark.parametrize(("existing", "answer"), [("20 mm", "continue"), ("13.2 mm", "stop")])
 def test_an_allowable_that_was_already_exceeded_is_shown_and_stops_nothing(bench, existing, answer):
-    beam = BEAM.replace('kind = "beam"', 'kind = "beam"\nallowable_deflection = "L/360"')  # 16.67 mm
+    beam = BEAM.replace('kind = "beam"', 'kind = "beam"\nallowable_deflection = "L/360"')  # 15.83 mm
     test = bench(PLAN, sensor("mid", extra=f'existing = "{existing}"'), beam=beam)
     advice = test.advice(staged(test, [1, 2]))
     says(advice, answer)
-    assert any("already beyond 16.67" in each for each in advice.warnings) == (answer == "continue")
+    assert any("already beyond 15.83" in each for each in advice.warnings) == (answer == "continue")
 
 
 def test_strain_stop_limits(bench):

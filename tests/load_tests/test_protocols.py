@@ -67,7 +67,8 @@ def test_few_rows_and_no_placed_marks(bench, rows, placed):
     for residual, verdict in ((2.5, "pass"), (2.51, "fail")):
         result = monotonic(bench).run(values(10, residual), HOLDS, rows, placed)
         assert [stage.values["mid"] for stage in result.stages] == pytest.approx([0, *values(10, residual)])
-        assert (result.verdict, result.exclusions) == (verdict, ())
+        is_hold_shown = placed or rows > 1  # A lone row does not say when its load went on.
+        assert (result.verdict, result.exclusions) == (verdict if is_hold_shown else "inconclusive", ())
 
 
 def test_without_a_placed_mark_the_readings_show_a_late_load(bench):
@@ -98,9 +99,12 @@ def test_damage_fails_and_an_abort_never_passes(bench):
         assert test.evaluate().verdict == verdict
 
 
-def test_proposed_stages_are_no_record_of_the_load(bench):
+def test_proposed_stages_are_the_plan(bench):
     result = bench(DESIGN).run(values(4, 0.1), HOLDS)
-    assert (result.verdict, lacking(result)) == ("inconclusive", ["Test load"])
+    assert (result.verdict, [stage.load_kN for stage in result.stages]) == (
+        "pass",
+        pytest.approx([0, 9, 18, 27, 36, 0]),
+    )
 
 
 @pytest.mark.parametrize(

@@ -1,5 +1,8 @@
 """Conducts a load test, and shows past ones. The answer and the step that is due come first."""
 
+from collections.abc import Sequence
+from contextlib import suppress
+
 import streamlit as st
 
 from dashboard.checks import use_check_styles, warnings
@@ -8,10 +11,11 @@ from dashboard.markup import draw, notice, quiet
 from dashboard.navigation import link_to
 from dashboard.problems import errors_shown, explain
 from dashboard.session import current_site, own_key, say
-from dashboard.views.load_test import comparison, marking, measurements, results
+from dashboard.views.load_test import comparison, dials, marking, measurements, results
 from dashboard.views.load_test.answer import draw_answer, draw_progress, prepare_browser, trusted_guidance
 from dashboard.views.load_test.evaluations import current_evaluation
 from shm import times
+from shm.analysis.load_tests.findings.finding import Finding
 from shm.analysis.load_tests.record.course import course_of
 from shm.analysis.load_tests.record.marks import MARK, marks_in
 from shm.site.load_tests.results import guidance, plan_test
@@ -20,6 +24,7 @@ from shm.site.site import Site
 
 _ANSWER_SECONDS = 1.0
 _LEFT_AFTER = times.HOUR
+_RECOVERY_LEFT_AFTER = 3 * times.DAY  # A residual that was read early is to be read again.
 _MOST_WARNINGS = 4
 
 
@@ -37,14 +42,30 @@ def show() -> None:
     with st.container(), errors_shown():
         if not is_live:
             draw(results.verdict_banner(current_evaluation(test_id)))
-    _conduct(test_id, len(marks), is_live)
+    findings = _findings(site, test_id, is_live)
+    _conduct(test_id, len(marks), is_live, _standing(findings))
+    with errors_shown():
+        if is_live:
+            dials.show(test_id)
     with st.container(horizontal=True, vertical_alignment="center", key="test-tools"):
         course = course_of(site.project.tests[test_id], marks)
-        marking.forms(test_id, marks, can_abort=bool(course.legs) and not (course.aborted or course.is_over))
+        marking.forms(
+            test_id, marks, can_abort=bool(course.legs) and not (course.aborted or course.is_over), findings=findings
+        )
         if is_live:
             st.toggle(say("Sound"), key="sound", persist_state="session")
     with errors_shown():
         _details(test_id, is_live)
+
+
+def _findings(site: Site, test_id: str, is_live: bool) -> Sequence[Finding]:
+    with suppress(Exception):  # The answer and the verdict show what is wrong.
+        return (guidance(site, test_id) if is_live else current_evaluation(test_id)).findings
+    return ()
+
+
+def _standing(findings: Sequence[Finding]) -> set[str]:
+    return {each.id for each in findings if each.can_be_set_aside}
 
 
 def _choose_test(site: Site) -> str:
@@ -68,7 +89,10 @@ def _is_past(site: Site, test_id: str) -> bool:
     course = course_of(test, marks_in(site.journal(), test_id))
     if course.is_over or (course.aborted and course.next_load is None and len(course.legs) < 2):
         last = course.legs[-1].read if course.legs else None
-        return (last or 0) < long_ago or guidance(site, test_id).next_mark is None
+        if (last or 0) < times.now() - _RECOVERY_LEFT_AFTER:
+            return True
+        next_mark = guidance(site, test_id).next_mark
+        return next_mark is None or (next_mark != "reading" and (last or 0) < long_ago)
     if course.legs or not test.load or not (extent := Readings(site).extent([test.load])):
         return False
     # A recording, whose stages are in its load signal.
@@ -76,7 +100,7 @@ def _is_past(site: Site, test_id: str) -> bool:
 
 
 @live(_ANSWER_SECONDS, pausable=False)
-def _conduct(test_id: str, marks_shown: int, is_live: bool) -> None:
+def _conduct(test_id: str, marks_shown: int, is_live: bool, findings_shown: set[str]) -> None:
     marking.record_pressed_step()
     try:
         site = current_site()
@@ -85,8 +109,8 @@ def _conduct(test_id: str, marks_shown: int, is_live: bool) -> None:
     except Exception as error:
         draw_answer("hold", explain(error), say("Add no load."))
         return
-    if has_moved_on:
-        st.rerun()  # Somebody else has made a mark, and the rest of the page must follow.
+    if has_moved_on or (now and not _standing(now.findings) <= findings_shown):
+        st.rerun()  # Somebody else has made a mark, or there is a new finding: the rest of the page must follow.
     if now:
         draw_answer(now.answer, now.reason, now.instruction)
         draw_progress(site.project.tests[test_id], now)

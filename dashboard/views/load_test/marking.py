@@ -1,7 +1,8 @@
 """The buttons and forms that record marks. Each step carries the number of steps that its operator had seen."""
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any
 
 import streamlit as st
@@ -9,6 +10,8 @@ import streamlit as st
 from dashboard.actions import act, fresh, submitted
 from dashboard.markup import draw, quiet
 from dashboard.session import clock, may_operate, own_key, say, translated
+from dashboard.views.load_test import corrections
+from shm.analysis.load_tests.findings.finding import Finding
 from shm.analysis.load_tests.record.marks import MARK_NAMES, Mark, MarkKind, count_steps, standing
 from shm.analysis.load_tests.results import Guidance
 from shm.language import Phrase
@@ -41,19 +44,30 @@ def step_button(now: Guidance) -> None:
         steps, since = st.session_state[f"{key}/seen"] = now.steps, time.monotonic()
     if now.next_mark is None or not may_operate():
         return
+    if now.next_mark == "reading" and any(each.is_by_eye and each.value is None for each in now.sensors.values()):
+        return  # The dials' own button takes the reading.
+    is_early = (now.answer, now.next_mark) == ("hold", "reading") and not now.may_read
     with st.container(key="step"):
         st.button(
-            say("Take the zero reading") if now.phase == "not-started" else translated(_BUTTONS[now.next_mark]),
+            _words_of(now, now.next_mark),
             key=f"{key}/{steps}/{now.next_mark}",
             on_click=st.session_state.update,
             args=({"pressed-step": (now.test, now.next_mark, steps)},),
             type="secondary" if now.answer == "hold" else "primary",
-            disabled=(now.answer, now.next_mark) == ("hold", "reading") or time.monotonic() < since + _GUARD_SECONDS,
+            disabled=is_early or time.monotonic() < since + _GUARD_SECONDS,
             width="stretch",
         )
 
 
-def forms(test_id: str, marks: list[Mark], can_abort: bool) -> None:
+def _words_of(now: Guidance, step: MarkKind) -> str:
+    if now.phase == "not-started":
+        return say("Take the zero reading")
+    if step == "placed" and now.next_load_kN is not None and now.next_load_kN < (now.load_kN or 0.0):
+        return say("The load is taken off")
+    return translated(_BUTTONS[step])
+
+
+def forms(test_id: str, marks: list[Mark], can_abort: bool, findings: Sequence[Finding]) -> None:
     # What the last drawing of the page showed, and so what a form that is sent now was filled in for.
     key = own_key(f"{test_id}/steps-shown")
     seen, st.session_state[key] = st.session_state.get(key, count_steps(marks)), count_steps(marks)
@@ -64,6 +78,10 @@ def forms(test_id: str, marks: list[Mark], can_abort: bool) -> None:
     }
     if standing(marks):
         offered["retract"] = (say("Undo"), "undo", lambda form: _retraction(test_id, marks, form))
+        offered["correct"] = (say("Clock or sign"), "tune", lambda form: corrections.correcting(test_id, form))
+    if standing_findings := [each for each in findings if each.can_be_set_aside]:
+        fill_in = partial(corrections.setting_aside, test_id, standing_findings)
+        offered["dismiss"] = (say("Set aside"), "rule", fill_in)
     if can_abort:
         offered["abort"] = (say("Abort"), "cancel", lambda form: _abort(test_id, seen, form))
     for name, (label, icon, fill) in offered.items():

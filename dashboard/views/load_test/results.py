@@ -7,11 +7,12 @@ import streamlit as st
 from dashboard.actions import offer_file
 from dashboard.checks import check_list, facts, figure, report_table, warnings, working_table
 from dashboard.markup import Html, draw, notice, number, quiet, table, tag
-from dashboard.session import clock, current_site, language, own_key, say, translated
+from dashboard.session import clock, current_site, language, own_key, say, translated, visitor
 from dashboard.states import duration
 from dashboard.views.load_test.answer import amount_text
 from dashboard.views.load_test.evaluations import current_evaluation
 from shm import times
+from shm.analysis.load_tests.findings.wording import with_its_fate
 from shm.analysis.load_tests.record.marks import GUIDANCE, MARK
 from shm.analysis.load_tests.results import Evaluation
 from shm.report import Format, load_test_report
@@ -42,6 +43,8 @@ def verdict_banner(result: Evaluation) -> Html:
         parts.insert(0, tag("div", tag("div", word, why, css=f"face says-{result.verdict}"), css="verdict"))
     if exceeded := dict.fromkeys(translated(check.subject) for check in result.limits if check.status == "fail"):
         parts.append(notice(say("Allowable limits are exceeded at: {places}", places=", ".join(exceeded)), "bad"))
+    set_aside = [with_its_fate(each) for each in result.findings if each.set_aside]
+    parts += [notice(translated(each), "warning") for each in (*result.changes, *set_aside)]
     return tag("div", *parts)
 
 
@@ -59,8 +62,12 @@ def show_verdict(test_id: str, is_live: bool) -> None:
             offer_file(
                 words, make, f"{current_site().project.id}-{test_id}.{file_format}", own_key(f"report/{file_format}")
             )
+    in_the_banner = {*result.changes, *(with_its_fate(each) for each in result.findings if each.set_aside)}
     reasons = [notice(translated(each), "unknown") for each in result.reasons[_MOST_REASONS - 1 :]]
-    draw(*(reasons if len(result.reasons) > _MOST_REASONS else ()), *warnings(result.warnings))
+    draw(
+        *(reasons if len(result.reasons) > _MOST_REASONS else ()),
+        *warnings([each for each in result.warnings if each not in in_the_banner]),
+    )
     draw(report_table(sensors_table(result)))
     limits = dict.fromkeys([*result.limits, *(result.lab.checks if result.lab else ())])
     for title, note, checks in (
@@ -77,7 +84,7 @@ def show_verdict(test_id: str, is_live: bool) -> None:
 
 
 def _report(test_id: str, file_format: Format, site: Site) -> bytes:
-    return load_test_report(site, test_id, file_format, language())
+    return load_test_report(site, test_id, file_format, language(), account.name if (account := visitor()) else None)
 
 
 def show_stages(test_id: str) -> None:

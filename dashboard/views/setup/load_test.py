@@ -1,6 +1,7 @@
 """A load test: its protocol, how it is loaded, and its stages."""
 
 import re
+from typing import get_args
 
 import streamlit as st
 
@@ -23,11 +24,11 @@ from dashboard.views.setup.fields import (
 )
 from shm.errors import InputError
 from shm.language import Phrase
+from shm.project.load_tests import ProtocolName
 from shm.project.project import Project
 from shm.site.editing import Draft
 from shm.site.site import Site
 
-_CODES = ("SNI 2847:2019", "ACI 318-14", "ACI 318-19", "ACI 437R-03", "ACI 437.2")
 _STAGE_UNITS = {"bags": "", "water": "mm"}
 
 
@@ -67,7 +68,10 @@ def show() -> None:
 
 def _protocol_and_loading(project: Project, test: Fields) -> tuple[str, str | None]:
     """Outside the form, since they decide which fields it has."""
-    protocols = {code: code for code in _CODES} | {"custom": say("Own criteria"), "to-failure": say("To failure")}
+    protocols = {name: name for name in get_args(ProtocolName)} | {
+        "custom": say("Own criteria"),
+        "to-failure": say("To failure"),
+    }
     test.set("protocol", test.written("protocol") or project.code)
     test.choice("protocol", say("Protocol"), protocols, project.code)
     kinds: dict[str | None, str] = {

@@ -1,22 +1,28 @@
 """The sensors' peaks against their allowable limits. These stand beside the verdict, and do not decide it."""
 
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 
 from shm.analysis.alarms.rules import Rule, limit_rules
 from shm.analysis.load_tests.results import SensorSummary
+from shm.analysis.surveys import lack_of_a_survey
 from shm.checks import Check, Step
 from shm.language import Phrase
 from shm.project.project import Project
 
 
-def allowable_checks(project: Project, sensors: Mapping[str, SensorSummary], warnings: bool) -> Iterator[Check]:
-    """For each quantity the alarm level, or else with `warnings` the warning level."""
+def allowable_checks(
+    project: Project, sensors: Mapping[str, SensorSummary], doubts: Mapping[str, str], warnings: bool
+) -> Iterator[Check]:
+    """For each quantity the alarm level, or else with `warnings` the warning level. A gauge in doubt passes none."""
     for name, summary in sensors.items():
         rules = [rule for rule in limit_rules(project, name) if warnings or rule.level == "alarm"]
         rules.sort(key=lambda rule: rule.level == "alarm")
         for rule in {rule.quantity: rule for rule in rules}.values():
             if summary.kind != "temperature" and rule.quantity in ("value", "cumulative", "stress"):
-                yield _check(project, rule, summary)
+                check = _check(project, rule, summary)
+                unsurveyed = lack_of_a_survey(project, rule, abs(summary.peak or 0.0))
+                yield replace(check, doubt=doubts.get(name, unsurveyed)) if check.status == "pass" else check
 
 
 def _check(project: Project, rule: Rule, summary: SensorSummary) -> Check:

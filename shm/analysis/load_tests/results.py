@@ -8,6 +8,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal, Self
 
+from shm.analysis.load_tests.findings.finding import Finding
 from shm.analysis.load_tests.record.exclusions import Exclusion
 from shm.analysis.load_tests.record.marks import Mark, MarkKind
 from shm.checks import Check, Status, Step
@@ -39,6 +40,18 @@ class StopLimit:
 
 
 @dataclass(frozen=True)
+class Gauge:
+    """What its place says of a deflection sensor by which a member is judged."""
+
+    member: str
+    share: float  # Of the member's greatest deflection.
+    least: float | None  # mm for each kN: the member is no stiffer than this,
+    most: float | None  # and no softer.
+    per_degree: float  # mm for each °C between the member's top and its soffit.
+    is_down: bool  # Whether the load is known to make it positive.
+
+
+@dataclass(frozen=True)
 class PlannedStage:
     name: str
     load_kN: float
@@ -60,7 +73,12 @@ class Plan:
     amount_unit: str  # "bags", "mm" (of water) or "kN".
     stages: tuple[PlannedStage, ...]  # Without the zero.
     stop_limits: Mapping[str, StopLimit]
+    gauges: Mapping[str, Gauge]
     warnings: tuple[str, ...]
+
+    @property
+    def loads(self) -> list[float]:
+        return [stage.load_kN for stage in self.stages]
 
 
 @dataclass(frozen=True)
@@ -79,10 +97,16 @@ class Stage:
     stiffness: Mapping[str, float] = field(default_factory=dict)  # Load over net deflection, kN/mm.
     creep: Mapping[str, float] = field(default_factory=dict)  # The change during the hold.
     by_eye: Mapping[str, float] = field(default_factory=dict)  # Crack widths, and dials from their first reading; mm.
+    arrived: int = 0  # From when all of its load was on, and the structure was left alone.
+    on_arrival: Mapping[str, float | None] = field(default_factory=dict)  # The first values from then, net.
 
     @property
     def hold(self) -> float:
         return (self.time - self.start) / SECOND
+
+    def deflection(self, sensor_id: str) -> float | None:
+        """Net of support settlement, where that is measured."""
+        return self.net.get(sensor_id, self.values[sensor_id])
 
 
 @dataclass(frozen=True)
@@ -124,6 +148,8 @@ class Evaluation:
     criteria: tuple[Check, ...] = ()  # The protocol's acceptance. Where it offers two ways, one is enough.
     conditions: tuple[Check, ...] = ()  # Whether the test was the protocol's. One that is not met is inconclusive.
     limits: tuple[Check, ...] = ()  # Allowables and sensors' limits, which stand beside the verdict.
+    findings: tuple[Finding, ...] = ()  # Those that were set aside too.
+    changes: tuple[str, ...] = ()  # What is no longer as an earlier report gave it. They are among the warnings too.
     exclusions: tuple[Exclusion, ...] = ()
     marks: tuple[Mark, ...] = ()  # Retracted ones too.
     series: Mapping[str, Series] = field(default_factory=dict)
@@ -144,6 +170,7 @@ class LiveSensor:
     forecast: float | None = None  # Under the next stage's load, from the stages so far.
     is_settled: bool = False
     problem: str = ""
+    is_by_eye: bool = False
 
 
 @dataclass(frozen=True)
@@ -166,6 +193,8 @@ class Guidance:
     is_settled: bool = False
     sensors: Mapping[str, LiveSensor] = field(default_factory=dict)
     warnings: tuple[str, ...] = ()
+    findings: tuple[Finding, ...] = ()
+    may_read: bool = False  # A reading is welcome now, though the hold goes on.
 
     def seen_at(self, now: int) -> Self:
         """Whoever keeps a guidance shows it through this: an old one never says continue."""

@@ -1,165 +1,161 @@
-"""From a test's record to its verdict."""
+"""From a test's findings and its protocol's acceptance to pass, fail or inconclusive."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 
-import numpy as np
-
-from shm.analysis import lab
 from shm.analysis.load_tests.allowables import allowable_checks
-from shm.analysis.load_tests.findings.gauges import beyond_prediction, describe_jump, jumps_under_load
-from shm.analysis.load_tests.findings.procedure import evidence, procedure
-from shm.analysis.load_tests.plan.expectations import capacity_of, expected_at, rig_of
+from shm.analysis.load_tests.findings.acceptance import requirements
+from shm.analysis.load_tests.findings.carriers import doubts_by_gauge, gauge_conditions
+from shm.analysis.load_tests.findings.distress import ABORTED, DAMAGE
+from shm.analysis.load_tests.findings.evidence import Evidence
+from shm.analysis.load_tests.findings.finding import Finding
+from shm.analysis.load_tests.findings.history import as_set_aside
+from shm.analysis.load_tests.findings.procedure import conditions
+from shm.analysis.load_tests.findings.retests import retest_conditions, undeclared_retests
+from shm.analysis.load_tests.findings.search import find, firsts
+from shm.analysis.load_tests.findings.wording import excess, with_its_fate
+from shm.analysis.load_tests.laboratory import laboratory_result
+from shm.analysis.load_tests.plan.expectations import expected_at
 from shm.analysis.load_tests.plan.planning import curing_warnings
 from shm.analysis.load_tests.plan.stop_limits import already_exceeded
-from shm.analysis.load_tests.protocols.criteria import Requirement, requirements
-from shm.analysis.load_tests.protocols.standards import clause, protocol_of, required_load
-from shm.analysis.load_tests.record.marks import standing
 from shm.analysis.load_tests.record.record import Record
-from shm.analysis.load_tests.record.stage_table import series_of, stage_table, summaries
-from shm.analysis.load_tests.record.traces import Trace
-from shm.analysis.load_tests.results import Evaluation, Stage
+from shm.analysis.load_tests.record.stage_table import series_of, summaries
+from shm.analysis.load_tests.results import Evaluation
 from shm.checks import Check, Status
 from shm.language import Phrase
-from shm.readings.block import Block, Times, Values
-from shm.times import SECOND, wall_clock
 
 
-def evaluate(record: Record, first_test: Evaluation | None = None) -> Evaluation:
-    """`first_test` is the one that this repeats."""
-    project, test, stages = record.project, record.test, stage_table(record)
-    expected = expected_at(project, record.test_id, [stage.load_kN for stage in stages])
-    stages = [replace(stage, predicted=each) for stage, each in zip(stages, expected, strict=True)]
-    sensors, capacity = summaries(record, stages), capacity_of(project, test)
-    limits = tuple(allowable_checks(project, sensors, warnings=test.protocol != "to-failure"))
-    loads = [leg.load for leg in record.legs[1:] if leg.load is not None]
-    result = Evaluation(
-        *(record.test_id, test.protocol, "inconclusive", ()),
-        warnings=tuple(dict.fromkeys(_warnings(record, stages, limits))),
+def evaluate(
+    record: Record, first_test: Evaluation | None = None, earlier: Callable[[], Sequence[Evaluation]] = tuple
+) -> Evaluation:
+    """`first_test` is the one that this repeats. `earlier` gives the other tests of its members since their repair."""
+    evidence = Evidence(record)
+    findings = firsts(find(evidence))
+    doubts = doubts_by_gauge(evidence, findings)
+    result = _measured(evidence, doubts)
+    if not evidence.read:
+        has_cell = record.test.load is not None
+        lack = Phrase("The load sensor has no readings.") if has_cell else Phrase("The test has no zero reading yet.")
+        result = replace(result, reasons=(lack,))
+    elif not record.protocol.has_acceptance:
+        reason = Phrase("A test to failure has no acceptance criteria. Its result is the peak load and the curve.")
+        result = replace(result, reasons=(reason,), lab=laboratory_result(record, evidence.read))
+    else:
+        checks = [*conditions(evidence), *(retest_conditions(evidence, first_test) if first_test else ())]
+        judged = _judged(evidence, result, findings, doubts, checks)
+        if judged.verdict == "pass" and first_test is None:
+            findings += firsts(as_set_aside(evidence, each) for each in undeclared_retests(evidence, earlier()))
+            judged = _judged(evidence, result, findings, doubts, checks)
+        result = judged
+    warnings = [*map(with_its_fate, findings), *_warnings(evidence, result.limits)]
+    told = {*result.reasons, *(each.text for each in findings if each.stops and result.criteria)}
+    return replace(
+        result, findings=tuple(findings), warnings=tuple(each for each in dict.fromkeys(warnings) if each not in told)
+    )
+
+
+def _measured(evidence: Evidence, doubts: dict[str, str]) -> Evaluation:
+    record, project, test = evidence.record, evidence.project, evidence.record.test
+    expected = expected_at(project, record.test_id, [stage.load_kN for stage in evidence.read])
+    stages = [replace(stage, predicted=each) for stage, each in zip(evidence.read, expected, strict=True)]
+    sensors, loads = summaries(record, stages), [leg.load for leg in record.legs[1:] if leg.load is not None]
+    return Evaluation(
+        test=record.test_id,
+        protocol=test.protocol,
+        verdict="inconclusive",
+        reasons=(),
         period=record.period if stages else None,
         stages_from="load" if record.is_from_load else "marks",
-        required_load_kN=required_load(test)[0],
+        required_load_kN=evidence.plan.required_load_kN,
         peak_load_kN=sensors[test.load].peak if test.load else max(loads, default=None),
-        predicted_peak_load_kN=capacity.peak / 1e3 if capacity else None,
+        predicted_peak_load_kN=evidence.plan.capacity_kN,
         stages=tuple(stages),
         sensors=sensors,
-        limits=limits,
+        limits=tuple(allowable_checks(project, sensors, doubts, warnings=record.protocol.has_acceptance)),
         exclusions=tuple(record.exclusions),
         marks=tuple(record.marks),
         series=series_of(record, stages),
         is_simulated=project.is_simulated,
     )
-    if not stages:
-        lack = Phrase("The load sensor has no readings.") if test.load else Phrase("The test has no zero reading yet.")
-        return replace(result, reasons=(lack,))
-    if test.protocol == "to-failure":
-        reason = Phrase("A test to failure has no acceptance criteria. Its result is the peak load and the curve.")
-        return replace(result, reasons=(reason,), lab=_laboratory(record, stages))
-    wanted = [*_damage(record), *requirements(record, stages, sensors)]
-    steps, proof = list(procedure(record, stages, first_test)), list(evidence(record, stages))
-    verdict, reasons = _verdict(record, wanted, steps, proof)
-    criteria = tuple(check for each in wanted for check in each.ways)
-    return replace(
-        result, verdict=verdict, reasons=tuple(dict.fromkeys(reasons)), criteria=criteria, conditions=(*steps, *proof)
-    )
 
 
-def _verdict(
-    record: Record, wanted: list[Requirement], steps: list[Check], proof: list[Check]
-) -> tuple[Status, list[str]]:
-    lacks = [check.doubt for check in (*steps, *proof) if check.doubt]
-    if aborted := record.course.aborted:
-        lacks.insert(0, Phrase("The test was aborted at {time}.", time=wall_clock(aborted.time, record.project.zone)))
+def _judged(
+    evidence: Evidence, result: Evaluation, findings: Sequence[Finding], doubts: dict[str, str], procedure: list[Check]
+) -> Evaluation:
+    """Only gauges that nothing puts in doubt can pass a member, or fail it."""
+    record, gauges = evidence.record, list(gauge_conditions(evidence, doubts))
+    wanted = [each for watch in evidence.judged if watch.name not in doubts for each in requirements(watch)]
+    unproven = [
+        replace(check, doubt=doubts[watch.name])
+        for watch in evidence.judged
+        if watch.name in doubts and watch.name in {check.subject for check in gauges}
+        for each in requirements(watch)
+        for check in each.ways
+    ]
+    # A doubt that is about no gauge on the structure is about the whole test.
+    general = [each.text for each in findings if each.doubts and _is_general(evidence, each)]
+    stops = [each for each in findings if each.stops]
+    is_complete = not general and not any(each.name == ABORTED for each in stops) and not _lacks(procedure)
     failed = [each for each in wanted if each.status == "fail"]
-    excesses = [_excess(check) for each in failed for check in each.ways]
-    doubted = {check.subject for check in proof if check.doubt}
-    is_complete = not aborted and not any(check.doubt for check in steps)
-    if any(
-        (each.is_final or is_complete) and each.ways[0].subject not in doubted - {record.test_id} for each in failed
-    ):
-        return "fail", [*excesses, *lacks]
+    is_damaged = any(each.name == DAMAGE for each in stops)
+    is_final = record.test.load not in doubts and any(each.is_final for each in failed)
+    verdict: Status = "fail" if is_damaged or is_final or (failed and is_complete) else "inconclusive"
     undecided = [check for each in wanted if each.status == "inconclusive" for check in each.ways]
-    excesses += [_excess(check) for check in undecided if (check.utilisation or 0) > 1]
-    lacks += [check.doubt for check in undecided if check.doubt]
-    if record.test.protocol == "custom" and not wanted:
-        lacks.append(Phrase('The test states no "criteria" to be judged by.'))
-    if lacks or failed or undecided or not wanted:
-        return "inconclusive", [*excesses, *lacks] or [Phrase("Readings that the criteria need are missing.")]
-    source = clause(record.test, "")
-    return "pass", [Phrase("The test was complete, and it meets the acceptance of {protocol}.", protocol=source)]
-
-
-def _excess(check: Check) -> str:
-    if check.limit == 0 and not check.unit:
-        return Phrase("Spalling, crushing or shear cracking was found.")
-    return Phrase(
-        "{name} at {subject}: {demand} is beyond the limit of {limit}.",
-        name=check.name,
-        subject=check.subject,
-        demand=f"{check.demand:.4g} {check.unit}".strip(),
-        limit=f"{check.limit:.5g} {check.unit}".strip(),
+    beyond = [
+        *(check for each in failed for check in each.ways),
+        *(each for each in undecided if (each.utilisation or 0) > 1),
+    ]
+    reasons = [*map(excess, beyond), *map(_stop, stops), *general, *_lacks([*gauges, *procedure, *undecided])]
+    if verdict != "fail" or is_damaged:
+        reasons.sort(key=lambda reason: reason not in map(_stop, stops))
+    if not (wanted or reasons):
+        reasons.append(Phrase('The test states no "criteria" to be judged by.'))
+    elif undecided and not reasons:
+        reasons.append(Phrase("Readings that the criteria need are missing."))
+    elif not reasons:
+        verdict, source = "pass", record.protocol.clause()
+        reasons.append(Phrase("The test was complete, and it meets the acceptance of {protocol}.", protocol=source))
+    criteria = [*_damage(record, stops), *(check for each in wanted for check in each.ways), *unproven]
+    return replace(
+        result,
+        verdict=verdict,
+        reasons=tuple(dict.fromkeys(reasons)),
+        criteria=tuple(criteria),
+        conditions=(*procedure, *gauges),
     )
 
 
-def _damage(record: Record) -> list[Requirement]:
-    count = sum(mark.kind == "damage" for mark in standing(record.marks))
-    check = Check(Phrase("Reports of damage"), record.test_id, count, 0, "", clause(record.test, "inspection"))
-    return [Requirement((check,), is_final=True)] if count else []
+def _is_general(evidence: Evidence, finding: Finding) -> bool:
+    is_a_sensor = finding.subject in evidence.record.traces and finding.name not in ("clock", "span", "retest")
+    return not is_a_sensor or finding.subject == evidence.record.test.load
 
 
-def _warnings(record: Record, stages: Sequence[Stage], limits: Sequence[Check]) -> Iterator[str]:
-    project, test = record.project, record.test
-    yield from (_excess(check) for check in limits if check.status == "fail")
+def _lacks(checks: Sequence[Check]) -> list[str]:
+    return [check.doubt for check in checks if check.doubt]
+
+
+def _stop(finding: Finding) -> str:
+    return finding.text if finding.is_a_mark else Phrase("A stop was met: {reason}", reason=finding.text)
+
+
+def _damage(record: Record, stops: Sequence[Finding]) -> list[Check]:
+    count = sum(each.name == DAMAGE for each in stops)
+    clause = record.protocol.clause("inspection")
+    return [Check(Phrase("Reports of damage"), record.test_id, count, 0, "", clause)] if count else []
+
+
+def _warnings(evidence: Evidence, limits: Sequence[Check]) -> Iterator[str]:
+    record, project, test = evidence.record, evidence.project, evidence.record.test
+    yield from (excess(check) for check in limits if check.status == "fail")
     yield from already_exceeded(project, record.test_id).values()
-    if not stages:
+    if not evidence.read:
         return
-    highest = max(stages, key=lambda stage: stage.load_kN or 0.0)
-    yield from beyond_prediction(record, highest, highest.predicted)
-    if test.protocol != "to-failure":
-        yield from (describe_jump(record, jump) for jump, _ in jumps_under_load(record, stages))
-    yield from curing_warnings(project, test, stages[0].time)
-    for name in record.traces:
-        if stage := next((each for each in stages if each.values[name] is None), None):
-            yield Phrase("{sensor} has no sound reading at {stage}.", sensor=name, stage=stage.name)
+    yield from curing_warnings(project, test, evidence.read[0].time)
     for name in dict.fromkeys(each.sensor for each in record.exclusions):
         yield Phrase("Some readings of {sensor} are left out: see the exclusions.", sensor=name)
+    for mark in (mark for mark in record.marks if mark.kind in ("clock", "sign") and not mark.is_retracted):
+        yield Phrase("{correction}, by {author}: {reason}", correction=mark.words, author=mark.author, reason=mark.note)
     if record.is_load_reversed:
         yield Phrase("The load sensor counts downwards, so its sign was reversed.")
-    if test.protocol in ("ACI 437.2", "custom") and required_load(test)[0] is None:
+    if record.protocol.has_acceptance and not record.protocol.needs_design_load and not evidence.plan.required_load_kN:
         yield Phrase('No "test_load" is given, so the verdict holds for the load that was applied.')
-    if protocol_of(test).hold and not test.load and any(leg.placed is None for leg in record.legs[1:]):
-        yield Phrase('Without a "placed" mark, a hold counts from the last row that still showed the stage before.')
-
-
-def _laboratory(record: Record, stages: Sequence[Stage]) -> lab.LabResult | None:
-    test = record.test
-    if test.load:
-        time = record.traces[test.load].between(*record.period).time
-        columns = {name: _on_rows(trace, time) for name, trace in record.traces.items()}
-        if test.axial and test.axial in record.zeros:
-            # It is on before the lateral load's zero, and all of it acts.
-            columns[test.axial] = columns[test.axial] + record.zeros[test.axial]
-    else:
-        time = np.array([stage.time for stage in stages])
-        columns = {name: np.array([stage.values[name] for stage in stages], float) for name in record.traces}
-        columns[""] = np.array([stage.load_kN for stage in stages], float)
-    for name in test.settlement:
-        columns[name] = (
-            _on_rows(record.net_trace(name), time)
-            if test.load
-            else np.array([each.net[name] for each in stages], float)
-        )
-    return lab.analyse(
-        record.project, test.members[0], rig_of(record.project, test), Block(time, columns), test.load or ""
-    )
-
-
-def _on_rows(trace: Trace, time: Times) -> Values:
-    """Another logger's rows are interpolated, but a gap is not bridged."""
-    if not len(trace):
-        return np.full(len(time), np.nan)
-    after = np.minimum(np.searchsorted(trace.time, time), len(trace) - 1)
-    gap = trace.time[after] - trace.time[np.maximum(after - 1, 0)]
-    is_known = (trace.time[after] == time) | (gap <= max(3 * trace.interval // 2, SECOND // 100))
-    origin = trace.time[0]
-    return np.where(is_known, np.interp(time - origin, trace.time - origin, trace.values, np.nan, np.nan), np.nan)

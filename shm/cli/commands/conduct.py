@@ -7,6 +7,7 @@ import typer
 from shm import times
 from shm.analysis.load_tests.results import Guidance
 from shm.cli import options
+from shm.cli.findings import print_how_to_set_aside
 from shm.cli.output import print_json, print_table, say
 from shm.errors import InputError
 from shm.lifetime import running
@@ -31,6 +32,7 @@ def command(
         if as_json:
             document = asdict(advice) | {"time": times.iso(advice.time, zone), "simulated": site.project.is_simulated}
             document["hold_left_s"] = document.pop("hold_left")
+            document["findings"] = [each.as_json(zone) for each in advice.findings]
             del document["steps"]
             print_json(document)
             return
@@ -43,7 +45,7 @@ def command(
 
 
 def _headline(advice: Guidance) -> str:
-    instruction = "" if advice.answer == "hold" else advice.instruction
+    instruction = "" if advice.answer == "hold" and not advice.may_read else advice.instruction
     return f"{advice.answer.upper()}: {advice.reason} {instruction}".strip()
 
 
@@ -68,6 +70,7 @@ def _print(advice: Guidance) -> None:
     )
     for warning in advice.warnings:
         print(f"Note: {warning}")
+    print_how_to_set_aside(advice.findings, advice.test)
 
 
 def _follow(site: Site, test_id: str) -> None:

@@ -4,6 +4,7 @@ from datetime import tzinfo
 from shm import times
 from shm.analysis.load_tests.results import Evaluation, Stage
 from shm.cli import options
+from shm.cli.findings import print_how_to_set_aside
 from shm.cli.output import print_json, print_table
 from shm.site.load_tests.results import evaluate_test
 from shm.site.site import Site
@@ -21,6 +22,7 @@ def command(
     print(f"{result.test}, {result.protocol}: {result.verdict.upper()}{' (SIMULATED data)' * result.is_simulated}")
     for line in (*result.reasons, *(f"Note: {warning}" for warning in result.warnings)):
         print(f"  {line}")
+    print_how_to_set_aside(result.findings, result.test)
     loads = {
         "Peak load": result.peak_load_kN,
         "required": result.required_load_kN,
@@ -112,6 +114,8 @@ def _as_json(result: Evaluation, zone: tzinfo) -> dict[str, object]:
         "verdict": result.verdict,
         "reasons": result.reasons,
         "warnings": result.warnings,
+        "findings": [each.as_json(zone) for each in result.findings],
+        "changes": result.changes,
         "required_load_kN": result.required_load_kN,
         "peak_load_kN": result.peak_load_kN,
         "predicted_peak_load_kN": result.predicted_peak_load_kN,
@@ -149,6 +153,7 @@ def _stage_as_json(stage: Stage, zone: tzinfo) -> dict[str, object]:
         "hold_s": stage.hold,
         "values": stage.values,
         "net": stage.net,
+        "on_arrival": stage.on_arrival,
         "cumulative": stage.cumulative,
         "stress_MPa": stage.stress_MPa,
         "predicted": {name: asdict(each) for name, each in stage.predicted.items()},

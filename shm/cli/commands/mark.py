@@ -2,12 +2,16 @@ from typing import Annotated, cast, get_args
 
 import typer
 
-from shm.analysis.load_tests.record.marks import MARK_NAMES, Mark, MarkKind, marks_in
-from shm.analysis.load_tests.setup import find_test
+from shm.analysis.load_tests.plan.sensors import find_test
+from shm.analysis.load_tests.record.course import course_of
+from shm.analysis.load_tests.record.marks import Mark, MarkKind, marks_in
 from shm.cli import options
-from shm.cli.output import print_table
+from shm.cli.output import print_table, warn
 from shm.errors import InputError, suggest
+from shm.site.load_tests.corrections import correct_clock, correct_sign, dismiss
+from shm.site.load_tests.dials import doubts_about
 from shm.site.load_tests.marks import mark, retract
+from shm.site.load_tests.results import plan_test
 from shm.site.site import Site
 from shm.times import parse_time, wall_clock
 
@@ -20,9 +24,11 @@ def command(
     what: Annotated[str, typer.Argument(metavar="MARK", help=f"One of: {', '.join(_WORDS)}.")],
     at: options.At = None,
     load: Annotated[str | None, typer.Option(help='All that is on, if not as planned: "95" bags, "18 kN".')] = None,
-    note: Annotated[str, typer.Option(help="A remark, or the reason for a retraction.")] = "",
-    name: Annotated[str, typer.Option(help="Which crack or dial gauge.")] = "",
-    value: Annotated[str | None, typer.Option(help='Its reading, like "0.3 mm".')] = None,
+    note: Annotated[str, typer.Option(help="A remark, or the reason for a retraction or a correction.")] = "",
+    name: Annotated[str, typer.Option(help="Which crack, dial gauge, sensor, logger or finding.")] = "",
+    value: Annotated[
+        str | None, typer.Option(help='A reading, like "0.3 mm"; or what to add to a clock, like "1 h".')
+    ] = None,
     number: Annotated[int | None, typer.Option(help="The mark to retract. Default: the last.")] = None,
     author: options.Author = None,
     data: options.DataFolder = None,
@@ -36,26 +42,43 @@ def command(
         zone = site.project.zone
         find_test(site.project, test)
         if what == "list":
-            rows = [
-                (each.number, wall_clock(each.time, zone), _describe(each), each.author, each.note)
-                for each in marks_in(site.journal(), test)
-            ]
-            print_table(["No.", "Time", "Mark", "By", "Note"], rows)
+            _list(site, test)
             return
         if what == "retract":
             marked = retract(site, test, number, note, author)
+        elif what == "clock":
+            marked = correct_clock(site, test, name, value, note, author)
+        elif what == "sign":
+            marked = correct_sign(site, test, name, note, author)
+        elif what == "dismiss":
+            marked = dismiss(site, test, name, note, author)
         else:
             time = None if at is None else parse_time(at, zone)
+            for question in doubts_about(site, test, {name: value}, time) if what == "dial" and value else ():
+                warn(f"{question} If it is mistyped, enter it again within 2 minutes, or retract it.")
             marked = mark(site, test, cast(MarkKind, what), time, author, note=note, load=load, name=name, value=value)
     again = "" if marked.is_new else " It had been recorded already."
     print(f"Mark {marked.mark.number}, {wall_clock(marked.mark.time, zone)}: {_describe(marked.mark)}.{again}")
 
 
 def _describe(one: Mark) -> str:
-    details = [
-        "" if one.load is None else f"{one.load / 1e3:.2f} kN on",
-        "" if one.value is None else f"{one.name} = {one.value:g} mm",
-        "" if one.retracts is None else f"number {one.retracts}",
-        "retracted" if one.is_retracted else "",
+    details = ["" if one.retracts is None else f"number {one.retracts}", "retracted" if one.is_retracted else ""]
+    return ", ".join(filter(None, [one.words, *details]))
+
+
+def _list(site: Site, test_id: str) -> None:
+    marks = marks_in(site.journal(), test_id)
+    legs = course_of(site.project.tests[test_id], marks, plan_test(site, test_id).loads).legs
+    loads = {time: leg.load for leg in legs for time in (leg.placed, leg.read)}
+    rows = [
+        (
+            each.number,
+            wall_clock(each.time, site.project.zone),
+            _describe(each),
+            loads.get(each.time) if each.kind in ("placed", "reading") and not each.is_retracted else None,
+            each.author,
+            each.note,
+        )
+        for each in marks
     ]
-    return ", ".join(filter(None, [MARK_NAMES[one.kind], *details]))
+    print_table(["No.", "Time", "Mark", "Load [kN]", "By", "Note"], rows)

@@ -17,6 +17,7 @@ def command(
     language: report_file.Lang = None,
     start: options.From = None,
     end: options.To = None,
+    author: options.Author = None,
     data: options.DataFolder = None,
 ) -> None:
     """Write a test report, or a monitoring report for a period, as PDF or XLSX."""
@@ -29,6 +30,6 @@ def command(
             period = site.parse_time(start, EARLIEST), site.parse_time(end, LATEST)
             content = monitoring_report(site, file_format, language, *period)
         else:
-            content = load_test_report(site, test, file_format, language)
+            content = load_test_report(site, test, file_format, language, author)
     report_file.write(output, content)
     print(f"Wrote {output}.")

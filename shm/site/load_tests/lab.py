@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from shm.analysis.lab.comparison import Comparison, compare
-from shm.analysis.load_tests.setup import find_test
+from shm.analysis.load_tests.plan.sensors import find_test
 from shm.errors import InputError
 from shm.site.load_tests.results import evaluate_test
 from shm.site.site import Site

@@ -7,16 +7,29 @@ from dataclasses import dataclass
 from typing import Any
 
 from shm import times
-from shm.analysis.load_tests.record.marks import MARK, STEPS, Mark, MarkKind, count_steps, marks_in, standing
-from shm.analysis.load_tests.setup import find_test, sensors_of
-from shm.errors import InputError
+from shm.analysis.load_tests.plan.required import required_load
+from shm.analysis.load_tests.plan.schedule import planned_loads
+from shm.analysis.load_tests.plan.sensors import find_test, sensors_of
+from shm.analysis.load_tests.record.marks import (
+    CORRECTIONS,
+    MARK,
+    STEPS,
+    Mark,
+    MarkKind,
+    count_steps,
+    marks_in,
+    standing,
+)
+from shm.errors import InputError, suggest
 from shm.journal import Event
+from shm.project.project import Project
 from shm.site.readings import Readings
 from shm.site.site import Site, author_or_login
 from shm.site.zeroing import zero
-from shm.units import parse_quantity
+from shm.units import parse_quantity, split_quantity
 
 LONGEST_NOTE = 2000
+_PRESSED_TWICE = 60.0  # s. A stage is not read again so soon.
 
 
 @dataclass(frozen=True)
@@ -45,7 +58,7 @@ def mark(
     ("95" bags, "120 mm" of water, "18 kN"). A "crack" or a "dial" has a `name` and a `value` ("0.3 mm").
     """
     test = find_test(site.project, test_id)
-    data: dict[str, Any] = {"mark": kind} | _note(kind, note) | _observation(kind, name, value)
+    data: dict[str, Any] = {"mark": kind} | note_of(kind, note) | observation(site.project, kind, name, value)
     if load is not None:
         if kind not in ("placed", "reading"):
             raise InputError('Only "placed" and "reading" take a load. Leave it out.')
@@ -56,12 +69,16 @@ def mark(
     time = times.now() if at is None else at
     if repeated := _repeated(marks, data, time, expected):
         return Marked(repeated, False)
-    earlier = [
-        each.kind for each in standing(marks) if each.time <= time and each.kind in ("placed", "reading", "abort")
-    ]
+    steps = [each for each in standing(marks) if each.time <= time and each.kind in ("placed", "reading", "abort")]
+    earlier = [each.kind for each in steps]
     _refuse_out_of_turn(kind, earlier, data)
-    marked = _append(site, test_id, marks, data, time, author)
-    if marked.is_new and kind == "reading" and "reading" not in earlier and at is None:
+    if kind == "reading" and load is None:
+        _refuse_a_second_press(steps, time, min(_PRESSED_TWICE, test.holds.stage / 2))
+    if kind in ("placed", "reading"):
+        plan = planned_loads(test, required_load(site.project, test)[0])
+        data |= {} if marks and marks[-1].plan == tuple(plan) else {"plan": plan}
+    marked = append_mark(site, test_id, data, time, author, marks)
+    if marked.is_new and kind == "reading" and "reading" not in earlier:
         _zero_new_sensors(site, test_id, time, author)
     return marked
 
@@ -73,31 +90,37 @@ def retract(
     find_test(site.project, test_id)
     events = [event for event in site.journal() if event.kind == MARK and event.subject == test_id]
     marks, now = marks_in(events, test_id), times.now()
-    data = {"mark": "retract"} | _note("retract", reason)
+    data = {"mark": "retract"} | note_of("retract", reason)
     if repeated := _repeated(marks, data, now, expected):
         return Marked(repeated, False)
     numbers = sorted(each.number for each in standing(marks))
     if not numbers or (number is not None and number not in numbers):
         raise InputError(f'There is no such mark to retract. "shm mark PROJECT {test_id} list" shows their numbers.')
     data["retracts"] = events[(number or numbers[-1]) - 1].id
-    return _append(site, test_id, marks, data, now, author)
+    return append_mark(site, test_id, data, now, author, marks)
 
 
-def _note(kind: MarkKind, note: str) -> dict[str, Any]:
+def note_of(kind: MarkKind, note: str) -> dict[str, Any]:
     if len(note) > LONGEST_NOTE:
         raise InputError(f"A note may have {LONGEST_NOTE} characters. Split it into several.")
-    if kind in ("note", "retract") and not note.strip():
+    if kind in ("note", "retract", *CORRECTIONS) and not note.strip():
         raise InputError(f"The journal needs {'its text' if kind == 'note' else 'a reason'}. Give it with --note.")
     return {"note": note.strip()} if note.strip() else {}
 
 
-def _observation(kind: MarkKind, name: str, value: str | None) -> dict[str, Any]:
+def observation(project: Project, kind: MarkKind, name: str, value: str | None) -> dict[str, Any]:
     if kind not in ("crack", "dial"):
         if name or value is not None:
             raise InputError('Only "crack" and "dial" take a name and a value. Leave them out.')
         return {}
     if not 0 < len(name.strip()) <= 64 or value is None:
         raise InputError(f'A {kind} needs a name of up to 64 characters and a value, like --name A --value "0.3 mm".')
+    if kind == "dial" and (dials := [each for each in project.sensors if project.is_read_by_eye(each)]):
+        if name.strip() not in dials:
+            raise InputError(f'No sensor "{name.strip()}" is read by eye. {suggest(name.strip(), dials)}')
+        sensor = project.sensors[name.strip()]
+        unit, (number, written) = sensor.unit or sensor.value_unit, split_quantity(value)
+        return {"name": name.strip(), "value": parse_quantity(value, unit) if written else number, "unit": unit}
     millimetres = parse_quantity(value, "mm")
     if kind == "crack" and millimetres < 0:
         raise InputError("A crack's width cannot be negative. Give the width itself, not its change.")
@@ -122,8 +145,8 @@ def _says_the_same(one: Mark, data: dict[str, Any]) -> bool:
 
 
 def _refuse_out_of_turn(kind: MarkKind, earlier: Sequence[MarkKind], data: dict[str, Any]) -> None:
-    if kind == "retract":
-        raise InputError("A retraction names the mark that it takes back.")
+    if kind in ("retract", *CORRECTIONS):
+        raise InputError(f'"{kind}" corrects a test, and is no step of it.')
     if "reading" not in earlier and (kind == "placed" or data.get("load")):
         raise InputError('The test has no zero before this time. Mark a "reading" first, with no load on.')
     if kind == "placed" and earlier[-1] == "placed" and "load" not in data:
@@ -133,7 +156,18 @@ def _refuse_out_of_turn(kind: MarkKind, earlier: Sequence[MarkKind], data: dict[
         )
 
 
-def _append(site: Site, test_id: str, marks: list[Mark], data: dict[str, Any], time: int, author: str | None) -> Marked:
+def _refuse_a_second_press(steps: Sequence[Mark], time: int, within: float) -> None:
+    if [each.kind for each in steps[-2:]] == ["placed", "reading"] and time - steps[-1].time < within * times.SECOND:
+        raise InputError(
+            f"This stage was read {(time - steps[-1].time) / times.SECOND:.0f} s before. For the next stage, mark "
+            '"placed" first. To correct that reading, retract it.'
+        )
+
+
+def append_mark(
+    site: Site, test_id: str, data: dict[str, Any], time: int, author: str | None, marks: Sequence[Mark] = ()
+) -> Marked:
+    """`marks` are those that a step was checked against."""
     is_step = data["mark"] in STEPS
     event_id = f"{test_id}.step.{count_steps(marks)}" if is_step else uuid.uuid4().hex
     is_new = bool(site.store.append([Event(MARK, test_id, time, author_or_login(author), data, event_id)]))
@@ -143,7 +177,7 @@ def _append(site: Site, test_id: str, marks: list[Mark], data: dict[str, Any], t
     if is_new or _says_the_same(stored, data):
         return Marked(stored, is_new)
     if data["mark"] in ("abort", "damage"):
-        return _append(site, test_id, marks, data, time, author)
+        return append_mark(site, test_id, data, time, author, marks)
     raise InputError("Somebody else has just recorded a step, so this one was not. Look at the test again.")
 
 
@@ -152,6 +186,6 @@ def _zero_new_sensors(site: Site, test_id: str, time: int, author: str | None) -
     project, zeros = site.project, Readings(site).zeros
     wanted = [name for name in sensors_of(project, test_id) if project.sensors[name].kind != "temperature"]
     for name in dict.fromkeys(measured for each in wanted for measured in project.measured_inputs(each)):
-        if name not in zeros and project.sensors[name].kind != "temperature":
+        if name not in zeros and project.sensors[name].kind != "temperature" and not project.is_read_by_eye(name):
             with suppress(InputError):  # It has no reading, which the guidance says.
                 zero(site, [name], time, author)

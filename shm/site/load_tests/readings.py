@@ -1,14 +1,20 @@
 """A load test's readings out of the store, in bounded memory."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
+
+import numpy as np
 
 from shm import times
 from shm.analysis.calibration import Zero
+from shm.analysis.load_tests.findings.clock import FURTHEST
+from shm.analysis.load_tests.plan.sensors import needed_sensors
 from shm.analysis.load_tests.record.course import Course, course_of
-from shm.analysis.load_tests.record.marks import MARK, marks_in, standing
-from shm.analysis.load_tests.record.record import Record, finds_stages_in_load, make_record, needed_sensors
-from shm.analysis.load_tests.record.traces import LONGEST_WINDOW
+from shm.analysis.load_tests.record.marks import CORRECTIONS, MARK, corrections, marks_in, standing
+from shm.analysis.load_tests.record.record import Record, finds_stages_in_load, make_record
+from shm.analysis.load_tests.record.traces import LONGEST_WINDOW, Trace
+from shm.analysis.load_tests.results import Plan
+from shm.journal import Event
 from shm.readings.block import Block, concatenate, merge
 from shm.site.readings import Readings
 from shm.site.site import Site
@@ -20,17 +26,20 @@ MOST_ROWS_LIVE = 20_000
 _BEFORE_THE_ZERO = 10 * MINUTE
 _AFTER_THE_END = 10 * MINUTE  # To see whether a jump at the last reading came back.
 _UNFINISHED_LASTS = 2 * DAY
+_POINTS_AROUND = 20_000
 
 
-def read_record(site: Site, test_id: str, now: int | None = None, is_past: bool = False) -> Record:
-    """The whole test, or with `now` the test as it runs. If that `is_past`, later marks are left out."""
-    project = site.project
-    events = [event for event in site.journal() if not (is_past and event.kind == MARK and event.time > (now or 0))]
-    test, sensors = project.tests[test_id], needed_sensors(project, test_id)
-    course, readings = course_of(test, marks_in(events, test_id)), Readings(site)
+def read_record(site: Site, plan: Plan, now: int | None = None, is_past: bool = False) -> Record:
+    """The whole test, or with `now` the test as it runs. If that `is_past`, later steps are left out."""
+    project, test_id = site.project, plan.test
+    events = [event for event in site.journal() if not (is_past and _is_a_later_step(event, now or 0))]
+    test, marks, readings = project.tests[test_id], marks_in(events, test_id), Readings(site)
+    sensors = [name for name in needed_sensors(project, test_id) if not project.is_read_by_eye(name)]
+    course = course_of(test, marks, plan.loads)
+    offsets = {logger: mark.offset for logger, mark in corrections(marks, "clock").items()}
     if now is None:
         readings.refuse_clashes(sensors)
-        start, end = _period(site, readings, test_id, course)
+        start, end = _period(site, readings, test_id, course, offsets)
     else:
         start, end = (course.legs[0].read if course.legs else None) or now, now
     readings.zeros = {name: _one_zero(zeros, start) for name, zeros in readings.zeros.items()}
@@ -40,18 +49,39 @@ def read_record(site: Site, test_id: str, now: int | None = None, is_past: bool 
     if now is not None:
         exact.append((now - max(LONGEST_WINDOW, min(int(2 * test.holds.stage * SECOND), 8 * MINUTE)), now))
     last = end + _AFTER_THE_END if now is None and is_marked else end
-    blocks = []
+    blocks, most = [], MOST_ROWS if now is None else MOST_ROWS_LIVE
     for logger, group in readings.by_logger(sensors).items():
-        first = _lead_in(readings, group, start) if is_marked else start
-        most = MOST_ROWS if now is None else MOST_ROWS_LIVE
-        block = _whole(readings, group, first, last, most)
-        blocks.append(_thinned(site, readings, logger, group, (first, last), exact, most) if block is None else block)
-    return make_record(project, test_id, blocks, events, end, is_live=now is not None)
+        offset = offsets.get(logger, 0)
+        period = _lead_in(readings, group, start - offset) if is_marked else start - offset, last - offset
+        if (block := _whole(readings, group, *period, most)) is None:
+            own = [(first - offset, until - offset) for first, until in exact]
+            block = _thinned(site, readings, logger, group, period, own, most)
+        blocks.append(Block(block.time + offset, block.values))
+
+    def surroundings(name: str) -> Trace:
+        offset = offsets.get(project.loggers_of(name)[0], 0)
+        first, until = start - offset - FURTHEST, min(end, start + DAY) - offset + FURTHEST
+        time, values = readings.chart(name, first, until, _POINTS_AROUND)
+        return Trace(time[~np.isnan(values)] + offset, values[~np.isnan(values)])
+
+    return make_record(project, plan, blocks, events, end, now is not None, surroundings)
 
 
-def _period(site: Site, readings: Readings, test_id: str, course: Course) -> tuple[int, int]:
+def _is_a_later_step(event: Event, now: int) -> bool:
+    return event.kind == MARK and event.time > now and event.data["mark"] not in (*CORRECTIONS, "retract")
+
+
+def _period(
+    site: Site, readings: Readings, test_id: str, course: Course, offsets: Mapping[str, int]
+) -> tuple[int, int]:
     project, test = site.project, site.project.tests[test_id]
-    first, last = readings.extent([test.load] if test.load else needed_sensors(project, test_id)) or (0, 0)
+    ends = [
+        time + offsets.get(logger, 0)
+        for logger, group in readings.by_logger([test.load] if test.load else needed_sensors(project, test_id)).items()
+        for time in readings.extent(group) or ()
+    ]
+    ends += [mark.time for mark in standing(marks_in(site.journal(), test_id)) if mark.kind == "dial"]
+    first, last = min(ends, default=0), max(ends, default=0)
     start = max(first, times.from_datetime(test.start, project.zone)) if test.start else first
     end = min(last, times.from_datetime(test.end, project.zone)) if test.end else last
     if not course.legs:

@@ -1,213 +1,156 @@
-"""The reasons to stop. Each holds whatever else is wrong with the data: a doubt never hides a stop."""
+"""Signs that the structure is in distress, other than its limits, its stiffness and its creep."""
 
 from collections.abc import Iterator
 
 import numpy as np
 
-from shm.analysis.load_tests.findings.gauges import describe_jump, jumps_under_load, resolution
-from shm.analysis.load_tests.plan.forecast import backbone, forecast, predicted_backbone, softening
+from shm.analysis.load_tests.findings.evidence import Evidence, Watch
+from shm.analysis.load_tests.findings.finding import Finding
+from shm.analysis.load_tests.findings.limits import is_more, next_load
+from shm.analysis.load_tests.findings.stiffness import creep_within, forecast
 from shm.analysis.load_tests.plan.stop_limits import CRACK_GROWTH, NEW_CRACK
-from shm.analysis.load_tests.protocols.cycles import cycles_in, deviation_from_linearity, pairs_in, permanency_ratio
-from shm.analysis.load_tests.protocols.standards import GREATEST_DEVIATION, GREATEST_PERMANENCY_RATIO
 from shm.analysis.load_tests.record.marks import standing
-from shm.analysis.load_tests.situation import Situation
 from shm.language import Phrase
-from shm.times import MINUTE, SECOND, wall_clock
+from shm.times import SECOND
 
-_LEAST_TANGENT = 0.5  # Of the first stiffness.
-_OVERLOAD = 1.1  # Of the planned peak.
-_SETTLES_WITHIN = 10 * MINUTE  # Or five holds, if they are longer.
-
-
-def reasons_to_stop(now: Situation) -> Iterator[str]:
-    """The weightiest first."""
-    record = now.record
-    if any(mark.kind == "damage" for mark in standing(record.marks)):
-        yield Phrase("Spalling, crushing or shear cracking was found.")
-    yield from _limits_reached(now)
-    yield from now.watch.alarms
-    if record.test.protocol != "to-failure":
-        yield from (
-            describe_jump(record, jump) for jump, is_outward in jumps_under_load(record, now.stages) if is_outward
-        )
-        yield from _cracks(now)
-        yield from _running_away(now)
-        yield from _unexplained(now)
-        yield from _overload(now)
-        yield from _non_linearity(now)
-        yield from _cycles(now)
-    if record.course.aborted:
-        yield Phrase(
-            "The test was aborted at {time}.", time=wall_clock(record.course.aborted.time, record.project.zone)
-        )
-    if now.is_adding_load:
-        yield from _limits_ahead(now)
+ABORTED, DAMAGE = "aborted", "damage"
+_STRAIN_LOST = 0.2  # Of the greatest so far. A new crack beside a gauge can relieve it by less.
+_STILL_DOWN = 0.97  # Of the deflection at that time.
+_POINTS = 4000
+_BEYOND_THE_BAND = 1.1
 
 
-def next_value(now: Situation, sensor_id: str) -> float | None:
-    if now.next_load is None or now.record.project.sensors[sensor_id].kind == "temperature":
-        return None
-    return forecast(now.stages, sensor_id, now.next_load, resolution(now.record, sensor_id))
+def damage(evidence: Evidence) -> Iterator[Finding]:
+    for mark in standing(evidence.record.marks):
+        if mark.kind == "damage":
+            text = Phrase("Spalling, crushing or shear cracking was found.")
+            yield Finding(DAMAGE, "structure", "stop", evidence.plan.test, mark.time, text, is_a_mark=True)
 
 
-def _limits_reached(now: Situation) -> Iterator[str]:
-    """Unfiltered, and for the rest of the test. Only a disturbance that is over, or an exclusion, is let off."""
-    record = now.record
-    for name, limit in now.plan.stop_limits.items():
-        trace = record.traces[name].between(*record.period)
-        if not now.stages or not len(trace) or (worst := float(np.abs(trace.values).max())) < limit.value:
-            continue
-        reason = Phrase(
-            "{sensor} has reached {value:.4g} {unit}; its stop limit is {limit:.4g} {unit} ({basis}).",
-            **{"sensor": name, "value": worst, "limit": limit.value, "basis": limit.basis},
-            unit=record.project.sensors[name].value_unit,
-        )
-        crossing = int(np.argmax(np.abs(trace.values) >= limit.value))
-        is_sudden = crossing and abs(trace.values[crossing - 1]) < 0.8 * limit.value and trace.interval <= 10 * SECOND
-        yield (
-            Phrase("{reason} It came as a jump: a failure, or a knock to the gauge.", reason=reason)
-            if is_sudden
-            else reason
-        )
+def aborted(evidence: Evidence) -> Iterator[Finding]:
+    if mark := evidence.record.course.aborted:
+        text = Phrase("The test was aborted at {time}.", time=evidence.clock(mark.time))
+        yield Finding(ABORTED, "procedure", "stop", evidence.plan.test, mark.time, text, is_a_mark=True)
 
 
-def _limits_ahead(now: Situation) -> Iterator[str]:
-    is_model_sound = _is_model_sound(now)
-    planned = next((stage for stage in now.plan.stages if stage.load_kN == now.next_load), None)
-    for name, limit in now.plan.stop_limits.items():
-        value = next_value(now, name)
-        if value is None and name == now.record.test.load:
-            value = now.next_load
-        elif value is None and is_model_sound and planned and name in planned.predicted:
-            value = planned.predicted[name].value
-        if value is not None and abs(value) >= limit.value:
-            yield Phrase(
-                "The next stage would take {sensor} to {value:.4g} {unit}; its stop limit is {limit:.4g} {unit}.",
-                **{"sensor": name, "value": abs(value), "limit": limit.value},
-                unit=now.record.project.sensors[name].value_unit,
-            )
-    capacity = now.plan.capacity_kN
-    if is_model_sound and capacity is not None and (now.next_load or 0.0) >= capacity:
-        yield Phrase("The next stage passes the computed capacity of {capacity:.1f} kN.", capacity=capacity)
-
-
-def _is_model_sound(now: Situation) -> bool:
-    """A model can stop a test unless its supports are a guess, or the member has proved far stiffer than it can be."""
-    record = now.record
-    members = [record.project.members[name] for name in record.test.members]
-    if record.test.protocol == "to-failure":
-        return False
-    if any(each.kind == "beam" and "supports" not in each.model_fields_set for each in members):
-        return False
-    compared = [
-        abs(value) >= min(abs(each.low), abs(each.high)) / 2
-        for stage, planned in ((s, p) for s in now.stages[1:] for p in now.plan.stages if s.load_kN)
-        if abs((stage.load_kN or 0.0) - planned.load_kN) <= 0.05 * planned.load_kN
-        for name in now.judged
-        if (each := planned.predicted.get(name)) and (value := stage.values[name]) is not None
-    ]
-    return not compared or any(compared)
-
-
-def _cracks(now: Situation) -> Iterator[str]:
+def cracks(evidence: Evidence) -> Iterator[Finding]:
     """A crack that was read before any load went on is an old one."""
-    legs = now.record.legs
-    loaded = (legs[1].placed or legs[0].read or 0) if len(legs) > 1 else now.now
+    record = evidence.record
+    first = next((leg for leg in record.legs[1:] if not leg.is_repeat), None)
+    loaded = (first.placed or first.after) if first else record.period[1]
     old: dict[str, float] = {}
-    for mark in standing(now.record.marks):
+    for mark in standing(record.marks):
         if mark.kind != "crack" or mark.value is None:
             continue
-        if mark.time <= loaded:
+        if mark.time <= loaded or not record.legs:
             old[mark.name] = mark.value
         elif mark.name in old and (growth := mark.value - old[mark.name]) >= CRACK_GROWTH - 1e-9:
-            yield Phrase(
+            text = Phrase(
                 "Crack {name} has widened by {growth:.2f} mm; 0.3 mm is the limit.", name=mark.name, growth=growth
             )
+            yield Finding("crack", "structure", "stop", mark.name, mark.time, text)
         elif mark.name not in old and mark.value >= NEW_CRACK:
-            yield Phrase(
+            text = Phrase(
                 "The new crack {name} is {width:.2f} mm wide; 0.5 mm is the limit.", name=mark.name, width=mark.value
             )
+            yield Finding("crack", "structure", "stop", mark.name, mark.time, text)
 
 
-def _running_away(now: Situation) -> Iterator[str]:
-    """Sound creep slows down. Movement under a steady load that does not is how a failure begins."""
-    if not now.load or now.is_load_steady is False or not (now.is_open or now.is_load_steady):
-        return
-    start = now.stages[-1].start
-    patience = max(_SETTLES_WITHIN, int(5 * now.record.test.holds.stage * SECOND))
-    for name in now.structural:
-        if (value := now.values[name]) is None:
+def debonding(evidence: Evidence) -> Iterator[Finding]:
+    """FRP that comes off loses its strain, while the member goes on sinking."""
+    materials = evidence.project.materials
+    for watch in evidence.watches.values():
+        material = materials.get(watch.sensor.material or "")
+        if watch.sensor.kind != "strain" or material is None or material.kind != "frp":
             continue
-        end, window, least = int(now.record.traces[name].time[-1]), now.window(name), now.tolerance(name)
-        # The second, over the whole hold, must stand out from the warmth of a day.
-        spans = [(window, least), *([((end - start) // 4, max(least, 0.05 * abs(value)))] * now.is_open)]
-        for span, noticeable in spans:
-            levels = [now.level_at(name, end - count * span) for count in (3, 2, 1, 0)]
-            if span < window or end - 3 * span < start or None in levels:
-                continue
-            moves = np.diff(np.abs(np.array(levels, float)))
-            is_overdue = span == window and end - start > patience
-            is_moving = moves[-1] > noticeable and (moves > max(noticeable / 4, resolution(now.record, name))).all()
-            if is_moving and (moves[-1] >= 0.9 * moves[:-1].max() or is_overdue):
-                yield Phrase("{sensor} keeps moving under a steady load, and is not settling.", sensor=name)
+        own = [each for each in evidence.judged if each.sensor.member == watch.sensor.member] or evidence.judged
+        if gauge := max(own, key=lambda each: (len(each.responses), each.greatest), default=None):
+            for start, end in _while_the_load_did_not_fall(evidence):
+                yield from _strain_lost(watch, gauge, start, end)
 
 
-def _unexplained(now: Situation) -> Iterator[str]:
+def _while_the_load_did_not_fall(evidence: Evidence) -> Iterator[tuple[int, int]]:
+    start, end = evidence.record.period
+    for move in evidence.moves:
+        if move.direction < 0:
+            yield start, move.start
+            start = move.end
+    yield start, end
+
+
+def _strain_lost(watch: Watch, gauge: Watch, start: int, end: int) -> Iterator[Finding]:
+    raw = watch.evidence.record.traces[watch.name].between(start, end).binned(max((end - start) // _POINTS, SECOND))
+    if len(raw) < 2 or not len(gauge.trace):
+        return
+    strain, deflection = raw.values, np.interp(raw.time, gauge.trace.time, gauge.trace.values)
+    # In the sense of its first clear response, since after a failure it may read anything.
+    clear = np.flatnonzero(np.abs(strain) > 20 * watch.resolution)
+    strain = strain * (np.sign(strain[clear[0]]) if len(clear) else 0.0)
+    most = np.maximum.accumulate(strain)
+    when = np.maximum.accumulate(np.where(strain >= most, np.arange(len(strain)), 0))
+    lost = most - strain - watch.warmth(raw.time - raw.time[when]) - 10 * watch.resolution
+    is_lost = (lost > _STRAIN_LOST * most) & (deflection >= _STILL_DOWN * deflection[when] - gauge.resolution)
+    is_lost &= (deflection > 10 * gauge.resolution) & (most > 10 * watch.resolution)
+    if (lasts := is_lost & np.append(is_lost[1:], True)).any():
+        row = int(lasts.argmax())
+        text = Phrase(
+            "The strain at {sensor} fell from {most:.0f} to {strain:.0f} µε at {time}, while the deflection did not. "
+            "The FRP may have debonded.",
+            sensor=watch.name,
+            most=float(most[row]),
+            strain=float(strain[min(row + 1, len(strain) - 1)]),
+            time=watch.evidence.clock(int(raw.time[row])),
+        )
+        yield Finding("debonding", "structure", "stop", watch.name, int(raw.time[row]), text)
+
+
+def more_than_the_next_stage_explains(evidence: Evidence) -> Iterator[Finding]:
     """Between a reading and the next mark the load may be going on. That explains only so much."""
-    if now.is_open or len(now.stages) < 2:
+    record, stages = evidence.record, evidence.stages
+    if evidence.is_reading_due or record.is_from_load or not any(stage.load_kN for stage in stages):
         return
-    for name in now.judged:
-        value, last = now.values[name], now.stages[-1].values[name]
-        load = now.values[now.record.test.load] if now.record.test.load else now.next_load
-        if value is None or last is None or load is None or not any(stage.load_kN for stage in now.stages):
+    cell = record.traces.get(record.test.load or "")
+    load = cell.level() if cell is not None and len(cell) else next_load(evidence)
+    if load is None or record.course.is_over:
+        return
+    load = load if is_more(load, stages[-1].load_kN) else stages[-1].load_kN or 0.0
+    for watch in evidence.judged:
+        rows, last = (
+            record.traces[watch.name].between(stages[-1].time + 1, record.period[1]),
+            stages[-1].values[watch.name],
+        )
+        if not len(rows) or last is None or (due := forecast(stages, watch.name, load, watch.resolution)) is None:
             continue
-        least = resolution(now.record, name)
-        if (due := forecast(now.stages, name, load, least)) is None:
-            continue
-        if abs(value) - abs(last) > 2 * max(abs(due) - abs(last), 0.0) + max(0.1 * abs(last), 10 * least):
-            yield Phrase("{sensor} has moved further since the last reading than the load explains.", sensor=name)
+        took = int(rows.time[-1]) - stages[-1].time
+        ordinary = max((0.1 + creep_within(took)) * abs(last), 10 * watch.resolution) + float(watch.warmth(took))
+        if abs(rows.level()) - abs(last) > 2 * max(abs(due) - abs(last), 0.0) + ordinary:
+            text = Phrase(
+                "{sensor} has moved further since the last reading than the load explains.", sensor=watch.name
+            )
+            yield Finding("unexplained", "structure", "stop", watch.name, int(rows.time[-1]), text)
 
 
-def _overload(now: Situation) -> Iterator[str]:
-    load, peak = now.values.get(now.record.test.load or ""), now.plan.peak_load_kN
-    if now.stages and load and peak and load > _OVERLOAD * peak:
-        yield Phrase("The load is {load:.1f} kN, well above the planned peak of {peak:.1f} kN.", load=load, peak=peak)
-
-
-def _non_linearity(now: Situation) -> Iterator[str]:
-    """At any stage so far, beyond the softening that the design model predicts from cracking."""
-    for name in now.judged:
-        points, least = backbone(now.stages, name, net=True), resolution(now.record, name)
-        for count in range(3, len(points) + 1):
-            so_far = points[:count]
-            # A first stage is often soft while things bed in, and a small one is mostly noise.
-            clear = [number for number, each in enumerate(so_far[:-1]) if each.value > 10 * least]
-            if not clear:
-                continue
-            reference = max(clear, key=lambda number: points[number].load / points[number].value)
-            secant, tangent = softening(so_far, reference)
-            if predicted := predicted_backbone(now.plan, name, so_far):
-                due_secant, due_tangent = softening(predicted, reference)
-                secant, tangent = secant / min(due_secant, 1.0), tangent / min(due_tangent, 1.0)
-            is_clear = so_far[-1].value - so_far[-2].value > 10 * least
-            if secant < 1 - GREATEST_DEVIATION or (is_clear and tangent < _LEAST_TANGENT):
-                yield Phrase(
-                    "{sensor} is clearly non-linear: at {load:.1f} kN the stiffness is down to {share:.0%}.",
-                    **{"sensor": name, "load": so_far[-1].load, "share": min(softening(so_far, reference))},
-                )
-                break
-
-
-def _cycles(now: Situation) -> Iterator[str]:
-    read = now.stages[:-1] if now.is_open else now.stages
-    cycles = cycles_in(read) if now.record.test.protocol == "ACI 437.2" else []
-    for name in now.judged:
-        least = resolution(now.record, name)
-        if not cycles or abs(cycles[0].peak.values[name] or 0.0) < 10 * least:
-            continue
-        deviations = [deviation_from_linearity(each, cycles[0], name) or 0.0 for each in cycles]
-        # The last cycle is over only when its load is down to where it began.
-        pairs = [pair for pair in pairs_in(cycles) if pair[1] is not cycles[-1] or now.is_adding_load]
-        ratios = [permanency_ratio(*pair, name, least / 2) or 0.0 for pair in pairs]
-        if max(deviations) > GREATEST_DEVIATION or max(ratios, default=0.0) > GREATEST_PERMANENCY_RATIO:
-            yield Phrase("At {sensor}, the cycles so far do not meet the acceptance of ACI 437.2.", sensor=name)
+def softer_than_predicted(evidence: Evidence) -> Iterator[Finding]:
+    """Sensors that read clearly more than the softest that the model allows."""
+    stage = max(evidence.read, key=lambda each: each.load_kN or 0.0, default=None)
+    planned = min(
+        evidence.plan.stages, key=lambda each: abs(each.load_kN - (stage.load_kN or 0.0 if stage else 0)), default=None
+    )
+    if not (stage and stage.load_kN and planned and 0.9 < planned.load_kN / stage.load_kN < 1.1):
+        return
+    most = {
+        name: max(abs(each.low), abs(each.high)) * stage.load_kN / planned.load_kN
+        for name, each in planned.predicted.items()
+    }
+    names = [
+        name
+        for name, watch in evidence.watches.items()
+        if name in most and abs(stage.on_arrival[name] or 0.0) > _BEYOND_THE_BAND * most[name] + 10 * watch.resolution
+    ]
+    if names:
+        text = Phrase(
+            "Above the predicted range: {sensors}. The structure is softer than its model, so the computed capacity "
+            "may be too high.",
+            sensors=", ".join(names),
+        )
+        yield Finding("soft", "structure", "note", evidence.plan.test, stage.time, text)

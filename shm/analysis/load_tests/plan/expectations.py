@@ -6,8 +6,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from shm.analysis.lab import Rig
+from shm.analysis.load_tests.plan.sensors import sensors_of
 from shm.analysis.load_tests.results import Expected
-from shm.analysis.load_tests.setup import sensors_of
 from shm.design.structures import prediction
 from shm.project.load_tests import LoadTest
 from shm.project.members import Beam

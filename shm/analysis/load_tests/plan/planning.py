@@ -1,15 +1,19 @@
 """A test's plan, and what is wrong with it."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from itertools import pairwise
 
 from shm import times
 from shm.analysis.load_tests.plan.expectations import capacity_of, expected_at, model_warnings
-from shm.analysis.load_tests.plan.schedule import planned_holds, planned_loads
+from shm.analysis.load_tests.plan.gauges import NEAR_THE_GREATEST, gauges_of
+from shm.analysis.load_tests.plan.required import required_load, unknown_load
+from shm.analysis.load_tests.plan.schedule import lack_of_increments, planned_holds, planned_loads
+from shm.analysis.load_tests.plan.sensors import sensors_of
 from shm.analysis.load_tests.plan.stop_limits import already_exceeded, stop_limits
-from shm.analysis.load_tests.protocols.standards import HOUR, protocol_of, required_load
-from shm.analysis.load_tests.results import Plan, PlannedStage
-from shm.analysis.load_tests.setup import judged_sensors, sensors_of
+from shm.analysis.load_tests.protocols import protocol_of
+from shm.analysis.load_tests.protocols.base import HOUR
+from shm.analysis.load_tests.results import Gauge, Plan, PlannedStage
 from shm.language import Phrase
 from shm.project.load_tests import LoadTest
 from shm.project.members import Beam
@@ -23,44 +27,55 @@ def stage_name(number: int) -> str:
 def make_plan(project: Project, test_id: str) -> Plan:
     """Without `curing_warnings`, which depend on the day."""
     test = project.tests[test_id]
-    loads, (required, working) = planned_loads(test), required_load(test)
+    required, working = required_load(project, test)
+    loads, capacity = planned_loads(test, required), capacity_of(project, test)
     amounts = [round(test.amount_of(load * 1e3)[0], 6) for load in (0.0, *loads)]
     rows = zip(loads, pairwise(amounts), planned_holds(test, loads), expected_at(project, test_id, loads), strict=True)
     stages = tuple(
         PlannedStage(stage_name(number), load, round(amount - before, 6), amount, hold, expected)
         for number, (load, (before, amount), hold, expected) in enumerate(rows, 1)
     )
-    capacity, limits = capacity_of(project, test), stop_limits(project, test_id)
-    warnings = [*_shortfalls(test, required, stages)]
-    peak = max(loads, default=None)
-    if capacity and peak and test.protocol != "to-failure" and peak >= capacity.least / 1e3:
-        warnings.insert(
-            0,
-            Phrase(
-                "The planned {peak:.1f} kN passes the computed capacity of {capacity:.1f} kN.",
-                peak=peak,
-                capacity=capacity.least / 1e3,
-            ),
-        )
-    for name, limit in limits.items():
-        over = (each for each in stages if name in each.predicted and abs(each.predicted[name].value) >= limit.value)
-        if stage := next(over, None):
-            warnings.append(
-                Phrase("{sensor} is predicted to pass its stop limit at {stage}.", sensor=name, stage=stage.name)
-            )
-    warnings += [
-        Phrase("{member} has no deflection sensor, so it cannot be judged.", member=member)
-        for member, judged in judged_sensors(project, test_id).items()
-        if not judged and test.protocol != "to-failure"
-    ]
-    return Plan(
-        *(test_id, test.protocol, tuple(sensors_of(project, test_id)), required, working, peak),
+    plan = Plan(
+        test=test_id,
+        protocol=test.protocol,
+        sensors=tuple(sensors_of(project, test_id)),
+        required_load_kN=required,
+        working=working,
+        peak_load_kN=max(loads, default=None),
         capacity_kN=capacity.peak / 1e3 if capacity else None,
         amount_unit=test.amount_of(0.0)[1],
         stages=stages,
-        stop_limits=limits,
-        warnings=(*warnings, *already_exceeded(project, test_id).values(), *model_warnings(project, test)),
+        stop_limits=stop_limits(project, test_id),
+        gauges=gauges_of(project, test_id, stages),
+        warnings=(),
     )
+    warnings = list[str]()
+    if protocol_of(test).has_acceptance:
+        if capacity and loads and max(loads) >= (least := capacity.least / 1e3):
+            words = Phrase(
+                "The planned {peak:.1f} kN passes the computed capacity of {capacity:.1f} kN.",
+                peak=max(loads),
+                capacity=least,
+            )
+            warnings.append(words)
+        warnings += _shortfalls(test, plan)
+        warnings += filter(None, (lack_of_a_gauge(member, plan.gauges) for member in test.members))
+    warnings += [*_limits_in_reach(plan), *already_exceeded(project, test_id).values(), *model_warnings(project, test)]
+    return replace(plan, warnings=tuple(warnings))
+
+
+def lack_of_a_gauge(member: str, gauges: Mapping[str, Gauge]) -> str:
+    """Empty if one stands near the member's greatest deflection."""
+    shares = [gauge.share for gauge in gauges.values() if gauge.member == member]
+    if not shares:
+        return Phrase("{member} has no deflection sensor, so it cannot be judged.", member=member)
+    if max(shares) < NEAR_THE_GREATEST:
+        return Phrase(
+            "No gauge is near the greatest deflection of {member}: the nearest sees {share:.0%} of it.",
+            member=member,
+            share=max(shares),
+        )
+    return ""
 
 
 def curing_warnings(project: Project, test: LoadTest, time: int) -> list[str]:
@@ -76,41 +91,33 @@ def curing_warnings(project: Project, test: LoadTest, time: int) -> list[str]:
     return warnings
 
 
-def count_increments(loads: Sequence[float]) -> int:
-    """The steps up to the peak, each to a load that is higher than any before it."""
-    count, highest, least = 0, 0.0, 0.02 * max(loads, default=0.0)
-    for load in loads:
-        if load > highest + least:
-            count, highest = count + 1, load
-    return count
+def _limits_in_reach(plan: Plan) -> Iterator[str]:
+    for name, limit in plan.stop_limits.items():
+        predicted = ((stage, stage.predicted[name]) for stage in plan.stages if name in stage.predicted)
+        if stage := next((stage for stage, each in predicted if abs(each.value) >= limit.value), None):
+            yield Phrase("{sensor} is predicted to pass its stop limit at {stage}.", sensor=name, stage=stage.name)
 
 
-def unknown_load() -> str:
-    return Phrase('The required test load is not known. Give "design_load" and the loaded "area", or "test_load".')
-
-
-def _shortfalls(test: LoadTest, required: float | None, stages: Sequence[PlannedStage]) -> Iterator[str]:
-    protocol, loads = protocol_of(test), [stage.load_kN for stage in stages]
-    if required is None and protocol.combinations:
-        yield unknown_load()
-    if not stages or test.protocol == "to-failure":
+def _shortfalls(test: LoadTest, plan: Plan) -> Iterator[str]:
+    protocol, loads, required = protocol_of(test), plan.loads, plan.required_load_kN
+    if required is None and (protocol.needs_design_load or test.design_load):
+        yield unknown_load(test)
+    if not loads:
         return
-    if not test.stages and not test.load:
-        yield Phrase('These stages are a proposal. Write them into the project file as "stages" before the test.')
     if required and max(loads) < required * (1 - 1e-9):
         yield Phrase(
             "The planned {peak:.1f} kN is {share:.0%} of the required {required:.1f} kN. The test cannot pass.",
-            **{"peak": max(loads), "share": max(loads) / required, "required": required},
+            peak=max(loads),
+            share=max(loads) / required,
+            required=required,
         )
-    if (count := count_increments(loads)) < protocol.increments:
-        yield Phrase(
-            "The load goes on in {count} increments; {least} are required.", count=count, least=protocol.increments
-        )
+    if lack := lack_of_increments(loads, protocol.increments):
+        yield lack
     if test.holds.peak is not None and test.holds.peak < protocol.hold:
         yield Phrase(
             "The planned hold at the peak is shorter than the required {hours:g} h.", hours=protocol.hold / HOUR
         )
     if loads[-1]:
         yield Phrase("The plan does not take the load off, so it gives no residual.")
-    elif stages[-1].hold < protocol.recovery:
+    elif plan.stages[-1].hold < protocol.recovery:
         yield Phrase("The planned recovery is shorter than the required {hours:g} h.", hours=protocol.recovery / HOUR)

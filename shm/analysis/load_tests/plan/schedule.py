@@ -1,31 +1,25 @@
 """The loads and holds that are planned: the project's `stages`, or else those that the protocol asks for."""
 
 import math
+from collections.abc import Sequence
 
-from shm.analysis.load_tests.protocols.standards import protocol_of, required_load
+from shm.analysis.load_tests.protocols import protocol_of
+from shm.language import Phrase
 from shm.project.load_tests import LoadTest
 
-_LEAST_INCREMENTS = 4
+_A_STEP = 0.02  # Of the peak. Less is the same load.
+_ABOUT_EQUAL = 1.8  # No increment is more than this many times an equal share of the protocol's least number.
 
 
-def planned_loads(test: LoadTest) -> list[float]:
+def planned_loads(test: LoadTest, required: float | None) -> list[float]:
     """In kN, without the zero."""
     if test.stages:
         return [load / 1e3 for load in test.stage_loads]
-    required, _ = required_load(test)
-    if not required:
-        return []
-    if test.protocol == "ACI 437.2":
-        least = test.cycles.minimum
-        shares = [least, *(share for level in test.cycles.levels for share in (level, least) * 2), 0.0]
-        shares = shares if least else shares[1:-1]
-    else:
-        count = max(protocol_of(test).increments, _LEAST_INCREMENTS)
-        shares = [number / count for number in range(1, count + 1)] + [0.0]
-    return [_countable(test, share * required) for share in shares]
+    peak = required or (test.test_load or 0.0) / 1e3
+    return [_countable(test, share * peak) for share in protocol_of(test).proposed_shares()] if peak else []
 
 
-def planned_holds(test: LoadTest, loads: list[float]) -> list[float]:
+def planned_holds(test: LoadTest, loads: Sequence[float]) -> list[float]:
     """Seconds for each of the loads, counted from when that load was reached."""
     protocol, holds = protocol_of(test), [test.holds.stage] * len(loads)
     if not loads:
@@ -35,6 +29,26 @@ def planned_holds(test: LoadTest, loads: list[float]) -> list[float]:
     if loads[-1] == 0:
         holds[-1] = (protocol.recovery or test.holds.stage) if test.holds.recovery is None else test.holds.recovery
     return holds
+
+
+def increments_in(loads: Sequence[float]) -> list[float]:
+    """The steps up to the peak, each to a load that is higher than any before it, as shares of the peak."""
+    steps, highest, peak = [], 0.0, max(loads, default=0.0)
+    for load in loads:
+        if load > highest + _A_STEP * peak:
+            steps.append((load - highest) / peak)
+            highest = load
+    return steps
+
+
+def lack_of_increments(loads: Sequence[float], least: int) -> str:
+    """Empty if there are enough of them, about equal."""
+    steps = increments_in(loads)
+    if len(steps) < least:
+        return Phrase("The load goes on in {count} increments; {least} are required.", count=len(steps), least=least)
+    if least > 1 and max(steps) > _ABOUT_EQUAL / least:
+        return Phrase("One increment is {share:.0%} of the load; they must be about equal.", share=max(steps))
+    return ""
 
 
 def _countable(test: LoadTest, load: float) -> float:

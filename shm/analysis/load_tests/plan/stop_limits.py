@@ -3,9 +3,11 @@
 import numpy as np
 
 from shm.analysis.alarms.rules import Rule, limit_rules
-from shm.analysis.load_tests.protocols.standards import RETEST_SPAN_SHARE, span_of
+from shm.analysis.load_tests.plan.members import span_of
+from shm.analysis.load_tests.plan.sensors import judged_sensors, sensors_of
+from shm.analysis.load_tests.protocols import protocol_of
+from shm.analysis.load_tests.protocols.aci437_2_cyclic import SPAN_SHARE
 from shm.analysis.load_tests.results import StopLimit
-from shm.analysis.load_tests.setup import judged_sensors, sensors_of
 from shm.design.defaults import default_limits, stress_at
 from shm.language import Phrase
 from shm.project.project import Project
@@ -20,7 +22,7 @@ def stop_limits(project: Project, test_id: str) -> dict[str, StopLimit]:
     for name in sensors_of(project, test_id):
         if project.sensors[name].kind == "temperature":
             continue
-        is_to_failure = project.tests[test_id].protocol == "to-failure"
+        is_to_failure = not protocol_of(project.tests[test_id]).has_acceptance
         defaults = {each.basis for each in default_limits(project, name)}
         rules = [rule for rule in limit_rules(project, name) if not (is_to_failure and rule.basis in defaults)]
         found = [
@@ -43,7 +45,10 @@ def already_exceeded(project: Project, test_id: str) -> dict[str, str]:
         if rule and existing and abs(existing) >= rule.limit:
             warnings[name] = Phrase(
                 "{sensor} was at {existing:.2f} mm before the test, already beyond {limit:.2f} mm ({basis}).",
-                **{"sensor": name, "existing": existing, "limit": rule.limit, "basis": rule.basis},
+                sensor=name,
+                existing=existing,
+                limit=rule.limit,
+                basis=rule.basis,
             )
     return warnings
 
@@ -79,9 +84,7 @@ def _from_the_test(project: Project, test_id: str, sensor_id: str) -> list[StopL
         limits.append(StopLimit(NEW_CRACK, Phrase("width of a new crack (DAfStb)")) if sensor.existing == 0 else old)
     for member, judged in judged_sensors(project, test_id).items():
         if sensor_id in judged and (span := span_of(project, test, member)) and not is_own:
-            limits.append(
-                StopLimit(span / RETEST_SPAN_SHARE, Phrase("span / 180, beyond which ACI 437.2 allows no retest"))
-            )
-        if sensor_id in judged and test.criteria and test.criteria.deflection:
-            limits.append(StopLimit(test.criteria.deflection, Phrase("the engineer's criteria")))
+            limits.append(StopLimit(span / SPAN_SHARE, Phrase("span / 180, beyond which ACI 437.2 allows no retest")))
+        if sensor_id in judged and (limit := protocol_of(test).deflection_limit):
+            limits.append(StopLimit(limit, protocol_of(test).clause()))
     return limits

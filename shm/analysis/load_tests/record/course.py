@@ -4,7 +4,6 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from shm.analysis.load_tests.plan.schedule import planned_loads
 from shm.analysis.load_tests.record.marks import Mark, standing
 from shm.project.load_tests import LoadTest
 from shm.times import EARLIEST
@@ -14,14 +13,14 @@ _NEARLY = 0.75  # A stage that makes this share of the planned change stands for
 
 @dataclass(frozen=True)
 class Leg:
-    """A stage before its values are known. The first is the zero."""
+    """A reading before its values are known. The first is the zero."""
 
     load: float | None  # kN.
     after: int  # The reading before.
     placed: int | None = None
     read: int | None = None
     planned: int | None = None  # Its place among the planned loads.
-    is_assumed: bool = False  # Neither the project's stages nor a mark state its load.
+    is_repeat: bool = False  # A further reading of the stage before.
 
 
 @dataclass(frozen=True)
@@ -38,26 +37,42 @@ class Course:
         return self.legs[-1].read is not None and self.legs[-1].load == 0
 
 
-def course_of(test: LoadTest, marks: Sequence[Mark]) -> Course:
-    plan, legs = planned_loads(test), list[Leg]()
-    aborted: Mark | None = None
-    for mark in standing(marks):
-        if mark.kind == "abort":
-            aborted = aborted or mark
-        elif mark.kind == "reading" and not legs:
-            legs.append(Leg(0.0, EARLIEST, read=mark.time, planned=-1))
-        elif mark.kind in ("placed", "reading") and legs:
-            open_leg = legs.pop() if legs[-1].read is None else None
-            if open_leg is None or mark.load is not None:
-                leg = _next_leg(plan, legs, mark.load, aborted is not None)
-                is_assumed = mark.load is None and not test.stages and bool(leg.load)
-                open_leg = replace(leg, placed=open_leg.placed if open_leg else None, is_assumed=is_assumed)
-            time = mark.time
-            legs.append(replace(open_leg, placed=time) if mark.kind == "placed" else replace(open_leg, read=time))
+def course_of(test: LoadTest, marks: Sequence[Mark], planned: Sequence[float] = ()) -> Course:
+    """`planned` are the plan's loads as it is now. They give what is to come; each mark keeps the plan of its day."""
+    counted = standing(marks)
+    stored = next((mark.plan for mark in reversed(marks) if mark.plan), ())
+    plan = list(planned or [load / 1e3 for load in test.stage_loads] or stored)
+    legs, aborted = list[Leg](), next((mark for mark in counted if mark.kind == "abort"), None)
+    steps = [mark for mark in counted if mark.kind in ("placed", "reading")]
+    repeats = _repeats(steps)
+    for mark in steps:
+        if not legs:
+            legs += [Leg(0.0, EARLIEST, read=mark.time, planned=-1)] if mark.kind == "reading" else []
+            continue
+        leg = legs.pop() if legs[-1].read is None else None
+        if leg is None and mark.number in repeats:
+            leg = Leg(legs[-1].load, legs[-1].read or 0, planned=legs[-1].planned, is_repeat=True)
+        elif leg is None or mark.load is not None:
+            is_aborted = aborted is not None and (aborted.time, aborted.number) < (mark.time, mark.number)
+            following = _next_leg(list(mark.plan or plan), legs, mark.load, is_aborted)
+            leg = replace(following, placed=leg.placed if leg else None)
+        legs.append(replace(leg, placed=mark.time) if mark.kind == "placed" else replace(leg, read=mark.time))
     if aborted:
         return Course(tuple(legs), 0.0 if legs and legs[-1].load != 0 else None, aborted)
-    following = _following(legs)
-    return Course(tuple(legs), plan[following] if following < len(plan) else None, None)
+    number = _following(legs)
+    return Course(tuple(legs), plan[number] if number < len(plan) else None, None)
+
+
+def _repeats(steps: Sequence[Mark]) -> set[int]:
+    """The numbers of the readings that belong to the stage that is on: in a test that marks "placed", any further one.
+
+    Several readings before the first "placed" are stages, of a crew that marks only where its holds begin.
+    """
+    first = next((place for place, mark in enumerate(steps) if mark.kind == "placed"), None)
+    if first is None:
+        return set()
+    further = steps if first <= 2 else steps[first:]
+    return {mark.number for mark in further if mark.kind == "reading" and mark.load is None and mark.plan is not None}
 
 
 def _following(legs: Sequence[Leg]) -> int:

@@ -18,6 +18,8 @@ from shm.readings.block import Mask, Times
 from shm.times import MINUTE, SECOND
 
 LONGEST = 30 * MINUTE
+GREATEST_LOAD = 1e5  # kN. No jack gives it; loggers write more for a cell that is not there.
+_BEYOND_ANY_LOAD = 20  # Times the greatest load so far.
 _SUDDEN = SECOND  # A jump takes this long, or one row.
 _BRIEF = 10 * SECOND
 _SHORT = 2 * MINUTE
@@ -27,15 +29,6 @@ _MOST_JUMPS = 2000  # For one sensor. What follows them is all kept.
 _JUMP = 0.02
 _JUMP_OF_A_LOAD = 0.15
 _CONFIRMS = 0.03
-
-
-@dataclass(frozen=True)
-class Jump:
-    """A sudden change that was kept."""
-
-    sensor: str
-    time: int
-    size: float
 
 
 @dataclass(frozen=True)
@@ -85,10 +78,10 @@ class _Excursion:
 
 def find_disturbances(
     traces: Mapping[str, Trace], kinds: Mapping[str, str], load_id: str | None, legs: Sequence[Leg]
-) -> tuple[list[Exclusion], list[Jump]]:
+) -> list[Exclusion]:
     """For measured sensors, each counted from the test's zero or its first row. A load is positive."""
     traces = {name: trace for name, trace in traces.items() if kinds[name] != "temperature" and len(trace) > 2}
-    found, jumps = list[Exclusion](), list[Jump]()
+    found = list[Exclusion]()
     for name, trace in traces.items():
         share = _JUMP_OF_A_LOAD if kinds[name] == "load" else _JUMP
         least = max(10 * trace.noise, share * trace.scale, 5 * RESOLUTIONS[kinds[name]])
@@ -103,10 +96,26 @@ def find_disturbances(
             if excursion and not _is_real(excursion, kinds[name], others, load_id, legs):
                 _add(found, name, excursion)
                 sound_from = excursion.back
-            else:
-                size = trace.last_before(int(trace.time[first]) + _SUDDEN) - float(trace.values[before])
-                jumps.append(Jump(name, int(trace.time[first]), size))
-    return found, jumps
+    return found
+
+
+def unplugged(load_id: str, traces: Mapping[str, Trace]) -> list[Exclusion]:
+    """Stretches in which a load cell reads what no load can be: far beyond all before it, and felt by no gauge."""
+    load = traces[load_id]
+    is_wild = np.abs(load.values) >= GREATEST_LOAD
+    so_far = np.maximum.accumulate(np.abs(np.where(is_wild, 0.0, load.values)))
+    leaps = (np.abs(load.values[1:]) > _BEYOND_ANY_LOAD * so_far[:-1]) & (so_far[:-1] > max(50 * load.noise, 0.5))
+    for row in (np.flatnonzero(leaps & ~is_wild[1:]) + 1).tolist():
+        before, after = int(load.time[row - 1]), int(load.time[min(row + 1, len(load) - 1)])
+        gauges = [each for name, each in traces.items() if name != load_id and len(each)]
+        if gauges and all(abs(g.last_before(after) - g.last_before(before)) <= 0.1 * g.scale for g in gauges):
+            is_wild[row:] |= np.abs(load.values[row:]) > _BEYOND_ANY_LOAD * so_far[row - 1]
+    edges = np.flatnonzero(np.diff(is_wild, prepend=False, append=False)).reshape(-1, 2)[:_MOST_JUMPS]
+    reason = Phrase("No load can be so large. The load cell was unplugged or overflowed.")
+    return [
+        Exclusion(load_id, int(load.time[first]), int(load.time[end - 1]), reason, extreme=float(load.values[first]))
+        for first, end in edges
+    ]
 
 
 def _jumps(trace: Trace, least: float) -> Iterator[tuple[int, int]]:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from shm.analysis.load_tests.record.course import Leg
-from shm.analysis.load_tests.record.traces import Trace
+from shm.analysis.load_tests.record.traces import ROWS_OF_A_TABLE, SLOW_LOGGER, Trace
 from shm.project.load_tests import MOST_STAGES
 from shm.readings.block import Values
 from shm.times import EARLIEST, MINUTE, SECOND
@@ -14,10 +14,10 @@ from shm.times import EARLIEST, MINUTE, SECOND
 _BAND = 0.015  # A hold stays within this, until it is joined to its neighbours.
 _WANDER = 0.06  # A jack relaxes and is pumped up again within one hold.
 _TURN = 0.1
+_BRIEFER = 5  # Times, than the hold that it sinks into: then it was that hold's overshoot.
 _SHORTEST_HOLD = 10 * SECOND
+_RELAXES_FOR = MINUTE  # A hold that is so long need not be flat, since a jack relaxes.
 _SURELY_A_HOLD = 10 * MINUTE
-_SLOW_LOGGER = 2 * MINUTE  # It cannot tell a ramp from a step, so each of its rows may be a stage.
-_ROWS_OF_A_TABLE = 30
 
 
 @dataclass(frozen=True)
@@ -46,8 +46,7 @@ def legs_in(load: Trace, zero: int | None = None) -> list[Leg]:
     legs = [Leg(0.0, EARLIEST, read=int(load.time[runs[0].last]) if zero is None else zero)]
     for run in runs[1:]:
         after, first, read = int(legs[-1].read or 0), int(load.time[run.first]), int(load.time[run.last])
-        # A step between two rows is dated at the earlier, as long as the logger missed none.
-        placed = first if run.first == run.last else max(int(load.time[run.first - 1]), first - load.interval)
+        placed = first if run.first == run.last else load.came_at(run.first)
         legs.append(Leg(None, after, max(placed, after), read))
     return legs
 
@@ -71,14 +70,15 @@ def _runs(values: Values, band: float) -> list[_Run]:
 
 def _is_hold(load: Trace, run: _Run, band: float) -> bool:
     values, time = load.values[run.first : run.last + 1], load.time
-    if len(load) <= _ROWS_OF_A_TABLE or time[min(run.last + 1, len(load) - 1)] - time[run.last] >= _SLOW_LOGGER:
+    if len(load) <= ROWS_OF_A_TABLE or time[min(run.last + 1, len(load) - 1)] - time[run.last] >= SLOW_LOGGER:
         return len(values) < 4 or _is_flat(values, band)
     around = load.values[[max(run.first - 1, 0), min(run.last + 1, len(load) - 1)]]
     is_step = len(values) > 1 and np.abs(around - values[[0, -1]]).max() > 2 * band
     is_long = time[run.last] - time[run.first] >= min(_SHORTEST_HOLD, (time[-1] - time[0]) // 100)
     if time[run.last] - time[run.first] >= _SURELY_A_HOLD:
         return True
-    return bool(len(values) > 1 and (is_step or is_long) and _is_flat(values, band) and _stands_out(load, run))
+    is_level = time[run.last] - time[run.first] >= _RELAXES_FOR or (len(values) > 1 and _is_flat(values, band))
+    return bool(len(values) > 1 and (is_step or is_long) and is_level and _stands_out(load, run))
 
 
 def _stands_out(load: Trace, run: _Run) -> bool:
@@ -109,7 +109,8 @@ def _joined(holds: list[_Run], values: Values, size: float) -> list[_Run]:
 
 def _continues(before: _Run, run: _Run, values: Values, size: float) -> bool:
     is_new_high = run.level > values[before.first : before.last + 1].max() + _BAND * size
-    is_near = abs(run.level - before.level) <= _WANDER * size / 2
+    is_overshoot = run.level < before.level and _BRIEFER * (before.last - before.first) < run.last - run.first
+    is_near = is_overshoot or abs(run.level - before.level) <= _WANDER * size / 2
     return bool(is_near and not is_new_high and np.ptp(values[before.first : run.last + 1]) <= _WANDER * size)
 
 

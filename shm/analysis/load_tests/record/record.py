@@ -1,65 +1,76 @@
 """A test's readings made ready: counted from its zero, without disturbances, and divided into stages."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
+from shm.analysis.load_tests.plan.sensors import sensors_of, supports_of
+from shm.analysis.load_tests.protocols import Protocol, protocol_of
 from shm.analysis.load_tests.record.course import Course, Leg, course_of
-from shm.analysis.load_tests.record.disturbances import Jump, find_disturbances
-from shm.analysis.load_tests.record.exclusions import RESTORATION, Exclusion, exclusions_in, is_excluded
+from shm.analysis.load_tests.record.dials import dial_trace
+from shm.analysis.load_tests.record.disturbances import GREATEST_LOAD, find_disturbances, unplugged
+from shm.analysis.load_tests.record.exclusions import Exclusion, exclusions_in, is_excluded
 from shm.analysis.load_tests.record.load_signal import legs_in
-from shm.analysis.load_tests.record.marks import Mark, marks_in
+from shm.analysis.load_tests.record.marks import Mark, corrections, marks_in
 from shm.analysis.load_tests.record.traces import Trace
-from shm.analysis.load_tests.setup import sensors_of, support_shares
+from shm.analysis.load_tests.results import Plan
 from shm.journal import Event
 from shm.project.load_tests import LoadTest
 from shm.project.project import Project
 from shm.readings.block import Block
 from shm.times import EARLIEST, LATEST
 
+_HARDLY_SETTLES = 0.05  # Of the deflection. A support that moved less can be done without, once it is lost.
+# A sensor's readings over the days around the test, to show a wrong clock. It is asked for only when marks do not fit.
+Surroundings = Callable[[str], Trace]
+
 
 @dataclass(frozen=True, eq=False)
 class Record:
     project: Project
-    test_id: str
+    plan: Plan
+    events: Sequence[Event]
     marks: Sequence[Mark]
     course: Course
     legs: Sequence[Leg]  # The course's, or those of the load signal.
     is_from_load: bool
     period: tuple[int, int]  # From the zero.
     traces: Mapping[str, Trace]  # Of the test's sensors. Empty for one that has no zero.
+    excluded: Mapping[str, Trace]  # The rows that people left out of those.
     zeros: Mapping[str, float]  # What was subtracted.
+    supports: Mapping[str, Mapping[str, float]]  # For a sensor, how much it sees of each support's settlement.
     exclusions: Sequence[Exclusion]
-    jumps: Sequence[Jump]  # Those that nobody has accepted by restoring them.
     is_load_reversed: bool
+    surroundings: Surroundings | None
+
+    @property
+    def test_id(self) -> str:
+        return self.plan.test
 
     @property
     def test(self) -> LoadTest:
         return self.project.tests[self.test_id]
 
+    @property
+    def protocol(self) -> Protocol:
+        return protocol_of(self.test)
+
     def reading(self, sensor_id: str, number: int) -> float | None:
         """At a stage that has been read."""
-        trace = self.traces[sensor_id]
         if number == 0:
             return 0.0 if sensor_id in self.zeros else None
-        return _reading(trace, self.legs, number)
+        return _reading(self.project, sensor_id, self.traces[sensor_id], self.legs, number)
 
     def net_trace(self, sensor_id: str) -> Trace:
-        """Less the settlement of its supports."""
+        """Less the settlement of its supports, for as long as that was measured."""
         trace = self.traces[sensor_id]
-        values = trace.values
-        for support, share in support_shares(self.project, self.test, sensor_id).items():
+        for support, share in self.supports.get(sensor_id, {}).items():
             if not len(settlement := self.traces[support]):
                 return settlement
-            values = values - share * np.interp(trace.time, settlement.time, settlement.values)
-        return Trace(trace.time, values)
-
-
-def needed_sensors(project: Project, test_id: str) -> list[str]:
-    """The test's, and those that its formulas rest on."""
-    own = sensors_of(project, test_id)
-    return list(dict.fromkeys([*own, *(name for each in own for name in project.measured_inputs(each))]))
+            trace = trace.between(EARLIEST, int(settlement.time[-1]) + settlement.recent_interval)
+            trace = Trace(trace.time, trace.values - share * np.interp(trace.time, settlement.time, settlement.values))
+        return trace
 
 
 def finds_stages_in_load(test: LoadTest, course: Course) -> bool:
@@ -67,44 +78,99 @@ def finds_stages_in_load(test: LoadTest, course: Course) -> bool:
 
 
 def make_record(
-    project: Project, test_id: str, blocks: Sequence[Block], events: Sequence[Event], end: int, is_live: bool = False
+    project: Project,
+    plan: Plan,
+    blocks: Sequence[Block],
+    events: Sequence[Event],
+    end: int,
+    is_live: bool = False,
+    surroundings: Surroundings | None = None,
 ) -> Record:
-    """`blocks` hold `needed_sensors`, and reach a little beyond the test, which lasts until `end`."""
-    test, marks = project.tests[test_id], marks_in(events, test_id)
-    course = course_of(test, marks)
-    traces = {name: Trace(*block.valid(name)) for block in blocks for name in block.values}
+    """`blocks` hold the logged `needed_sensors`, and reach a little beyond the test, which lasts until `end`."""
+    test, marks = project.tests[plan.test], marks_in(events, plan.test)
+    course, traces = course_of(test, marks, plan.loads), _traces(project, plan.test, blocks, marks)
     is_reversed = test.load is not None and _goes_negative(traces[test.load], course.legs)
     if test.load and is_reversed:
         traces[test.load] = Trace(traces[test.load].time, -traces[test.load].values)
-    exclusions, jumps = _exclusions(project, test, traces, course.legs, events)
-    sound = {name: _without(project, name, traces[name], exclusions) for name in sensors_of(project, test_id)}
+    exclusions = _exclusions(project, test, traces, course.legs, events)
+    sound = {name: _without(project, name, traces[name], exclusions) for name in plan.sensors}
     legs, is_from_load = list(course.legs), not is_live and finds_stages_in_load(test, course)
     if test.load and is_from_load:
         legs = legs_in(sound[test.load].between(EARLIEST, end), legs[0].read if legs else None)
-    zeros = {name: zero for name, trace in sound.items() if legs and (zero := _reading(trace, legs, 0)) is not None}
+    found = {name: _reading(project, name, trace, legs, 0) for name, trace in sound.items() if legs}
+    zeros = {name: zero for name, zero in found.items() if zero is not None}
     if is_live and not legs:
         zeros = {name: trace.level() for name, trace in sound.items() if len(trace)}
-    start = legs[0].read or 0 if legs else end
+
+    def from_zero(name: str, trace: Trace) -> Trace:
+        return Trace(trace.time, trace.values - zeros[name]) if name in zeros else trace.take(slice(0))
+
+    start, by_people = legs[0].read or 0 if legs else end, [each for each in exclusions if each.author]
+    counted = {name: from_zero(name, trace) for name, trace in sound.items()}
     return Record(
-        *(project, test_id, marks, course, legs, is_from_load, (start, max(start, end))),
-        traces={
-            name: Trace(trace.time, trace.values - zeros[name]) if name in zeros else trace.take(slice(0))
-            for name, trace in sound.items()
+        project=project,
+        plan=plan,
+        events=events,
+        marks=marks,
+        course=course,
+        legs=legs,
+        is_from_load=is_from_load,
+        period=(start, max(start, end)),
+        traces=counted,
+        excluded={
+            name: from_zero(name, traces[name].take(is_excluded(by_people, [name], traces[name].time)))
+            for name in sound
         },
         zeros=zeros,
+        supports=_measured_supports(project, plan.test, counted, legs),
         exclusions=[
             replace(each, extreme=each.extreme - zeros.get(each.sensor, 0.0)) if each.extreme is not None else each
             for each in exclusions
             if each.sensor in traces and each.end >= start and each.start <= end
         ],
-        jumps=[jump for jump in jumps if start < jump.time <= end and jump.sensor in sound],
         is_load_reversed=is_reversed,
+        surroundings=surroundings,
     )
 
 
-def _reading(trace: Trace, legs: Sequence[Leg], number: int) -> float | None:
+def _traces(project: Project, test_id: str, blocks: Sequence[Block], marks: Sequence[Mark]) -> dict[str, Trace]:
+    traces = {name: Trace(*block.valid(name)) for block in blocks for name in block.values}
+    for name in filter(project.is_read_by_eye, sensors_of(project, test_id)):
+        traces[name] = dial_trace(project, name, marks)
+    return {name: Trace(each.time, sign_of(project, name, marks) * each.values) for name, each in traces.items()}
+
+
+def sign_of(project: Project, sensor_id: str, marks: Sequence[Mark]) -> int:
+    """-1 where the test gives a sensor another sign than the project file does."""
+    mark = corrections(marks, "sign").get(sensor_id)
+    return -1 if mark and mark.sign != project.sensors[sensor_id].sign else 1
+
+
+def _measured_supports(
+    project: Project, test_id: str, traces: Mapping[str, Trace], legs: Sequence[Leg]
+) -> dict[str, dict[str, float]]:
+    """Without a support whose gauge was lost after it had shown, under load, that the support hardly settles."""
+    read = [number for number, leg in enumerate(legs) if leg.read is not None]
+
+    def is_spare(support: str, sensor: str) -> bool:
+        own = traces[support].between(legs[0].read or 0, LATEST)
+        if not len(own) or own.time[-1] < (legs[1].read or LATEST):
+            return False
+        beside = np.abs(traces[sensor].between(legs[0].read or 0, int(own.time[-1])).values).max(initial=0.0)
+        is_lost = _reading(project, support, traces[support], legs, read[-1]) is None
+        return is_lost and bool(np.abs(own.values).max() <= _HARDLY_SETTLES * beside)
+
+    return {
+        sensor: {name: share for name, share in shares.items() if len(read) < 2 or not is_spare(name, sensor)}
+        for sensor, shares in supports_of(project, test_id).items()
+    }
+
+
+def _reading(project: Project, sensor_id: str, trace: Trace, legs: Sequence[Leg], number: int) -> float | None:
     leg = legs[number]
     assert leg.read is not None
+    if project.is_read_by_eye(sensor_id):
+        return next(map(float, trace.between(leg.read, leg.read).values), None)
     following = legs[number + 1].placed or legs[number + 1].read if number + 1 < len(legs) else None
     until = LATEST if following is None else leg.read + (following - leg.read) // 2 - 1
     return trace.reading(leg.read, min(max(leg.after + 1, leg.placed or EARLIEST), leg.read), max(until, leg.read))
@@ -120,6 +186,7 @@ def _from_start(trace: Trace, legs: Sequence[Leg]) -> Trace:
 
 def _goes_negative(load: Trace, legs: Sequence[Leg]) -> bool:
     """A load cell in compression often counts downwards."""
+    load = load.take(np.abs(load.values) < GREATEST_LOAD)
     if len(load) < 2:
         return False
     low, high = np.percentile(_from_start(load, legs).values, [2, 98])
@@ -128,27 +195,21 @@ def _goes_negative(load: Trace, legs: Sequence[Leg]) -> bool:
 
 def _exclusions(
     project: Project, test: LoadTest, traces: Mapping[str, Trace], legs: Sequence[Leg], events: Sequence[Event]
-) -> tuple[list[Exclusion], list[Jump]]:
+) -> list[Exclusion]:
     by_people = exclusions_in(events)
     measured = {
         name: _without(project, name, trace, by_people)
         for name, trace in traces.items()
-        if name not in project.formulas or name == test.load
+        if (name not in project.formulas or name == test.load) and not project.is_read_by_eye(name)
     }
     zeroed = {name: _from_start(trace, legs) for name, trace in measured.items()}
-    kinds = {name: project.sensors[name].kind for name in measured}
-    found, jumps = find_disturbances(zeroed, kinds, test.load, legs)
     offsets = {name: float(trace.values[0] - zeroed[name].values[0]) for name, trace in measured.items() if len(trace)}
-    found = [replace(each, extreme=(each.extreme or 0.0) + offsets[each.sensor]) for each in found]
-    restored = [event for event in events if event.kind == RESTORATION]
-    jumps = [
-        jump
-        for jump in jumps
-        if not any(
-            each.subject == jump.sensor and each.data["start"] <= jump.time <= each.data["end"] for each in restored
-        )
-    ]
-    return exclusions_in(events, found), jumps
+    found = unplugged(test.load, zeroed) if test.load in zeroed and test.load else []
+    zeroed = {name: _without(project, name, trace, found) for name, trace in zeroed.items()}
+    found += find_disturbances(zeroed, {name: project.sensors[name].kind for name in zeroed}, test.load, legs)
+    return exclusions_in(
+        events, [replace(each, extreme=(each.extreme or 0.0) + offsets[each.sensor]) for each in found]
+    )
 
 
 def _without(project: Project, sensor_id: str, trace: Trace, exclusions: Sequence[Exclusion]) -> Trace:

@@ -7,43 +7,44 @@ from dataclasses import replace
 import numpy as np
 
 from shm.analysis.load_tests.plan.planning import stage_name
+from shm.analysis.load_tests.record.arrival import arrival
 from shm.analysis.load_tests.record.course import Leg
 from shm.analysis.load_tests.record.marks import standing
 from shm.analysis.load_tests.record.record import Record
 from shm.analysis.load_tests.record.traces import RESOLUTIONS, WINDOW, Trace
 from shm.analysis.load_tests.results import SensorSummary, Series, Stage
-from shm.analysis.load_tests.setup import judged_sensors, support_shares
 from shm.design.defaults import stress_at
+from shm.language import Phrase
 from shm.readings.block import Times, Values
 
-_OFF = 0.05  # A measured load counts as off below this share of the peak.
-_OFF_IN_CYCLES = 0.15  # They may end at their minimum load.
-_HELD = 0.95  # A measured load is held while it is above this share of the stage's.
 _SERIES_ROWS = 3000
 
 
-def stage_table(record: Record) -> list[Stage]:
-    """The stages that have been read, without predictions."""
+def stage_table(record: Record, with_open: bool = False) -> list[Stage]:
+    """The stages that have been read, without predictions; `with_open`, a placed one too, as it last stood."""
     stages: list[Stage] = []
     for number, leg in enumerate(record.legs):
         if leg.read is not None:
             values = {name: record.reading(name, number) for name in record.traces}
-            stages.append(stage_of(record, leg, leg.read, values, stages))
+            stages.append(_stage(record, leg, leg.read, values, stages))
+        elif with_open:
+            since = {name: trace.between(leg.placed or 0, record.period[1]) for name, trace in record.traces.items()}
+            values = {name: trace.level() if len(trace) else None for name, trace in since.items()}
+            stages.append(_stage(record, leg, max(record.period[1], leg.placed or 0), values, stages))
     return stages
 
 
-def stage_of(record: Record, leg: Leg, time: int, values: dict[str, float | None], before: Sequence[Stage]) -> Stage:
+def _stage(record: Record, leg: Leg, time: int, values: dict[str, float | None], before: Sequence[Stage]) -> Stage:
     sensors, test = record.project.sensors, record.test
     load = values[test.load] if test.load and before else leg.load
-    net = {name: _net(record, name, values) for name in test.settlement}
-    stiffness = {
-        name: load / deflection
-        for name, value in values.items()
-        if sensors[name].kind == "deflection" and load and (deflection := net.get(name, value))
-        if abs(deflection) > RESOLUTIONS["deflection"]
-    }
+    net = {name: _net(record, name, values) for name in record.supports}
     stage = Stage(
-        *(stage_name(len(before)), load, time, time, values, net),
+        name=_name(record.legs[: len(before) + 1]),
+        load_kN=load,
+        start=time,
+        time=time,
+        values=values,
+        net=net,
         cumulative={
             name: None if value is None else existing + value
             for name, value in values.items()
@@ -54,25 +55,45 @@ def stage_of(record: Record, leg: Leg, time: int, values: dict[str, float | None
             for name, value in values.items()
             if sensors[name].kind == "strain" and sensors[name].material
         },
-        stiffness=stiffness,
         by_eye=_by_eye(record, leg.after, time),
+        arrived=time,
+        on_arrival=values | net,
     )
     if not before:
         return stage
-    stage = replace(stage, start=_start(record, leg, before[-1], stage))
+    start, arrived = arrival(record, leg, before[-1], stage)
+    on_arrival = {name: _first_value(record.net_trace(name).between(arrived, time)) for name in values}
+    on_arrival = {name: stage.deflection(name) if value is None else value for name, value in on_arrival.items()}
+    if leg.is_repeat:
+        on_arrival = dict(before[-1].on_arrival)
+    stage = replace(stage, start=start, arrived=arrived, on_arrival=on_arrival)
+    stiffness = {
+        name: load / deflection
+        for name, deflection in on_arrival.items()
+        if sensors[name].kind == "deflection" and load and deflection and abs(deflection) > RESOLUTIONS["deflection"]
+    }
     is_start_known = leg.placed is not None or test.load is not None or load == before[-1].load_kN
-    return replace(stage, creep=_creep(record, stage)) if is_start_known else stage
+    return replace(stage, stiffness=stiffness, creep=_creep(record, stage) if is_start_known else {})
 
 
-def deflection(stage: Stage, sensor_id: str) -> float | None:
-    """Net of support settlement, where that is measured."""
-    return stage.net.get(sensor_id, stage.values[sensor_id])
+def _name(legs: Sequence[Leg]) -> str:
+    """Of the last of these."""
+    firsts = [number for number, leg in enumerate(legs) if not leg.is_repeat]
+    name, count = stage_name(len(firsts) - 1), len(legs) - firsts[-1]
+    return name if count == 1 else Phrase("{stage}, reading {count}", stage=name, count=count)
+
+
+def _first_value(rows: Trace) -> float | None:
+    if not len(rows):
+        return None
+    first, last = int(rows.time[0]), int(rows.time[-1])
+    return float(np.median(rows.between(first, first + min(WINDOW, (last - first) // 4)).values))
 
 
 def unloaded_stages(record: Record, stages: Sequence[Stage]) -> Sequence[Stage]:
     """The last stages, if the load was on before and is off in them."""
     peak = max((stage.load_kN or 0.0 for stage in stages), default=0.0)
-    off = (_OFF_IN_CYCLES if record.test.protocol == "ACI 437.2" else _OFF) * peak if record.test.load else 0.0
+    off = record.protocol.load_off * peak if record.test.load else 0.0
     first = len(stages)
     while peak > 0 and (load := stages[first - 1].load_kN) is not None and load <= off:
         first -= 1
@@ -85,12 +106,15 @@ def summaries(record: Record, stages: Sequence[Stage]) -> dict[str, SensorSummar
     for name, trace in record.traces.items():
         sensor = record.project.sensors[name]
         peak = _peak(record, trace, [stage.values[name] for stage in stages])
-        if name == record.test.load and record.test.protocol == "to-failure" and peak is not None:
+        if name == record.test.load and not record.protocol.has_acceptance and peak is not None:
             peak = float(trace.between(*record.period).values.max(initial=peak))  # It lasts for an instant.
         residual = unloaded[-1].values[name] if unloaded else None
-        has_net = name in record.test.settlement
+        has_net = name in record.supports
         found[name] = SensorSummary(
-            *(sensor.kind, sensor.value_unit, peak, residual),
+            kind=sensor.kind,
+            unit=sensor.value_unit,
+            peak=peak,
+            residual=residual,
             peak_net=_peak(record, record.net_trace(name), [stage.net[name] for stage in stages]) if has_net else None,
             peak_cumulative=None if peak is None or sensor.existing is None else sensor.existing + peak,
             peak_stress_MPa=_stress(record, name, peak),
@@ -120,9 +144,7 @@ def _peak(record: Record, trace: Trace, readings: list[float | None]) -> float |
 
 
 def _net(record: Record, sensor_id: str, values: dict[str, float | None]) -> float | None:
-    weights = {sensor_id: 1.0} | {
-        name: -x for name, x in support_shares(record.project, record.test, sensor_id).items()
-    }
+    weights = {sensor_id: 1.0} | {name: -share for name, share in record.supports[sensor_id].items()}
     parts = [weight * value for name, weight in weights.items() if (value := values[name]) is not None]
     return sum(parts) if len(parts) == len(weights) else None
 
@@ -135,40 +157,12 @@ def _stress(record: Record, sensor_id: str, strain: float | None) -> float | Non
     return stress if math.isfinite(stress) else None
 
 
-def _start(record: Record, leg: Leg, last: Stage, stage: Stage) -> int:
-    """The mark says when the load was on. Without one, it was not on while the readings still showed the last stage."""
-    start = leg.after if leg.placed is None else leg.placed
-    if record.is_from_load or stage.load_kN is None or last.load_kN is None:
-        return start
-    if record.test.load:
-        rows = record.traces[record.test.load].between(start, stage.time)
-        peak = max(stage.load_kN, last.load_kN)
-        short = rows.values < _HELD * stage.load_kN if stage.load_kN > _OFF * peak else rows.values > 2 * _OFF * peak
-        return int(rows.time[short][-1]) if short.any() else start
-    judged = [name for names in judged_sensors(record.project, record.test_id).values() for name in names]
-    changes = {name: (stage.values[name] or 0.0) - (last.values[name] or 0.0) for name in judged}
-    if leg.placed is not None or not changes or stage.load_kN == last.load_kN:
-        return start
-    name = max(changes, key=lambda each: abs(changes[each]))
-    change, level = changes[name], last.values[name] or 0.0
-    # Creep can make up much of the change, so the elastic part is judged from the stages before.
-    elastic = abs(level * (stage.load_kN / last.load_kN - 1)) if last.load_kN else abs(change)
-    rows = record.traces[name].between(start, stage.time)
-    short = (rows.values - level) * math.copysign(1, change) < min(abs(change), elastic) / 2
-    # Noise and the day's warmth may cross that line again later.
-    arrived = np.flatnonzero(~short[1:] & ~np.append(short[2:], False)[: max(len(short) - 1, 0)])
-    return int(rows.time[arrived[0]]) if len(arrived) else start
-
-
 def _creep(record: Record, stage: Stage) -> dict[str, float]:
     creep = {}
     for name, value in stage.values.items():
-        rows = record.traces[name].between(stage.start + 1, stage.time)
+        rows = record.traces[name].between(stage.start, stage.time)
         if value is not None and len(rows) > 1 and record.project.sensors[name].kind not in ("load", "temperature"):
-            first = int(rows.time[0])
-            creep[name] = value - float(
-                np.median(rows.between(first, first + min(WINDOW, (stage.time - first) // 4)).values)
-            )
+            creep[name] = value - (_first_value(rows) or 0.0)
     return creep
 
 
@@ -187,11 +181,15 @@ def _by_eye(record: Record, after: int, time: int) -> dict[str, float]:
     first: dict[str, float] = {}
     seen = {}
     for mark in standing(record.marks):
-        if mark.value is not None:
+        if mark.value is not None and not (mark.kind == "dial" and _is_a_sensor(record, mark.name)):
             zero = first.setdefault(mark.name, mark.value) if mark.kind == "dial" else 0.0
             if start <= mark.time and (end is None or mark.time <= end):
                 seen[mark.name] = mark.value - zero
     return seen
+
+
+def _is_a_sensor(record: Record, name: str) -> bool:
+    return name in record.traces and record.project.is_read_by_eye(name)
 
 
 def _telling_rows(values: Values) -> Times:

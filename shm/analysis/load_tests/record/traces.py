@@ -13,6 +13,8 @@ WINDOW = 10 * SECOND
 LONGEST_WINDOW = 2 * MINUTE
 # Changes below these mean nothing, however quiet a sensor is.
 RESOLUTIONS = {"deflection": 0.01, "crack": 0.01, "strain": 2.0, "load": 0.01, "temperature": 0.1}
+SLOW_LOGGER = 2 * MINUTE  # It cannot tell a ramp from a step, or show whether a gauge has settled.
+ROWS_OF_A_TABLE = 30  # No more than these, and they were typed or scanned by hand.
 _LEAST_ROWS = 5
 _OLDEST_READING = 5 * MINUTE
 _MAD_TO_SIGMA = 1.4826
@@ -59,6 +61,35 @@ class Trace:
         if len(self) >= 20 and 0.5 <= np.mean(steps[1:] * steps[:-1] < 0) <= 0.85:
             return noise
         return min(noise, 0.01 * float(np.ptp(self.values))) if len(self) else 0.0
+
+    @cached_property
+    def step(self) -> float:
+        """The last digit of a coarse instrument; 0 where the readings do not show one."""
+        levels = np.unique(self.values.round(9))
+        if len(levels) < 2 * _LEAST_ROWS:
+            return 0.0
+        gaps = np.diff(levels)
+        return float(gaps.min()) if np.median(gaps) < 2.5 * gaps.min() < 0.05 * np.ptp(levels) else 0.0
+
+    def came_at(self, row: int) -> int:
+        """When what a row shows came about. A logger's is dated just after the row before, if it missed none.
+
+        A typed row's time is when it was read: nothing is known of the time before it.
+        """
+        time = int(self.time[row])
+        if row == 0:
+            return time
+        gap = time - int(self.time[row - 1])
+        is_typed = gap >= SLOW_LOGGER and (len(self) <= ROWS_OF_A_TABLE or gap > 1.5 * self.interval)
+        return time if is_typed else time - min(gap, self.interval) + 1
+
+    def binned(self, width: int) -> Self:
+        """The means of the rows in each `width` nanoseconds."""
+        if len(self) < 2:
+            return self
+        starts = np.flatnonzero(np.diff(self.time // width, prepend=self.time[0] // width - 1))
+        counts = np.diff(starts, append=len(self))
+        return replace(self, time=self.time[starts + counts - 1], values=np.add.reduceat(self.values, starts) / counts)
 
     def take(self, rows: slice | Mask) -> Self:
         return replace(self, time=self.time[rows], values=self.values[rows])

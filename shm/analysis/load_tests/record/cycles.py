@@ -1,15 +1,14 @@
-"""The load cycles in a stage table, and the two indices of ACI 437.2."""
+"""The load cycles in a stage table."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
 from string import ascii_uppercase
 
-from shm.analysis.load_tests.record.stage_table import deflection
 from shm.analysis.load_tests.results import Stage
 
 # Shares of the greatest load.
 _TURN = 0.1
-_SAME = 0.03
+SAME_LOAD = 0.03
 
 
 @dataclass(frozen=True)
@@ -21,7 +20,7 @@ class Cycle:
 
     def secant(self, sensor_id: str) -> float | None:
         """From the test's zero to this peak, in kN/mm."""
-        value = deflection(self.peak, sensor_id)
+        value = self.peak.deflection(sensor_id)
         return _load(self.peak) / abs(value) if value else None
 
     def travel(self, sensor_id: str) -> tuple[float, float] | None:
@@ -31,11 +30,11 @@ class Cycle:
         """
         if self.end is None:
             return None
-        start, peak, end = (deflection(stage, sensor_id) for stage in (self.start, self.peak, self.end))
+        start, peak, end = (stage.deflection(sensor_id) for stage in (self.start, self.peak, self.end))
         if start is None or peak is None or end is None or peak == start:
             return None
         left_on = _load(self.end) - _load(self.start)
-        if abs(left_on) > _SAME * _load(self.peak):
+        if abs(left_on) > SAME_LOAD * _load(self.peak):
             end -= (peak - end) * left_on / (_load(self.peak) - _load(self.end))
         return abs(peak - start), (end - start) * (1 if peak > start else -1)
 
@@ -43,7 +42,7 @@ class Cycle:
 def cycles_in(stages: Sequence[Stage]) -> list[Cycle]:
     stages = [stage for stage in stages if stage.load_kN is not None]
     loads = [_load(stage) for stage in stages]
-    turn, same = (share * max(loads, default=0.0) for share in (_TURN, _SAME))
+    turn, same = (share * max(loads, default=0.0) for share in (_TURN, SAME_LOAD))
     tops, extreme, is_rising = [], 0, True
     for number, load in enumerate(loads):
         change = (load - loads[extreme]) * (1 if is_rising else -1)
@@ -76,22 +75,9 @@ def pairs_in(cycles: Sequence[Cycle]) -> list[tuple[Cycle, Cycle]]:
     pairs, left = [], list(cycles)
     while len(left) > 1:
         first = left.pop(0)
-        if abs(_load(left[0].peak) / _load(first.peak) - 1) <= 2 * _SAME and left[0].end:
+        if abs(_load(left[0].peak) / _load(first.peak) - 1) <= 2 * SAME_LOAD and left[0].end:
             pairs.append((first, left.pop(0)))
     return pairs
-
-
-def deviation_from_linearity(cycle: Cycle, first: Cycle, sensor_id: str) -> float | None:
-    slope, reference = cycle.secant(sensor_id), first.secant(sensor_id)
-    return 1 - slope / reference if slope and reference else None
-
-
-def permanency_ratio(first: Cycle, second: Cycle, sensor_id: str, resolution: float) -> float | None:
-    """A residual that is too small to measure is none: an elastic member has a ratio of 0, not 0 / 0."""
-    one, two = first.travel(sensor_id), second.travel(sensor_id)
-    if one is None or two is None:
-        return None
-    return 0.0 if two[1] <= resolution else (two[1] / two[0]) / (max(one[1], resolution) / one[0])
 
 
 def _load(stage: Stage) -> float:

@@ -1,0 +1,76 @@
+"""The engineer's word on a test, each with a name and a reason: a logger's clock, a sign, a finding that was false."""
+
+from shm import times
+from shm.analysis.load_tests.findings.evidence import Evidence
+from shm.analysis.load_tests.findings.search import find
+from shm.analysis.load_tests.plan.sensors import find_test, sensors_of
+from shm.analysis.load_tests.record.marks import corrections, marks_in
+from shm.analysis.load_tests.reported import REPORT, as_reported
+from shm.analysis.load_tests.results import Evaluation
+from shm.errors import InputError, suggest
+from shm.project.project import Project
+from shm.site.load_tests.marks import Marked, append_mark, note_of
+from shm.site.load_tests.readings import read_record
+from shm.site.load_tests.results import evaluate_test, live_test, plan_test
+from shm.site.site import Site
+from shm.times import DAY, MINUTE, SECOND
+from shm.units import parse_quantity
+
+_FURTHEST_CLOCK = 70 * 365 * DAY  # A clock that has restarted in 1970.
+_FOUND_WITHIN = 2 * MINUTE  # A long test is thinned, so a finding's time may differ a little from one look to the next.
+
+
+def clocks_of(project: Project, test_id: str) -> list[str]:
+    """The test's loggers that have one."""
+    logged = [name for name in sensors_of(project, test_id) if not project.is_read_by_eye(name)]
+    return sorted({logger for name in logged for logger in project.loggers_of(name)})
+
+
+def correct_clock(site: Site, test_id: str, logger: str, offset: str | None, reason: str, author: str | None) -> Marked:
+    """In this test, `offset` is added to the logger's times: "1 h" for a clock that is an hour behind."""
+    find_test(site.project, test_id)
+    loggers = clocks_of(site.project, test_id)
+    logger = logger or (loggers[0] if len(loggers) == 1 else "")
+    if logger not in loggers:
+        raise InputError(f"Say with --name whose clock is wrong. {suggest(logger, loggers)}")
+    if offset is None:
+        raise InputError('Give what to add to its times: --value "1 h" if it is behind, or --value "-1 h" if ahead.')
+    nanoseconds = round(parse_quantity(offset, "s", "1 h") * SECOND)
+    if abs(nanoseconds) > _FURTHEST_CLOCK:
+        raise InputError("No clock is that far out. Give the difference, and not a date.")
+    data = {"mark": "clock", "name": logger, "offset": nanoseconds} | note_of("clock", reason)
+    return append_mark(site, test_id, data, times.now(), author)
+
+
+def correct_sign(site: Site, test_id: str, sensor: str, reason: str, author: str | None) -> Marked:
+    """Reverses the sensor in this test. The mark keeps the sign itself, so the project file may be mended too."""
+    find_test(site.project, test_id)
+    if sensor not in (sensors := sensors_of(site.project, test_id)):
+        raise InputError(f"Say with --name which of the test's sensors is reversed. {suggest(sensor, sensors)}")
+    earlier = corrections(marks_in(site.journal(), test_id), "sign").get(sensor)
+    sign = -(earlier.sign if earlier else site.project.sensors[sensor].sign)
+    data = {"mark": "sign", "name": sensor, "sign": sign} | note_of("sign", reason)
+    return append_mark(site, test_id, data, times.now(), author)
+
+
+def dismiss(site: Site, test_id: str, finding_id: str, reason: str, author: str | None) -> Marked:
+    """Sets a stop or a doubt aside as false, as far as it has been found. What happens later is found anew."""
+    result = evaluate_test(site, test_id)
+    found = [*result.findings, *find(Evidence(read_record(site, plan_test(site, test_id))))]
+    if not found or not any(summary.residual is not None for summary in result.sensors.values()):
+        found += live_test(site, test_id).findings
+    standing = [each for each in found if each.can_be_set_aside]
+    if not (own := [each.time for each in standing if each.id == finding_id]):
+        ids = dict.fromkeys(each.id for each in standing)
+        mend = f"Give its id with --name: {', '.join(ids)}." if ids else "None stands; a mark is retracted instead."
+        raise InputError(f'There is no finding "{finding_id[:80]}" to set aside. {mend}')
+    data = {"mark": "dismiss", "name": finding_id, "until": max(own) + _FOUND_WITHIN} | note_of("dismiss", reason)
+    return append_mark(site, test_id, data, times.now(), author)
+
+
+def record_report(site: Site, result: Evaluation, author: str | None) -> None:
+    """Keeps the verdict that a report gives, with its inputs, unless the last report gave the same."""
+    data = as_reported(site.project, result)
+    earlier = [event.data for event in site.journal() if event.kind == REPORT and event.subject == result.test]
+    if data not in earlier[-1:]:
+        site.record(REPORT, result.test, data, author)
