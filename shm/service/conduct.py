@@ -46,7 +46,7 @@ class Conductor:
         told = (each for each in reversed(self._site.journal()) if each.kind == GUIDANCE and each.subject == test_id)
         if (last := next(told, None)) and last.data["answer"] == advice.answer:
             return
-        data = {"answer": advice.answer, "reason": in_every_language(advice.reason)}
+        data: dict[str, object] = {"answer": advice.answer, "reason": in_every_language(advice.reason)}
         if stop := next((each for each in advice.findings if each.stops), None):
             data["finding"] = stop.id
         self._site.store.append([Event(GUIDANCE, test_id, advice.time, "shm", data)])
