@@ -14,8 +14,9 @@ _HELD = 0.95  # A measured load is held while it is above this share of the stag
 _OFF = 0.1  # and off while it is below this share of the one before.
 # Shares of the movement that a stage's load explains.
 _BEGUN = 0.25  # With less at its mark, the mark came before the load.
-_NEARLY_ON = 0.85  # With less, the last of the load was still going on.
-_ALL_ON = 0.95
+_ALL_ON = 0.97  # With less, the last of the load was still going on.
+_CRACKING = 1.5  # It may explain so much, if the gauge went on at the pace of the loading.
+_EARLY_AT_FIRST = 3  # Nothing is known of the first stage, so its mark may be early by a third of its carrying.
 _CARRYING = 15 * MINUTE  # What moves later than this after a mark is not the last of the load.
 
 
@@ -67,18 +68,23 @@ def _by_a_gauge(moved: Trace, leg: Leg, read: int, change: float, due: float | N
     if leg.placed is None or rows.values[0] < _BEGUN * explained:
         row = _first_at(rows, explained / 2) + len(moved.between(EARLIEST, since - 1))
         start = max(moved.came_at(row), leg.after if leg.placed is None else since)
-    patience = _CARRYING if leg.placed == start else max(_CARRYING, 2 * (start - leg.after))
+    is_marked, carrying = leg.placed == start, start - leg.after
+    patience = max(_CARRYING, 2 * carrying)
+    if is_marked:
+        patience = _CARRYING if due else min(carrying // _EARLY_AT_FIRST, _CARRYING)
     early = moved.between(start, min(read, start + patience))
     if len(early) < 2:
         return start, start
-    whole = float(np.median(early.values[-3:]))
-    if leg.placed == start:
-        is_at_rest = early.last_before(start + MINUTE + early.interval) - early.values[0] <= (1 - _ALL_ON) * whole
-        whole = min(whole, due or whole)
-        if early.values[0] >= _NEARLY_ON * whole or is_at_rest:
-            return start, start
+    whole = early.level()
+    if is_marked and due:
+        first = early.between(start, start + MINUTE + early.interval)
+        pace = (first.values[-1] - first.values[0]) / max(first.time[-1] - first.time[0], 1)
+        is_being_loaded = pace > early.values[0] / max(carrying, 1) / 2 and np.median(np.diff(first.values)) > 0
+        whole = min(whole, due * (_CRACKING if is_being_loaded else 1))
+    if is_marked and early.values[0] >= _ALL_ON * whole:
+        return start, start
     reached = int(early.time[_first_at(early, _ALL_ON * whole)])
-    # The last twentieth goes on at the pace of the rest.
+    # What is left goes on at the pace of the rest.
     return start, min(reached + (reached - start) // 4, read)
 
 

@@ -1,0 +1,305 @@
+"""SIMULATED load tests as they go in the field, whose truth is known: a beam, a crew, a logger and a mishap.
+
+Times are seconds from the zero reading, and deflections mm. Nothing here uses shm's own mechanics.
+"""
+
+import math
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from shm.analysis.load_tests.findings.evidence import Evidence
+from shm.analysis.load_tests.guidance import guide
+from shm.analysis.load_tests.live import Live
+from shm.analysis.load_tests.plan.planning import make_plan
+from shm.analysis.load_tests.record.record import make_record
+from shm.analysis.load_tests.record.traces import Trace
+from shm.analysis.load_tests.verdict import evaluate
+from shm.journal import Event
+from shm.readings.block import Block
+from tests.load_tests.bench import DAY, HOUR, START, at
+from tests.support import project_from
+
+MINUTE = 60
+SCAN = 0  # In place of an interval: one row for each reading.
+QUARTER = 0.7125  # Of the midspan deflection, at the quarter point of a simple beam under an even load.
+
+
+@dataclass(frozen=True)
+class Trial:
+    span: float = 6000
+    depth: float = 500
+    elastic: float = 5.0
+    softness: float = 1.4  # Its elastic deflection over the gross section's.
+    cracked: float = 1.0  # Its flexibility past half the load, over that before.
+    creep: float = 0.12  # Of the elastic deflection, in a day.
+    creep_time: float = 5 * HOUR  # Negative for creep that goes with the logarithm of time.
+    left: float = 0.1  # Of the peak, a day after unloading.
+    warmth: float = 0.0  # mm each way.
+    noon: float = 4 * HOUR
+    stages: int = 4
+    carrying: float = 9 * MINUTE
+    hold: float = 5 * MINUTE
+    unloading: float = 30 * MINUTE
+    parts: int = 0  # In which a stage's load goes on; 0 for evenly.
+    early: float = 0.0  # By which "placed" comes before the load is all on.
+    interval: float = 30
+    noise: float = 0.003
+    digits: int = 3
+    has_spare: bool = False
+    seed: int = 0
+
+    @property
+    def placed(self):
+        return MINUTE + self.carrying + np.arange(self.stages) * (MINUTE + self.carrying + self.hold)
+
+    @property
+    def read(self):
+        return np.append(self.placed[:-1] + self.hold, self.placed[-1] + DAY + 2 * MINUTE)
+
+    @property
+    def off(self):
+        return self.read[-1] + MINUTE + self.unloading
+
+    @property
+    def end(self):
+        return self.off + DAY + 2 * MINUTE
+
+    @property
+    def peak(self):
+        return self.elastic * (1 + self.creep)
+
+    @property
+    def limit(self):
+        return self.span**2 / (20_000 * self.depth)
+
+    @property
+    def marks(self):
+        marks = [("reading", 0)]
+        for placed, read in zip(self.placed, self.read, strict=True):
+            marks += [("placed", placed - self.early), ("reading", read)]
+        return [*marks, ("inspected", self.read[-1] + 30), ("placed", self.off), ("reading", self.end)]
+
+    def share(self, t):
+        """Of the test load."""
+
+        def done(end, length, parts):
+            even = np.clip((t - end) / length + 1, 0, 1)
+            return np.floor(even * parts + 1e-9) / parts if parts else even
+
+        on = sum(done(end, self.carrying, self.parts) for end in self.placed) / self.stages
+        return on - done(self.off, self.unloading, self.parts * self.stages)
+
+    def deflection(self, t, share=None):
+        share = self.share(t) if share is None else share
+        curve = (share + (self.cracked - 1) * np.maximum(share - 0.5, 0)) / (1 + (self.cracked - 1) / 2)
+        age = np.clip(t - self.placed[-1], 0, DAY)
+        if self.creep_time > 0:
+            crept = np.expm1(-age / self.creep_time) / math.expm1(-DAY / self.creep_time)
+        else:
+            crept = np.log1p(age / -self.creep_time) / math.log1p(DAY / -self.creep_time)
+        left = self.left * self.peak * (1 + 0.2 * np.exp(-np.maximum(t - self.off, 0) / (3 * HOUR)))
+        loaded = self.elastic * (curve + self.creep * crept)
+        warm = self.warmth * np.cos(2 * np.pi * (t - self.noon) / DAY)
+        return np.where(t <= self.read[-1], loaded, left + (self.peak - left) * share) - warm
+
+    def project(self, sensors="", test=""):
+        """Its required load is the one that gives the gross section `elastic / softness`."""
+        rigidity = 4700 * math.sqrt(25) * 300 * self.depth**3 / 12
+        load = 384 * rigidity * self.elastic / self.softness / (5 * self.span**3)
+        places = {"mid": 0.5, "spare": 0.25} if self.has_spare else {"mid": 0.5}
+        sensors += "".join(
+            f'{name} = {{ kind = "deflection", logger = "rig", column = "{name}", member = "beam", '
+            f'position = "{share * self.span:.0f} mm" }}\n'
+            for name, share in places.items()
+        )
+        return project_from(f"""
+            materials.concrete = {{ kind = "concrete", strength = "25 MPa" }}
+            materials.sheet = {{ kind = "frp", modulus = "230 GPa" }}
+            loggers.rig = {{ source = "mqtt", simulated = true }}
+            [members.beam]
+            kind = "beam"
+            span = "{self.span:.0f} mm"
+            supports = "simple"
+            section = {{ shape = "rectangle", width = "300 mm", height = "{self.depth:.0f} mm", concrete = "concrete" }}
+            [sensors]
+            {sensors}
+            [tests.t]
+            protocol = "SNI 2847:2019"
+            members = ["beam"]
+            test_load = "{load:.0f} N"
+            loading = {{ kind = "water", area = "{3 * self.span / 1000:.2f} m^2" }}
+            stages = {[f"{math.ceil(load / self.stages)} N"] * self.stages + [f"-{math.ceil(load / self.stages) * self.stages} N"]}
+            {test}""")
+
+
+@dataclass
+class Run:
+    """`columns` are functions of time. `after` changes the midspan gauge's rows once their noise is on."""
+
+    trial: Trial
+    columns: dict = field(default_factory=dict)
+    after: object = None
+    clock: float = 0.0  # By which the logger's is ahead.
+    sensors: str = ""
+    test: str = ""
+    events: list = field(default_factory=list)
+
+    def __post_init__(self):
+        trial, random = self.trial, np.random.default_rng(self.trial.seed)
+        if trial.interval == SCAN:
+            t = np.array([0, *trial.read, trial.end]) - 15.0
+        else:
+            t = np.arange(-20 * MINUTE - random.uniform(0, trial.interval), trial.end + 8 * HOUR, trial.interval)
+        columns = {"mid": trial.deflection} | self.columns
+        if trial.has_spare:
+            columns.setdefault("spare", lambda t: QUARTER * trial.deflection(t))
+        values = {name: column(t) + random.normal(0, trial.noise, len(t)) for name, column in columns.items()}
+        if self.after:
+            values["mid"] = self.after(t, values["mid"])
+        time = START + ((t + self.clock) * 1e9).astype(np.int64)
+        self.block = Block(time, {name: (each + 12.5).round(trial.digits) for name, each in values.items()})
+        self.project = trial.project(self.sensors, self.test)
+        self.plan = make_plan(self.project, "t")
+        marks = [Event("mark", "t", at(time), "Sari", {"mark": kind, "plan": []}) for kind, time in trial.marks]
+        self.events = [*marks, *self.events]
+
+    def _record(self, end, is_live):
+        rows = self.block.take((self.block.time <= at(end + (0 if is_live else 600))) & (self.block.time > at(-1500)))
+        events = [event for event in self.events if event.time <= at(end) or not is_live]
+        around = lambda name: Trace(*self.block.valid(name))  # noqa: E731
+        return make_record(self.project, self.plan, [rows], events, at(end), is_live, around)
+
+    def verdict(self):
+        return evaluate(self._record(self.trial.end, is_live=False))
+
+    def advice(self, seconds):
+        return guide(Live(Evidence(self._record(seconds, is_live=True)), at(seconds), {}))
+
+
+def draw_trial(random, is_sound):
+    """Sound: at most 18 % is left. Failing: 30 to 60 % is left, of a peak that is well beyond the span's limit."""
+    span = 100 * round(random.uniform(40, 90))
+    depth, interval = 10 * round(span / random.uniform(110, 180)), random.choice([2, 10, 10, 30, 30, 60, 120, 300, SCAN])
+    limit = span**2 / (20_000 * depth)
+    elastic = limit * random.uniform(0.6 if is_sound else 1.1, 2.2)
+    carrying, digits = random.uniform(3, 25) * MINUTE, int(random.choice([2, 3]))
+    return Trial(
+        span=span,
+        depth=depth,
+        elastic=elastic,
+        softness=random.uniform(0.7, 2.2),
+        cracked=random.choice([1, random.uniform(1, 1.45)]),
+        creep=random.uniform(0.03, 0.25 if is_sound else 0.35),
+        creep_time=random.choice([random.uniform(1, 8) * HOUR, -random.uniform(5, 60) * MINUTE]),
+        left=random.uniform(0.02, 0.18) if is_sound else random.uniform(0.3, 0.6),
+        warmth=random.choice([0, 1, 1]) * random.uniform(0, 0.06) * elastic,
+        noon=random.uniform(0, DAY),
+        stages=int(random.integers(4, 8)),
+        carrying=carrying,
+        hold=max(random.uniform(3, 15) * MINUTE, 2 * interval),
+        unloading=random.uniform(10, 60) * MINUTE,
+        parts=int(random.choice([0, 0, 1, 5, 30])),
+        early=random.choice([0, 0, random.uniform(-60, 0.2 * carrying)]),
+        interval=interval,
+        noise=random.uniform(0.001, 0.01),
+        digits=digits,
+        has_spare=random.random() < 0.3,
+        seed=int(random.integers(2**31)),
+    )
+
+
+def _enough(trial, random, is_before_the_peak):
+    """An offset that would make the failing beam pass, and up to twice that."""
+    over = (trial.left - 0.25) * trial.peak
+    least = min(over / 0.75, trial.peak - trial.limit) if is_before_the_peak else over
+    return least * random.uniform(1.1, 2.0)
+
+
+def _kick(trial, random, start, end, is_before_the_peak):
+    time, size = random.uniform(start, end), _enough(trial, random, is_before_the_peak)
+    return Run(trial, after=lambda t, values: values - size * (t > time))
+
+
+def _rezeroed(trial, random):
+    time = random.uniform(trial.placed[0], trial.read[-1])
+    return Run(trial, after=lambda t, values: values - trial.deflection(np.array(time)) * (t > time))
+
+
+def _out_of_stroke(trial, random):
+    end, is_noisy = trial.limit * random.uniform(0.6, 0.98), random.random() < 0.5
+    if is_noisy:
+        return Run(trial, {"mid": lambda t: np.minimum(trial.deflection(t), end)})
+    return Run(trial, after=lambda t, values: np.minimum(values, end))
+
+
+def _load_lost(trial, random):
+    """It leaks, or comes off for some hours. The beam then recovers as a sound one does."""
+    trial, start = replace(trial, left=0.1), trial.placed[-1] + random.uniform(1, 10) * HOUR
+    times, lost = [start, start + 1800, start + 4 * HOUR, start + 4.5 * HOUR], [0, 1, 1, 0]
+    if random.random() < 0.5 or trial.interval == SCAN:
+        times, lost = [trial.placed[-1], trial.read[-1]], [0, random.uniform(0.5, 0.8)]
+    return Run(trial, {"mid": lambda t: trial.deflection(t, trial.share(t) * (1 - np.interp(t, times, lost)))})
+
+
+def _support_kicked(trial, random):
+    time, size = random.uniform(trial.read[1], trial.read[-1]), 2 * _enough(trial, random, True)
+    sensors = "".join(
+        f'{name} = {{ kind = "deflection", logger = "rig", column = "{name}", member = "beam", position = "{x} mm" }}\n'
+        for name, x in (("left", 0), ("right", round(trial.span)))
+    )
+    sink = lambda t: 0.05 * trial.share(t)  # noqa: E731
+    columns = {"mid": lambda t: trial.deflection(t) + sink(t), "left": lambda t: sink(t) + size * (t > time)}
+    return Run(trial, columns | {"right": sink}, sensors=sensors)
+
+
+MISHAPS = {
+    "kicked while loading": lambda trial, random: _kick(trial, random, 0, trial.placed[-1], True),
+    "kicked in the hold": lambda trial, random: _kick(trial, random, trial.placed[-1], trial.read[-1] - 600, True),
+    "kicked while unloading": lambda trial, random: _kick(trial, random, trial.read[-1], trial.off, False),
+    "kicked in the recovery": lambda trial, random: _kick(trial, random, trial.off, trial.end - 600, False),
+    "a support's gauge kicked": _support_kicked,
+    "zeroed again": _rezeroed,
+    "out of stroke": _out_of_stroke,
+    "not touching": lambda trial, random: Run(trial, {"mid": lambda t: 0.05 * np.sin(2 * np.pi * t / DAY + 1)}),
+    "a unit too small": lambda trial, random: Run(
+        trial, {"mid": lambda t, scale=random.choice([10, 25.4, 1000]): trial.deflection(t) / scale}
+    ),
+    "sign reversed": lambda trial, random: Run(trial, {"mid": lambda t: -trial.deflection(t)}),
+    "clock wrong": lambda trial, random: Run(trial, clock=random.choice([-7, -2, -1, -0.5, -0.25, 0.5, 1, 7]) * HOUR),
+    "load lost in the hold": _load_lost,
+}
+
+
+def can_show(mishap, trial):
+    """Decided beforehand, from the logger and the crew alone: a slip shows only against the rows around it."""
+    if mishap == "kicked while unloading":
+        return 0 < trial.interval <= trial.unloading / 30 and not trial.parts
+    if "kicked" in mishap:
+        return trial.interval != SCAN and (mishap != "kicked while loading" or trial.interval <= trial.carrying / 10)
+    return mishap != "out of stroke" or trial.interval != SCAN
+
+
+def failing_run(seed):
+    """The name of its mishap, and the run."""
+    random = np.random.default_rng([1, seed])
+    name = list(MISHAPS)[seed % len(MISHAPS)]
+    return name, MISHAPS[name](draw_trial(random, is_sound=False), random)
+
+
+def sound_run(seed):
+    """One in five has a knock that is over in seconds."""
+    random = np.random.default_rng([2, seed])
+    trial = draw_trial(random, is_sound=True)
+    knocked, size = random.uniform(trial.placed[-1] + HOUR, trial.read[-1] - HOUR), random.uniform(-20, 20)
+    return Run(trial, after=lambda t, values: values + size * (seed % 5 == 0) * (abs(t - knocked) < 8))
+
+
+def spoilt_by(run):
+    """Why a sound test did not pass with no stop, asked at each reading and half way through each hold; or nothing."""
+    trial, result = run.trial, run.verdict()
+    if result.verdict != "pass":
+        return result.reasons[0]
+    halves = (trial.placed + trial.read) / 2
+    answers = [run.advice(time) for time in (*(trial.read - 1), *halves, trial.off - trial.unloading / 2)]
+    return next((each.reason for each in answers if each.answer == "stop"), "")
