@@ -20,7 +20,8 @@ def failing_beams(wanted: int) -> None:
         seed += 1
     print(f"{'Failing beams':28} passed, of those that readings can show; and of the others")
     for name in MISHAPS:
-        print(f"{name:28} {passed[name, True]:3} of {tried[name, True]:3}; {passed[name, False]:3} of {tried[name, False]:3}")
+        counts = [f"{passed[name, shows]:3} of {tried[name, shows]:3}" for shows in (True, False)]
+        print(f"{name:28} {'; '.join(counts)}")
 
 
 def sound_beams(count: int) -> None:

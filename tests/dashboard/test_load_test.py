@@ -136,7 +136,7 @@ def test_two_operators_conduct_a_test_to_its_report(floor, serve, visit):
         step(ani, "Take the reading")
         says(ani, "Continue", "Take all the load off")
         floor.deflection = 0.2
-        step(ani, "The load is in place")
+        step(ani, "The load is taken off")
         step(ani, "Take the reading")
         step(ani, "Inspected: no damage")
         expect(ani.locator(".verdict")).to_contain_text("Pass")
@@ -249,3 +249,41 @@ def test_recorded_laboratory_tests_open_and_compare(tmp_path, serve, visit):
     choose(page, "Compare with", "wrapped:bend")
     page.keyboard.press("Escape")
     expect(page.get_by_role("row", name="Greatest load [kN] 20 30 (+50.0 %)")).to_be_visible()
+
+
+def test_dials_are_read_into_the_page_and_a_false_stop_is_set_aside(tmp_path, serve, visit):
+    text = FLOOR.replace('source = "mqtt"', 'source = "manual"').replace('column = "CH1"', 'unit = "mm"')
+    floor = Floor(write_project(tmp_path, text.replace("[30, -30]", "[30, 30, -60]")))
+    floor.marks()
+
+    def enter(value):
+        settle(page)
+        fill(page.locator(".st-key-dials"), {"P1 [mm]": value})
+        press(page, "Record the dials")
+
+    with floor.worker():
+        page = visit(serve(floor.path).url + "/load-test", width=390)
+        says(page, "Continue", "take the zero reading")
+        enter("10,00")
+        step(page, "The load is in place")
+        says(page, "Continue", "dials are to be read")
+        enter("11.5")
+        expect(page.locator(".st-key-dials")).to_contain_text("Last: 11.5")
+        step(page, "The load is in place")
+        says(page, "Continue", "dials are to be read")
+        enter("31")
+        expect(page.locator(".st-key-dials")).to_contain_text("Is 31 right for P1?")
+        page.screenshot(path="/tmp/dials.png", full_page=True)
+        enter("13")
+        says(page, "Continue", "Take all the load off")
+        assert [each.value for each in floor.marks() if each.kind == "dial"] == [10, 11.5, 13]
+
+        with Site.open(floor.path) as site:
+            mark(site, "bags", "crack", name="A", value="2 mm")
+        says(page, "Stop", "crack A")
+        aside = form(page, "Set aside")
+        aside.get_by_text("The new crack A").click()
+        fill(aside, {"Your name": "Sari", "Reason": "In the plaster"})
+        page.screenshot(path="/tmp/aside.png", full_page=True)
+        press(aside, "Set it aside")
+        says(page, "Continue", "Take all the load off")

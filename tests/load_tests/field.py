@@ -107,6 +107,8 @@ class Trial:
         """Its required load is the one that gives the gross section `elastic / softness`."""
         rigidity = 4700 * math.sqrt(25) * 300 * self.depth**3 / 12
         load = 384 * rigidity * self.elastic / self.softness / (5 * self.span**3)
+        step = math.ceil(load / self.stages)
+        stages = [f"{step} N"] * self.stages + [f"-{step * self.stages} N"]
         places = {"mid": 0.5, "spare": 0.25} if self.has_spare else {"mid": 0.5}
         sensors += "".join(
             f'{name} = {{ kind = "deflection", logger = "rig", column = "{name}", member = "beam", '
@@ -129,7 +131,7 @@ class Trial:
             members = ["beam"]
             test_load = "{load:.0f} N"
             loading = {{ kind = "water", area = "{3 * self.span / 1000:.2f} m^2" }}
-            stages = {[f"{math.ceil(load / self.stages)} N"] * self.stages + [f"-{math.ceil(load / self.stages) * self.stages} N"]}
+            stages = {stages}
             {test}""")
 
 
@@ -180,7 +182,10 @@ class Run:
 def draw_trial(random, is_sound):
     """Sound: at most 18 % is left. Failing: 30 to 60 % is left, of a peak that is well beyond the span's limit."""
     span = 100 * round(random.uniform(40, 90))
-    depth, interval = 10 * round(span / random.uniform(110, 180)), random.choice([2, 10, 10, 30, 30, 60, 120, 300, SCAN])
+    depth, interval = (
+        10 * round(span / random.uniform(110, 180)),
+        random.choice([2, 10, 10, 30, 30, 60, 120, 300, SCAN]),
+    )
     limit = span**2 / (20_000 * depth)
     elastic = limit * random.uniform(0.6 if is_sound else 1.1, 2.2)
     carrying, digits = random.uniform(3, 25) * MINUTE, int(random.choice([2, 3]))
@@ -233,6 +238,11 @@ def _out_of_stroke(trial, random):
     return Run(trial, after=lambda t, values: np.minimum(values, end))
 
 
+def _in_another_unit(trial, random):
+    scale = random.choice([10, 25.4, 1000])
+    return Run(trial, {"mid": lambda t: trial.deflection(t) / scale})
+
+
 def _load_lost(trial, random):
     """It leaks, or comes off for some hours. The beam then recovers as a sound one does."""
     trial, start = replace(trial, left=0.1), trial.placed[-1] + random.uniform(1, 10) * HOUR
@@ -262,9 +272,7 @@ MISHAPS = {
     "zeroed again": _rezeroed,
     "out of stroke": _out_of_stroke,
     "not touching": lambda trial, random: Run(trial, {"mid": lambda t: 0.05 * np.sin(2 * np.pi * t / DAY + 1)}),
-    "a unit too small": lambda trial, random: Run(
-        trial, {"mid": lambda t, scale=random.choice([10, 25.4, 1000]): trial.deflection(t) / scale}
-    ),
+    "a unit too small": _in_another_unit,
     "sign reversed": lambda trial, random: Run(trial, {"mid": lambda t: -trial.deflection(t)}),
     "clock wrong": lambda trial, random: Run(trial, clock=random.choice([-7, -2, -1, -0.5, -0.25, 0.5, 1, 7]) * HOUR),
     "load lost in the hold": _load_lost,

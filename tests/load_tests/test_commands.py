@@ -79,3 +79,14 @@ def test_conducting_from_the_command_line(bench):
     shm("exclude", test.path, "mid", "--from", "2026-01-05T08:03:00", "--reason", "Kicked")
     assert shm_json(*asking)["answer"] == "hold"
     assert 'Did you mean "reading"' in shm("mark", test.path, "t", "raeding", status=2).stderr
+
+
+def test_a_bridge_whose_jack_relaxes(reference_data, tmp_path):
+    """Read off the plot: holds at 20.1, 25.2 and 30.1 mm, and 2.1 mm left."""
+    text = (reference_data / "projects" / "bridge-step.toml").read_text(encoding="utf-8")
+    file = reference_data / "more-files" / "catman_ascii_bridge_step_30mm.txt"
+    (tmp_path / "project.toml").write_text(text, encoding="utf-8")
+    with Site.open(tmp_path / "project.toml") as site:
+        import_file(site, "catman", file, own_settings(site.project, "catman"))
+        result = evaluate_test(site, "step")
+    assert [stage.values["midspan"] for stage in result.stages] == pytest.approx([0, 20.1, 25.2, 30.1, 2.1], abs=0.2)

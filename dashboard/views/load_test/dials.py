@@ -23,8 +23,8 @@ def show(test_id: str) -> None:
         for name in dials:
             sensor = site.project.sensors[name]
             with st.container(horizontal=True, vertical_alignment="bottom"):
-                label = f"{name} [{sensor.unit or sensor.value_unit}]"
-                typed[name] = st.text_input(plain(label), max_chars=20, key=f"{fresh(form)}/{name}", width=220).strip()
+                label = f"{plain(name)} [{plain(sensor.unit or sensor.value_unit)}]"
+                typed[name] = st.text_input(label, max_chars=20, key=f"{fresh(form)}/{name}", width=220).strip()
                 draw(quiet(say("Last: {value:g}", value=last[name]) if name in last else say("Not read yet")))
         if submitted(say("Record the dials")):
             _record(site, now, form, {name: text for name, text in typed.items() if text})

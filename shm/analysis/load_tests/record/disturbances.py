@@ -15,10 +15,10 @@ from shm.analysis.load_tests.record.exclusions import Exclusion
 from shm.analysis.load_tests.record.traces import RESOLUTIONS, Trace
 from shm.language import Phrase
 from shm.readings.block import Mask, Times
-from shm.times import MINUTE, SECOND
+from shm.times import LATEST, MINUTE, SECOND
 
 LONGEST = 30 * MINUTE
-GREATEST_LOAD = 1e5  # kN. No jack gives it; loggers write more for a cell that is not there.
+_GREATEST_LOAD = 1e5  # kN. No jack gives it; loggers write more for a cell that is not there.
 _BEYOND_ANY_LOAD = 20  # Times the greatest load so far.
 _SUDDEN = SECOND  # A jump takes this long, or one row.
 _BRIEF = 10 * SECOND
@@ -72,6 +72,14 @@ class _Excursion:
     def is_outward(self) -> bool:
         return abs(self.extreme) > abs(self.level)
 
+    @property
+    def is_slow_to_return(self) -> bool:
+        """As when a gauge is knocked for good, and the load then carries it past its old reading."""
+        furthest = self.before + 1 + int(np.abs(self.away.values - self.level).argmax())
+        way = self.trace.take(slice(furthest, self.back + 1))
+        steps = np.abs(np.diff(way.binned(_BRIEF).values))
+        return len(steps) > 1 and bool(steps.max() < 0.6 * abs(self.extreme - self.level)) and not self.is_wild
+
     def time(self, row: int) -> int:
         return int(self.trace.time[row])
 
@@ -102,7 +110,7 @@ def find_disturbances(
 def unplugged(load_id: str, traces: Mapping[str, Trace]) -> list[Exclusion]:
     """Stretches in which a load cell reads what no load can be: far beyond all before it, and felt by no gauge."""
     load = traces[load_id]
-    is_wild = np.abs(load.values) >= GREATEST_LOAD
+    is_wild = np.abs(load.values) >= _GREATEST_LOAD
     so_far = np.maximum.accumulate(np.abs(np.where(is_wild, 0.0, load.values)))
     leaps = (np.abs(load.values[1:]) > _BEYOND_ANY_LOAD * so_far[:-1]) & (so_far[:-1] > max(50 * load.noise, 0.5))
     for row in (np.flatnonzero(leaps & ~is_wild[1:]) + 1).tolist():
@@ -177,9 +185,18 @@ def _is_real(
         return True
     if kind == "load":
         return not others and len(excursion.away) >= _FEW_ROWS
+    if excursion.is_slow_to_return and _may_the_load_have_moved(excursion, others.get(load_id or ""), legs):
+        return True
     if load_id is not None and load_id in others:
         return _is_undone_by_the_load(excursion, others[load_id])
     return _is_undone_by_a_stage(excursion, legs)
+
+
+def _may_the_load_have_moved(excursion: _Excursion, load: Trace | None, legs: Sequence[Leg]) -> bool:
+    start, end = excursion.time(excursion.first), excursion.time(excursion.back)
+    if load is not None:
+        return abs(load.last_before(end) - load.last_before(start)) > _CONFIRMS * load.scale
+    return not any((leg.placed or LATEST) <= start and end <= (leg.read or LATEST) for leg in legs)
 
 
 def _confirms(excursion: _Excursion, other: Trace, is_load: bool) -> bool:

@@ -9,7 +9,7 @@ from shm.analysis.load_tests.plan.sensors import sensors_of, supports_of
 from shm.analysis.load_tests.protocols import Protocol, protocol_of
 from shm.analysis.load_tests.record.course import Course, Leg, course_of
 from shm.analysis.load_tests.record.dials import dial_trace
-from shm.analysis.load_tests.record.disturbances import GREATEST_LOAD, find_disturbances, unplugged
+from shm.analysis.load_tests.record.disturbances import find_disturbances, unplugged
 from shm.analysis.load_tests.record.exclusions import Exclusion, exclusions_in, is_excluded
 from shm.analysis.load_tests.record.load_signal import legs_in
 from shm.analysis.load_tests.record.marks import Mark, corrections, marks_in
@@ -89,7 +89,7 @@ def make_record(
     """`blocks` hold the logged `needed_sensors`, and reach a little beyond the test, which lasts until `end`."""
     test, marks = project.tests[plan.test], marks_in(events, plan.test)
     course, traces = course_of(test, marks, plan.loads), _traces(project, plan.test, blocks, marks)
-    is_reversed = test.load is not None and _goes_negative(traces[test.load], course.legs)
+    is_reversed = test.load is not None and _goes_negative(project, test.load, traces, course.legs)
     if test.load and is_reversed:
         traces[test.load] = Trace(traces[test.load].time, -traces[test.load].values)
     exclusions = _exclusions(project, test, traces, course.legs, events)
@@ -184,13 +184,14 @@ def _from_start(trace: Trace, legs: Sequence[Leg]) -> Trace:
     return Trace(trace.time, trace.values - np.median(before if len(before) else trace.values[:3]))
 
 
-def _goes_negative(load: Trace, legs: Sequence[Leg]) -> bool:
+def _goes_negative(project: Project, load_id: str, traces: Mapping[str, Trace], legs: Sequence[Leg]) -> bool:
     """A load cell in compression often counts downwards."""
-    load = load.take(np.abs(load.values) < GREATEST_LOAD)
+    zeroed = {name: _from_start(trace, legs) for name, trace in traces.items()}
+    load = _without(project, load_id, zeroed[load_id], unplugged(load_id, zeroed))
     if len(load) < 2:
         return False
-    low, high = np.percentile(_from_start(load, legs).values, [2, 98])
-    return bool(-low > 2 * abs(high) and -low > 20 * load.noise and -load.values.min() > load.values.max())
+    low, high = np.percentile(load.values, [2, 98])
+    return bool(-low > 2 * abs(high) and -low > 20 * load.noise)
 
 
 def _exclusions(
