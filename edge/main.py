@@ -8,8 +8,7 @@ import typer
 
 from edge.collector import Collector
 from edge.watching import watch
-from shm.cli import options
-from shm.cli.output import run
+from shm.command_line import DEFAULT_MQTT_PORT, DataFolder, MqttPort, ProjectFiles, run
 from shm.errors import InputError, suggest
 from shm.lifetime import running
 from shm.project.file import project_files
@@ -19,13 +18,13 @@ app = typer.Typer(add_completion=False, rich_markup_mode=None)
 
 @app.command()
 def collect(
-    projects: options.ProjectFiles,
+    projects: ProjectFiles,
     logger: Annotated[list[str] | None, typer.Option(metavar="ID", help="Only this logger; may be repeated.")] = None,
     check: Annotated[
         bool, typer.Option("--watch", help="Only show raw and calibrated values live, to check the wiring.")
     ] = False,
-    mqtt_port: options.MqttPort = options.DEFAULT_MQTT_PORT,
-    data: options.DataFolder = None,
+    mqtt_port: MqttPort = DEFAULT_MQTT_PORT,
+    data: DataFolder = None,
 ) -> None:
     """Collect loggers' readings and send them over MQTT. They wait on disk until the store has them."""
     files = project_files(projects, data)

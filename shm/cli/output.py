@@ -1,41 +1,17 @@
 """How commands print: results to standard output; progress, warnings and errors to standard error."""
 
-import io
 import json
 import math
 import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 
-import typer
 from rich.console import Console
 from rich.progress import Progress
 from rich.table import Table
 from rich.text import Text
 
-from shm.errors import InputError
-
 _WIDTH_WHEN_PIPED = 200
-
-
-def run(app: typer.Typer, name: str) -> None:
-    """Runs a command line. Bad input ends in one message and status 2, a fault of the machine in status 1."""
-    for stream in (sys.stdout, sys.stderr):
-        # A Windows code page has no "ε", and that must not end a command.
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="replace", line_buffering=True)
-    app.pretty_exceptions_enable = False
-    try:
-        app(prog_name=name)
-    except InputError as error:
-        _fail(str(error), 2)
-    except OSError as error:
-        _fail(f"{error.filename}: {error.strerror}." if error.filename else str(error), 2 if error.filename else 1)
-
-
-def _fail(message: str, status: int) -> None:
-    print(f"Error: {message}", file=sys.stderr)
-    raise SystemExit(status)
 
 
 def warn(message: str) -> None:

@@ -1,0 +1,38 @@
+"""What the commands `shm` and `shm-edge` share: how they run and fail, and their common options."""
+
+import io
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from shm.errors import InputError
+
+ProjectFiles = Annotated[list[Path], typer.Argument(metavar="PROJECT...", help="Project files, or folders of them.")]
+DataFolder = Annotated[
+    Path | None,
+    typer.Option("--data", metavar="DIR", help="Where readings are kept. Default: shm-data beside the project file."),
+]
+MqttPort = Annotated[int, typer.Option("--mqtt-port", min=1, max=65535, help="The port of the broker on this machine.")]
+DEFAULT_MQTT_PORT = 1883
+
+
+def run(app: typer.Typer, name: str) -> None:
+    """Runs a command line. Bad input ends in one message and status 2, a fault of the machine in status 1."""
+    for stream in (sys.stdout, sys.stderr):
+        # A Windows code page has no "ε", and that must not end a command.
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace", line_buffering=True)
+    app.pretty_exceptions_enable = False
+    try:
+        app(prog_name=name)
+    except InputError as error:
+        _fail(str(error), 2)
+    except OSError as error:
+        _fail(f"{error.filename}: {error.strerror}." if error.filename else str(error), 2 if error.filename else 1)
+
+
+def _fail(message: str, status: int) -> None:
+    print(f"Error: {message}", file=sys.stderr)
+    raise SystemExit(status)
