@@ -14,6 +14,7 @@ from shm.times import DAY, HOUR
 
 START = 1_700_000_000 * 10**9
 STEP_IN_NOISES = 5
+SHIFT_IN_NOISES = 10
 
 
 @dataclass(frozen=True)
@@ -82,7 +83,7 @@ def simulate(scenario: Scenario, random: np.random.Generator) -> Record:
 
 
 def study(scenario: Scenario, seed: int) -> dict[str, float]:
-    """Each record gets one step, at least two days from either end. Any other that is reported is false."""
+    """Each record gets one step, at least two days from either end. Any other step, or shift, is false."""
     random = np.random.default_rng(seed)
     false = found = covered = 0
     size_errors, factor_errors = [], []
@@ -96,7 +97,7 @@ def study(scenario: Scenario, seed: int) -> dict[str, float]:
         time = parts.bins.time
         hits = [step for step in parts.steps if time[step.index - 1] - DAY / 4 <= at <= time[step.index] + DAY / 4]
         found += bool(hits)
-        false += len(parts.steps) - bool(hits)
+        false += len(parts.steps) - bool(hits) + len(parts.shifts)
         covered += parts.rate.low <= record.rate <= parts.rate.high
         size_errors += [abs(step.size / size - 1) for step in hits[:1]]
         factor_errors += [abs(parts.temperature.per_degree / record.per_degree - 1)] if parts.temperature else []
@@ -109,6 +110,20 @@ def study(scenario: Scenario, seed: int) -> dict[str, float]:
         "size": float(np.median(size_errors)) if size_errors else np.nan,
         "factor": float(np.median(factor_errors)) if factor_errors else np.nan,
     }
+
+
+def shifts_found(scenario: Scenario, seed: int, records: int = 20) -> int:
+    """In so many records, each with one shift that takes from one to eight weeks."""
+    random, found = np.random.default_rng(seed), 0
+    for _ in range(records):
+        record = simulate(scenario, random)
+        length = random.uniform(7, 56) * DAY
+        start = random.uniform(record.time[0] + 30 * DAY, record.time[-1] - 30 * DAY - length)
+        shift = SHIFT_IN_NOISES * record.noise * np.clip((record.time - start) / length, 0, 1)
+        temperatures = Bins(record.time, record.temperature) if scenario.has_thermometer else None
+        parts = separate(binned([(record.time, record.values + shift)], HOUR), temperatures)
+        found += any(each.start < start + length and start < each.end for each in parts.shifts)
+    return found
 
 
 def show(name: str, result: dict[str, float]) -> None:
@@ -128,6 +143,8 @@ def main(first_seed: int = 1000) -> None:
         show(scenario.name, results[-1])
     show("All", {key: sum(each[key] for each in results) for key in ("records", "years", "false", "found", "covered")})
     print(f"{'Target':<45}{'< 0.1':>12}{'> 95 %':>12}{'> 90 %':>12}")
+    for scenario in [each for each in SCENARIOS if each.days >= 365]:
+        print(f"{scenario.name}: {shifts_found(scenario, first_seed)} of 20 shifts found")
 
 
 if __name__ == "__main__":

@@ -69,6 +69,21 @@ def test_slow_and_regular_changes_are_no_steps_and_no_temperature_effect(slow):
     assert parts.temperature.per_degree == pytest.approx(0.02, rel=0.02)
 
 
+@pytest.mark.parametrize("slow", [2 * np.log1p(DAYS / 10), np.maximum(YEARS - 0.7, 0), np.sin(2 * np.pi * YEARS)])
+def test_creep_a_new_drift_and_seasons_are_no_shifts(slow):
+    assert parts_of(slow + NOISE, air=None).shifts == []
+
+
+def test_the_factor_holds_for_the_seasons_where_the_weather_moves_a_joint_the_other_way():
+    season = 15 * np.cos(2 * np.pi * YEARS)
+    weather = AIR - 5 * np.sin(2 * np.pi * YEARS)
+    values, air = 0.01 * weather - 0.01 * season + NOISE, weather + season
+    effect = parts_of(values, air=air).temperature
+    assert effect.in_weather == pytest.approx(0.01, rel=0.1)
+    assert effect.per_degree == pytest.approx(np.polyfit(air, values, 1)[0], rel=0.1)
+    assert np.std(values - effect.for_limit * air) < 0.7 * np.std(values)
+
+
 def test_the_last_digit_of_a_drifting_instrument_makes_no_steps():
     parts = separate(binned([(TIME, np.round(0.2 * YEARS + NOISE / 20, 2))], HOUR))
     assert parts.steps == []

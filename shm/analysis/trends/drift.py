@@ -1,14 +1,17 @@
 """The rate of drift, with an interval that allows for noise that wanders.
 
-The series is averaged into blocks, whose noise is taken as white plus first-order autoregressive. One record says
-little of how slowly its noise wanders, so the result is averaged over all such models, each weighted by its
-restricted likelihood.
+The series is averaged into blocks, whose noise is taken as a quick part plus a wandering one, both first-order
+autoregressive. With only one part, the weather would set its memory and hide a slower wandering. One record says little
+of how slowly its noise wanders, so the result is averaged over all such models, each weighted by its restricted
+likelihood.
 """
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import product
 
 import numpy as np
+from scipy.linalg import eigh
 from scipy.optimize import brentq
 from scipy.special import stdtr
 
@@ -20,9 +23,11 @@ from shm.times import DAY
 _MOST_BLOCKS = 120
 _FEWEST_BLOCKS = 16
 _FEWEST_DEGREES_OF_FREEDOM = 4
-_MEMORIES = 10  # From half a block to three times the record, where the noise is a random walk.
+_QUICK_SHARES = (0.0, 0.5, 0.95)  # Of the quick noise, that which lasts into the next block.
+_SHORTEST_MEMORY = 6.0  # Blocks.
+_MEMORIES = 4  # Up to three times the record, where the noise is a random walk.
 _WANDERING_OVER_WHITE = np.concatenate([[0.0], np.geomspace(0.03, 1e5, 14)])
-_PRIOR = np.concatenate([[4.0], np.ones(14)])
+_PRIOR = np.concatenate([[2.0], np.ones(14)])
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,19 +77,20 @@ def fit_drift(bins: Bins, values: Values, steps: Sequence[int], influences: Sequ
 
 def _models(years: Values, fullness: Values, design: Values, values: Values) -> tuple[Values, Values, Values]:
     """Each noise model's weight, and its generalised least-squares estimates with their standard errors."""
-    root, freedom = np.sqrt(fullness), design.shape[0] - design.shape[1]
+    block, freedom = np.median(np.diff(years)), design.shape[0] - design.shape[1]
     apart = np.abs(years[:, None] - years)
     evidence, estimates, errors = [], [], []
-    for memory in np.geomspace(np.median(np.diff(years)) / 2, 3 * np.ptp(years), _MEMORIES):
-        # In the eigenvectors of the wandering part, every mix of the two kinds of noise is diagonal.
-        eigenvalues, vectors = np.linalg.eigh(root[:, None] * np.exp(-apart / memory) * root)
-        turned, target = vectors.T @ (root[:, None] * design), vectors.T @ (root * values)
+    for share, memory in product(_QUICK_SHARES, np.geomspace(_SHORTEST_MEMORY * block, 3 * np.ptp(years), _MEMORIES)):
+        quick = np.diag((1 - share) / fullness) + share * np.exp(-apart / block)
+        # In these eigenvectors, every mix of quick and wandering noise is diagonal.
+        eigenvalues, vectors = eigh(np.exp(-apart / memory), quick)
+        turned, target = vectors.T @ design, vectors.T @ values
         variances = 1 + _WANDERING_OVER_WHITE[:, None] * np.maximum(eigenvalues, 0)
         weighted = turned.T / variances[:, None, :]
         covariance = np.linalg.inv(weighted @ turned)
         estimate = (covariance @ (weighted @ target)[..., None])[..., 0]
         misfit = np.sum((target - estimate @ turned.T) ** 2 / variances, axis=1) + 1e-24
-        volume = np.log(variances).sum(axis=1) - np.linalg.slogdet(covariance)[1]
+        volume = np.log(variances).sum(axis=1) + np.linalg.slogdet(quick)[1] - np.linalg.slogdet(covariance)[1]
         evidence.append(np.log(_PRIOR) - (volume + freedom * np.log(misfit)) / 2)
         estimates.append(estimate)
         errors.append(np.sqrt(np.abs(np.diagonal(covariance, axis1=1, axis2=2)) * misfit[:, None] / freedom))

@@ -30,6 +30,10 @@ def forecasts(project: Project, trend: Trend) -> tuple[Forecast, ...]:
     for rule in limit_rules(project, trend.sensor):
         if bounds := _bounds(project, rule, trend):
             room = (bounds[0] - trend.level, bounds[1] - trend.level)
+            # The level is corrected for temperature and seasons, but the limit is held against what was measured.
+            least, greatest = trend.swing if trend.swing and rule.quantity != "corrected" else (trend.level,) * 2
+            if least <= bounds[0] or greatest >= bounds[1]:
+                room = (0.0, 0.0)
             found.append(_forecast(project, rule, room, _margin(trend.curves), rate, trend.period))
     return tuple(found)
 

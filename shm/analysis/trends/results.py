@@ -5,7 +5,7 @@ phrases, for `translate`.
 """
 
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -20,11 +20,14 @@ class TemperatureEffect:
     per_degree: float
     lag_hours: float  # By which the sensor follows the temperature.
     reference: float  # The period's mean temperature, to which the series is corrected.
+    for_limit: float = 0.0  # The factor that leaves the least scatter in a `corrected` limit, which knows no lag.
+    widens_scatter: bool = False  # Whether `per_degree` would, in such a limit.
+    in_weather: float | None = None  # The factor over days, if the seasons contradict it and give `per_degree`.
 
 
 @dataclass(frozen=True)
 class Rate:
-    """Per year, with its 95 % interval. Steps are no part of it."""
+    """Per year, with its 95 % interval. Steps and shifts are no part of it."""
 
     per_year: float
     low: float
@@ -43,6 +46,14 @@ class Step:
     earliest: int  # Of the last reading at the old level: long before `time` if the step lies in a gap.
 
 
+class Shift(NamedTuple):
+    """A lasting change of level that took from `start` to `end`."""
+
+    start: int
+    end: int
+    size: float
+
+
 @dataclass(frozen=True, eq=False)
 class Curves:
     """For a chart: some 2,000 points at most, the same instants in each. NaN breaks the line at a gap."""
@@ -50,7 +61,7 @@ class Curves:
     time: Times = field(default_factory=lambda: np.empty(0, np.int64))
     measured: Values = field(default_factory=lambda: np.empty(0))  # Continuous across zeros and replacements.
     corrected: Values = field(default_factory=lambda: np.empty(0))  # Less temperature, daily and yearly cycles.
-    fitted: Values = field(default_factory=lambda: np.empty(0))  # Drift and steps.
+    fitted: Values = field(default_factory=lambda: np.empty(0))  # Drift, steps and shifts.
 
 
 @dataclass(frozen=True)
@@ -102,9 +113,11 @@ class Trend:
     rate: Rate | None = None
     recent_rate: Rate | None = None  # Of the last third, only if it differs from that of the time before.
     steps: tuple[Step, ...] = ()
+    shifts: tuple[Shift, ...] = ()
     joins: tuple[Step, ...] = ()  # Offsets taken out where the instrument was replaced or recalibrated.
     noise: float | None = None  # The standard deviation of what is left unexplained.
     level: float | None = None  # The corrected value at the end.
+    swing: tuple[float, float] | None = None  # The least and greatest measured value of the last year, less spikes.
     curves: Curves = field(default_factory=Curves)
     events: tuple[TimelineEvent, ...] = ()
     forecasts: tuple[Forecast, ...] = ()

@@ -1,4 +1,4 @@
-"""A binned series taken apart: temperature effect, daily and yearly cycles, drift, steps and noise."""
+"""A binned series taken apart: temperature effect, daily and yearly cycles, drift, steps, shifts and noise."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -8,10 +8,11 @@ from scipy.ndimage import uniform_filter1d
 
 from shm.analysis.trends.bins import Bins
 from shm.analysis.trends.drift import Drift, fit_drift
-from shm.analysis.trends.results import YEAR, Rate, TemperatureEffect
+from shm.analysis.trends.results import YEAR, Rate, Shift, TemperatureEffect
 from shm.analysis.trends.robust import despiked
+from shm.analysis.trends.shifts import find_shifts, share_of
 from shm.analysis.trends.steps import Jump, find_jumps
-from shm.analysis.trends.temperature import Lag, Temperature
+from shm.analysis.trends.temperature import LEAST_VARIATION, Lag, Temperature
 from shm.analysis.trends.thermal import Response, fit_response
 from shm.readings.block import Mask, Values
 from shm.times import DAY, HOUR
@@ -22,6 +23,7 @@ JOIN_TOLERANCE = DAY  # Between a step and the time that was noted for a change 
 _LEAST_SHARE_WITH_TEMPERATURE = 0.7
 _MOST_GUESSED = 0.05
 _MOST_ROUNDS = 3
+_NOTABLY_WIDER = 1.01
 # In standard errors.
 _CLEAR = 3.0
 _TELLING = 5.0
@@ -36,6 +38,7 @@ class Separation:
     rate: Rate
     steps: list[Jump]
     joins: list[Jump]
+    shifts: list[Shift]
     temperature: TemperatureEffect | None
     follows_temperature: bool  # False if the temperature's record is too short to correct the series with.
 
@@ -79,7 +82,25 @@ def _with_temperature(whole: Bins, temperature: Temperature, changes: Sequence[i
         steps = [int(bins.time[jump.index]) for jump in jumps]
         if number and steps == before:
             break
-    return _finish(bins, explained, corrected, jumps, changes, (response, felt))
+    parts = _finish(bins, explained, corrected, jumps, changes, (response, felt))
+    return parts and _held_against_the_record(parts, felt, temperature.felt(bins.time, Lag()))
+
+
+def _held_against_the_record(parts: Separation, felt: Values, measured: Values) -> Separation:
+    """A factor from the swings of days may not hold for the seasons, which can move a joint the other way."""
+    assert parts.temperature
+    effect, swings = parts.temperature, parts.corrected + parts.explained - parts.fitted
+
+    def best_factor(temperature: Values) -> float:
+        return float(np.cov(swings, temperature)[0, 1] / (np.var(temperature, ddof=1) + LEAST_VARIATION**2))
+
+    def widens(factor: float, temperature: Values) -> bool:
+        return bool(np.std(swings - factor * temperature) > _NOTABLY_WIDER * np.std(swings))
+
+    if widens(effect.per_degree, felt):
+        effect = replace(effect, per_degree=best_factor(felt), in_weather=effect.per_degree)
+    effect = replace(effect, for_limit=best_factor(measured), widens_scatter=widens(effect.per_degree, measured))
+    return replace(parts, temperature=effect)
 
 
 def _sound(guessed: Values) -> Mask:
@@ -113,10 +134,14 @@ def _finish(
     joins = _joins(bins, jumps, changes)
     jumps = sorted({*jumps, *joins}, key=lambda jump: jump.index)
     indices = [jump.index for jump in jumps]
-    drift, influences = _fit_with_influences(bins, corrected, indices, thermal[1] if thermal else None)
+    felt = thermal[1] if thermal else None
+    shifts = find_shifts(bins, corrected, indices, _columns(_slow_influences(bins, felt, seasons_from=0.5 * YEAR)))
+    ramps = [share_of(shift, bins.time) for shift in shifts]
+    drift, influences = _fit_with_influences(bins, corrected, indices, ramps, felt)
     if drift is None:
         return None
-    slow = drift.factors @ np.reshape(_columns(influences), (-1, len(bins)))
+    sizes, factors = np.split(drift.factors, [len(ramps)])
+    slow = factors @ np.reshape(_columns(influences), (-1, len(bins)))
     fits = zip(jumps, drift.step_sizes.tolist(), drift.step_errors.tolist(), strict=True)
     best = {jump: jump if jump.error < error else Jump(jump.index, size, error) for jump, size, error in fits}
     rate, effect = drift.rate, None
@@ -125,11 +150,18 @@ def _finish(
         per_degree = response.per_degree
         if "temperature" not in influences:
             rate = _widened(rate, response.error * np.polyfit((bins.time - bins.time[0]) / YEAR, felt, 1)[0])
-        elif abs(per_degree) < _TELLING * response.error and (seasons := fit_drift(bins, corrected, indices, [felt])):
+        elif abs(per_degree) < _TELLING * response.error and (
+            seasons := fit_drift(bins, corrected, indices, [felt, *ramps])
+        ):
             per_degree += float(seasons.factors[0])  # The swings say too little, so the seasons must.
         effect = TemperatureEffect(per_degree, response.lag.delay + response.lag.inertia, float(felt.mean()))
     return Separation(
-        *(bins, explained + slow, corrected - slow, drift.fitted, rate),
+        bins=bins,
+        explained=explained + slow,
+        corrected=corrected - slow,
+        fitted=drift.fitted + sizes @ np.reshape(ramps, (-1, len(bins))),
+        rate=rate,
+        shifts=[shift._replace(size=size) for shift, size in zip(shifts, sizes.tolist(), strict=True)],
         steps=[best[jump] for jump in jumps if jump not in joins],
         joins=[best[jump] for jump in jumps if jump in joins],
         temperature=effect,
@@ -149,19 +181,25 @@ def _joins(bins: Bins, jumps: list[Jump], changes: Sequence[int]) -> set[Jump]:
     return joins
 
 
-def _fit_with_influences(
-    bins: Bins, values: Values, steps: list[int], felt: Values | None
-) -> tuple[Drift | None, dict[str, list[Values]]]:
-    """Adds the slow influences that the record shows clearly: a slower answer to temperature, and yearly cycles."""
+def _slow_influences(bins: Bins, felt: Values | None, seasons_from: float) -> dict[str, list[Values]]:
+    """A slower answer to temperature, and yearly cycles."""
     angle = 2 * np.pi * (bins.time % YEAR) / YEAR
-    offered = {} if felt is None else {"temperature": [felt - felt.mean()]}
-    if bins.covered >= (0.7 if felt is None else 1.5) * YEAR:
-        offered["yearly"] = [np.sin(angle), np.cos(angle)]
+    influences = {} if felt is None else {"temperature": [felt - felt.mean()]}
+    if bins.covered >= seasons_from:
+        influences["yearly"] = [np.sin(angle), np.cos(angle)]
     if bins.covered >= 1.5 * YEAR:
-        offered["half-yearly"] = [np.sin(2 * angle), np.cos(2 * angle)]
-    drift, taken = fit_drift(bins, values, steps), dict[str, list[Values]]()
+        influences["half-yearly"] = [np.sin(2 * angle), np.cos(2 * angle)]
+    return influences
+
+
+def _fit_with_influences(
+    bins: Bins, values: Values, steps: list[int], ramps: list[Values], felt: Values | None
+) -> tuple[Drift | None, dict[str, list[Values]]]:
+    """Adds the slow influences that the record shows clearly. The factors on `ramps` come before theirs."""
+    offered = _slow_influences(bins, felt, seasons_from=(0.7 if felt is None else 1.5) * YEAR)
+    drift, taken = fit_drift(bins, values, steps, ramps), dict[str, list[Values]]()
     for name, group in offered.items():
-        if wider := fit_drift(bins, values, steps, _columns(taken) + group):
+        if wider := fit_drift(bins, values, steps, ramps + _columns(taken) + group):
             # Without a thermometer the seasons are sure to be in a year's record, however faintly it shows them.
             is_sure = name == "yearly" and felt is None and bins.covered >= SEASONS_SHOW_AFTER
             if is_sure or np.linalg.norm((wider.factors / wider.factor_errors)[-len(group) :]) > _CLEAR:

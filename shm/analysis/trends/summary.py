@@ -7,8 +7,9 @@ import numpy as np
 
 from shm.analysis.trends.bins import Bins, Series, whole_bins
 from shm.analysis.trends.drift import fit_drift
-from shm.analysis.trends.results import Curves, Rate, Step, Trend
+from shm.analysis.trends.results import YEAR, Curves, Rate, Step, Trend
 from shm.analysis.trends.separation import SEASONS_SHOW_AFTER, Separation
+from shm.analysis.trends.shifts import share_of
 from shm.analysis.trends.steps import MOST_STEPS, Jump
 from shm.language import Phrase
 from shm.readings.block import Values
@@ -36,12 +37,21 @@ def summarise(trend: Trend, whole: Bins, parts: Separation, source: Source) -> T
         rate=parts.rate,
         recent_rate=_recent_rate(parts),
         steps=tuple(_timed(jump, parts, source) for jump in parts.steps),
+        shifts=tuple(parts.shifts),
+        swing=_swing(parts, shift),
         joins=tuple(_timed(jump, parts, source) for jump in parts.joins),
         noise=float(np.std(parts.corrected - parts.fitted)),
         level=float(np.median(parts.corrected[level_from:])),
         curves=_curves(bins, bins.values + shift, parts.corrected + shift, parts.fitted + shift),
     )
     return replace(trend, warnings=(*trend.warnings, *_warnings(trend, whole, parts)))
+
+
+def _swing(parts: Separation, datum: Values) -> tuple[float, float]:
+    """The last value counts as it is: that it was a spike cannot be known yet."""
+    time, measured = parts.bins.time, parts.corrected + parts.explained + datum
+    last_year = np.append(measured[time > time[-1] - YEAR], parts.bins.values[-1])
+    return float(last_year.min()), float(last_year.max())
 
 
 def _timed(jump: Jump, parts: Separation, source: Source) -> Step:
@@ -68,11 +78,11 @@ def _recent_rate(parts: Separation) -> Rate | None:
     if bins.covered < _SHORT_RECORD:
         return None
     is_recent = bins.time > bins.time[-1] - bins.covered // 3
-    rates = []
+    rates, values = [], parts.corrected - sum(each.size * share_of(each, bins.time) for each in parts.shifts)
     for rows in (~is_recent, is_recent):
         first, count = int(rows.argmax()), int(rows.sum())
         steps = [jump.index - first for jump in parts.steps + parts.joins if first < jump.index < first + count]
-        if not (drift := fit_drift(bins.take(rows), parts.corrected[rows], steps)):
+        if not (drift := fit_drift(bins.take(rows), values[rows], steps)):
             return None
         rates.append(drift.rate)
     earlier, recent = rates
@@ -105,6 +115,19 @@ def _warnings(trend: Trend, whole: Bins, parts: Separation) -> Iterator[str]:
         yield Phrase(
             "The drift has changed: over the last third of the record it is {rate:.3g} {unit} a year.",
             rate=trend.recent_rate.per_year,
+            unit=trend.unit,
+        )
+    if (effect := trend.temperature) and effect.in_weather is not None:
+        yield Phrase(
+            "Weather and seasons move this sensor differently. Its factor is that of the whole record; from day to "
+            "day it is {factor:+.3g} {unit} per °C.",
+            factor=effect.in_weather,
+            unit=trend.unit,
+        )
+    if effect and effect.widens_scatter:
+        yield Phrase(
+            "A corrected limit knows no lag, so this factor would widen its scatter. Use {factor:+.3g} {unit} per °C.",
+            factor=effect.for_limit,
             unit=trend.unit,
         )
     if len(parts.steps) + len(parts.joins) >= MOST_STEPS:
