@@ -14,6 +14,7 @@ from edge.publisher import Publisher
 from edge.reader import Reader
 from shm import times
 from shm.errors import InputError
+from shm.lifetime import still_working
 from shm.link import Link, broker_address
 from shm.project.file import ProjectFile
 from shm.readings import wire
@@ -48,6 +49,7 @@ class Collector:
     def run(self, stop: threading.Event) -> None:
         complaint = ""
         while not stop.is_set():
+            still_working()
             self._wake.wait(0.25)
             self._wake.clear()
             try:

@@ -3,6 +3,7 @@
 import logging
 import os
 import signal
+import sys
 import threading
 import time
 from collections.abc import Iterator
@@ -12,6 +13,15 @@ from filelock import FileLock
 
 SUPERVISOR_LOCK = "SHM_SUPERVISOR_LOCK"
 GRACE_SECONDS = 2.0
+PULSE = "\x06"  # A supervised part prints this every second, unless one of its loops hangs.
+LONGEST_STEP_SECONDS = 300  # Above the longest wait for a database.
+
+_seconds_since_step: dict[threading.Thread, int] = {}
+
+
+def still_working() -> None:
+    """A part's loop calls this at every step."""
+    _seconds_since_step[threading.current_thread()] = 0
 
 
 @contextmanager
@@ -25,11 +35,21 @@ def running() -> Iterator[threading.Event]:
     stop = threading.Event()
     if supervised:
         threading.Thread(target=_end_with_supervisor, args=(supervised, stop), daemon=True).start()
+        threading.Thread(target=_pulse, args=(stop,), daemon=True).start()
     try:
         with suppress(KeyboardInterrupt):
             yield stop
     finally:
         stop.set()
+
+
+def _pulse(stop: threading.Event) -> None:
+    with suppress(OSError):
+        while not stop.wait(1):
+            for loop in list(_seconds_since_step):
+                _seconds_since_step[loop] += 1
+            if max(_seconds_since_step.copy().values(), default=0) <= LONGEST_STEP_SECONDS:
+                os.write(sys.stdout.fileno(), f"{PULSE}\n".encode())
 
 
 def _end_with_supervisor(lock: str, stop: threading.Event) -> None:

@@ -28,6 +28,16 @@ def require_free(host: str, port: int, purpose: str, flag: str) -> None:
         ) from None
 
 
+def answers(host: str, port: int, request: bytes) -> bool:
+    """Whether the server says anything to `request`. The system accepts connections even for one that hangs."""
+    try:
+        with socket.create_connection((host, port), timeout=2) as connection:
+            connection.sendall(request)
+            return bool(connection.recv(4096))
+    except OSError:
+        return False
+
+
 def is_listening(host: str, port: int) -> bool:
     try:
         socket.create_connection((host, port), timeout=1).close()

@@ -4,12 +4,13 @@ import threading
 import webbrowser
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import partial
 
 from shm.errors import InputError
 from shm.link import broker_url
 from shm.project.file import ProjectFile
-from shm.service.broker import login_for
-from shm.service.ports import is_listening, is_loopback, require_free
+from shm.service.broker.server import login_for, probe
+from shm.service.ports import answers, is_listening, is_loopback, require_free
 from shm.service.supervisor import Part, Supervisor
 from shm.site.accounts import require_accounts
 from shm.site.site import Site
@@ -23,6 +24,11 @@ class Listeners:
     mqtt_port: int = 1883
     host: str = LOOPBACK
     mqtt_host: str = LOOPBACK
+
+    @property
+    def dashboard_host(self) -> str:
+        """Where this machine itself reaches the dashboard."""
+        return LOOPBACK if self.host == "0.0.0.0" else self.host
 
 
 def run_all(
@@ -49,7 +55,8 @@ def run_all(
         # With the ingest already knocking, even a device's very first message finds it subscribed.
         supervisor.start(Part("ingest", "shm", ["ingest", *projects, *port])).has_spoken.wait(20)
         if embedded:
-            supervisor.start(Part("broker", "shm", ["broker", "--mqtt-host", at.mqtt_host, *port]))
+            check = partial(answers, LOOPBACK, at.mqtt_port, probe(login_for(at.mqtt_host)))
+            supervisor.start(Part("broker", "shm", ["broker", "--mqtt-host", at.mqtt_host, *port], check))
         supervisor.start(Part("collector", "edge", [*projects, *port]))
         supervisor.start(Part("worker", "shm", ["worker", *projects]))
         supervisor.start(dashboard)
@@ -70,7 +77,8 @@ def _dashboard(files: Sequence[ProjectFile], at: Listeners) -> Part:
     if not is_loopback(at.host):
         require_accounts(files[0].data, at.host)
     require_free(at.host, at.port, "the dashboard", "--port")
-    return Part("dashboard", "dashboard", [*_projects(files), "--host", at.host, "--port", at.port])
+    check = partial(answers, at.dashboard_host, at.port, b"GET /_stcore/health HTTP/1.0\r\n\r\n")
+    return Part("dashboard", "dashboard", [*_projects(files), "--host", at.host, "--port", at.port], check)
 
 
 def _projects(files: Sequence[ProjectFile]) -> list[str]:
@@ -81,8 +89,7 @@ def _projects(files: Sequence[ProjectFile]) -> list[str]:
 def _attend(
     supervisor: Supervisor, at: Listeners, browser: bool, stop: threading.Event, say: Callable[[str], None]
 ) -> None:
-    host = LOOPBACK if at.host == "0.0.0.0" else at.host
-    announced = False
+    host, announced = at.dashboard_host, False
     while not stop.wait(0.1):
         supervisor.tend()
         if not announced and is_listening(host, at.port):

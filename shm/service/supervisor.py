@@ -1,4 +1,4 @@
-"""Runs parts as processes, restarts any that dies, and leaves none behind however it ends itself."""
+"""Runs parts as processes, restarts any that dies or hangs, and leaves none behind however it ends itself."""
 
 import os
 import subprocess
@@ -13,15 +13,24 @@ from typing import Self
 
 from filelock import FileLock
 
-from shm.lifetime import GRACE_SECONDS, SUPERVISOR_LOCK
+from shm.lifetime import GRACE_SECONDS, PULSE, SUPERVISOR_LOCK
 
 _LONGEST_PAUSE_SECONDS = 15.0
 _STEADY_AFTER_SECONDS = 20.0
+ASK_EVERY_SECONDS = 3.0
+# Counted, not timed, so that a laptop's sleep is no silence.
+_MOST_SILENCES = 5
+_MOST_SILENCES_AT_START = 60
 
 
 class Part:
-    def __init__(self, name: str, module: str, arguments: Sequence[object]) -> None:
-        self.name = name
+    """It must keep up its pulse (see `shm.lifetime`) and, if it is a server, pass `check`."""
+
+    def __init__(
+        self, name: str, module: str, arguments: Sequence[object], check: Callable[[], bool] = lambda: True
+    ) -> None:
+        self.name, self.check = name, check
+        self.has_pulsed = False
         # -P keeps a folder of the user's that is named like one of our packages off the import path.
         self.command = [sys.executable, "-P", "-m", module, *map(str, arguments)]
         self.process: subprocess.Popen[str] | None = None
@@ -86,13 +95,26 @@ class Supervisor:
             errors="replace",
         )
         part.started, part.restart_at = time.monotonic(), None
-        threading.Thread(target=self._relay, args=(part, part.process), daemon=True).start()
+        for duty in (self._relay, self._end_if_hung):
+            threading.Thread(target=duty, args=(part, part.process), daemon=True).start()
+
+    def _end_if_hung(self, part: Part, process: subprocess.Popen[str]) -> None:
+        silences_left = _MOST_SILENCES_AT_START
+        while silences_left:
+            time.sleep(ASK_EVERY_SECONDS)
+            if process.poll() is not None:
+                return
+            has_pulsed, part.has_pulsed = part.has_pulsed, False
+            silences_left = _MOST_SILENCES if has_pulsed and part.check() else silences_left - 1
+        process.kill()
+        self._say(f"The {part.name} does not answer, and was ended.")
 
     def _relay(self, part: Part, process: subprocess.Popen[str]) -> None:
         assert process.stdout
         with process.stdout:
             for line in process.stdout:
-                part.has_spoken.set()
-                if line.strip():
-                    self._say(f"[{part.name}] {line.rstrip()}")
+                part.has_pulsed |= PULSE in line
+                if words := line.replace(PULSE, "").rstrip():
+                    part.has_spoken.set()
+                    self._say(f"[{part.name}] {words}")
         part.has_spoken.set()

@@ -9,6 +9,7 @@ from dataclasses import replace
 from typing import Protocol
 
 from shm import times
+from shm.lifetime import still_working
 from shm.project.file import ProjectFile
 from shm.service.conduct import Conductor
 from shm.service.faults import FaultWatch
@@ -86,9 +87,9 @@ class _Post:
         if time.monotonic() < self._retry_at:
             return
         try:
-            self._lock.hold()
+            self._hold()
             self._worker = self._worker or ProjectWorker(self._site)
-            self._worker.step(lambda _: self._lock.hold())
+            self._worker.step(lambda _: self._hold())
             self._complaint = ""
         except TakenError:
             self._worker = None  # What it remembers will be out of date.
@@ -102,6 +103,10 @@ class _Post:
         with suppress(OSError), self._site, self._lock:
             if self._lock.is_held:
                 replace(WorkerStatus.load(self._site), running=False).save(self._site)
+
+    def _hold(self) -> None:
+        still_working()
+        self._lock.hold()
 
     def _wait(self, complaint: str, trace: bool = False) -> None:
         if complaint != self._complaint:

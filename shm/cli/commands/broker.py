@@ -1,6 +1,6 @@
 from shm.cli import options
 from shm.lifetime import running
-from shm.service.broker import login_for, run_broker
+from shm.service.broker.server import login_for, run_broker
 from shm.service.ports import require_free
 
 
@@ -10,7 +10,7 @@ def command(
     data: options.UnusedDataFolder = None,
 ) -> None:
     """Run the embedded MQTT broker alone."""
-    login_for(mqtt_host)
+    login = login_for(mqtt_host)
     require_free(mqtt_host, mqtt_port, "the broker", "--mqtt-port")
     with running() as stop:
-        run_broker(mqtt_host, mqtt_port, stop)
+        run_broker(mqtt_host, mqtt_port, login, stop)

@@ -1,0 +1,173 @@
+"""MQTT's packets, as far as a broker must read and write them. The properties of MQTT 5 are passed over."""
+
+import asyncio
+from dataclasses import dataclass, field
+from enum import IntEnum
+from typing import NamedTuple
+
+from shm.readings.wire import MAX_MESSAGE_BYTES
+
+# Well above what the ingest takes, since that can refuse a message with a receipt.
+LARGEST_PACKET = 16 * MAX_MESSAGE_BYTES
+MOST_TOPIC_LEVELS = 32
+_VERSIONS = {("MQIsdp", 3), ("MQTT", 4), ("MQTT", 5)}
+
+
+class Kind(IntEnum):
+    CONNECT = 1
+    CONNACK = 2
+    PUBLISH = 3
+    PUBACK = 4
+    PUBREC = 5
+    PUBREL = 6
+    PUBCOMP = 7
+    SUBSCRIBE = 8
+    SUBACK = 9
+    UNSUBSCRIBE = 10
+    UNSUBACK = 11
+    PINGREQ = 12
+    PINGRESP = 13
+    DISCONNECT = 14
+
+
+class Code(NamedTuple):
+    """An answer to a CONNECT."""
+
+    before_5: int
+    in_5: int
+
+
+ACCEPTED, UNKNOWN_VERSION, TOO_BUSY, BAD_LOGIN = Code(0, 0), Code(1, 0x84), Code(3, 0x89), Code(4, 0x86)
+
+
+class ClientError(Exception):
+    """Why a client is turned away. With a `code`, the client is told too."""
+
+    def __init__(self, reason: str, code: Code | None = None) -> None:
+        super().__init__(reason)
+        self.code = code
+
+
+class Message(NamedTuple):
+    topic: str
+    payload: bytes
+    qos: int
+    is_retained: bool
+
+    @property
+    def size(self) -> int:
+        """In memory, roughly."""
+        return len(self.topic) + len(self.payload) + 200
+
+
+@dataclass(frozen=True)
+class Greeting:
+    client_id: str
+    is_5: bool
+    is_clean: bool
+    keep_alive: int  # Seconds; 0 for none.
+    will: Message | None
+    username: bytes
+    password: bytes = field(repr=False)
+
+
+class Fields:
+    """A packet's content, read from the front."""
+
+    def __init__(self, content: bytes) -> None:
+        self._content, self._at = content, 0
+
+    @property
+    def has_more(self) -> bool:
+        return self._at < len(self._content)
+
+    def take(self, count: int) -> bytes:
+        self._at += count
+        if self._at > len(self._content):
+            raise ClientError("it sent a packet that is cut short")
+        return self._content[self._at - count : self._at]
+
+    def rest(self) -> bytes:
+        return self.take(len(self._content) - self._at)
+
+    def number(self, size: int) -> int:
+        return int.from_bytes(self.take(size))
+
+    def binary(self) -> bytes:
+        return self.take(self.number(2))
+
+    def text(self) -> str:
+        try:
+            return self.binary().decode()
+        except UnicodeDecodeError:
+            raise ClientError("it sent a name or topic that is not UTF-8") from None
+
+    def topic(self) -> str:
+        topic = self.text()
+        if not topic or "+" in topic or "#" in topic or topic.count("/") >= MOST_TOPIC_LEVELS:
+            raise ClientError(f"nobody can publish to the topic {topic[:80]!r}")
+        return topic
+
+    def skip_properties(self, is_5: bool) -> None:
+        length = 0
+        for shift in (0, 7, 14, 21) if is_5 else ():
+            byte = self.number(1)
+            length |= (byte & 127) << shift
+            if byte < 128:
+                break
+        self.take(length)
+
+
+async def read_content(stream: asyncio.StreamReader, largest: int) -> Fields:
+    """What follows a packet's first byte."""
+    length = 0
+    for shift in (0, 7, 14, 21):
+        (byte,) = await stream.readexactly(1)
+        length |= (byte & 127) << shift
+        if byte < 128:
+            break
+    if byte >= 128 or length > largest:
+        raise ClientError(f"it sent a packet of over {largest:,} bytes")
+    return Fields(await stream.readexactly(length))
+
+
+def read_greeting(fields: Fields) -> Greeting:
+    name, version = fields.text(), fields.number(1) & 127  # Mosquitto's bridges set the top bit.
+    if (name, version) not in _VERSIONS:
+        raise ClientError("it speaks neither MQTT 3.1, 3.1.1 nor 5", UNKNOWN_VERSION)
+    is_5, flags, keep_alive = version == 5, fields.number(1), fields.number(2)
+    fields.skip_properties(is_5)
+    client_id, will = fields.text(), None
+    if flags & 0x04:
+        fields.skip_properties(is_5)
+        will = Message(fields.topic(), fields.binary(), qos=flags >> 3 & 3, is_retained=bool(flags & 0x20))
+    username = fields.binary() if flags & 0x80 else b""
+    password = fields.binary() if flags & 0x40 else b""
+    return Greeting(client_id, is_5, bool(flags & 0x02), keep_alive, will, username, password)
+
+
+def packet(kind: Kind, *parts: bytes, flags: int = 0) -> bytes:
+    head, length = bytearray([kind << 4 | flags]), sum(map(len, parts))
+    while length > 127:
+        head.append(length & 127 | 128)
+        length >>= 7
+    return b"".join([head, bytes([length]), *parts])
+
+
+def text(words: str) -> bytes:
+    encoded = words.encode()
+    return len(encoded).to_bytes(2) + encoded
+
+
+def no_properties(is_5: bool) -> bytes:
+    return b"\0" if is_5 else b""
+
+
+def connack(code: Code, is_5: bool, has_session: bool = False) -> bytes:
+    return packet(Kind.CONNACK, bytes([has_session, code.in_5 if is_5 else code.before_5]), no_properties(is_5))
+
+
+def publish(message: Message, packet_id: int, is_5: bool) -> bytes:
+    numbered = packet_id.to_bytes(2) if message.qos else b""
+    flags = message.qos << 1 | message.is_retained
+    return packet(Kind.PUBLISH, text(message.topic), numbered, no_properties(is_5), message.payload, flags=flags)

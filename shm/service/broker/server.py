@@ -1,0 +1,218 @@
+"""The broker's connections: who is let in, and what each packet is answered with."""
+
+import asyncio
+import hmac
+import logging
+import os
+import socket
+import sys
+import threading
+import uuid
+from contextlib import suppress
+
+from shm.errors import InputError
+from shm.service.broker import packets
+from shm.service.broker.packets import ClientError, Fields, Greeting, Kind, Message, packet
+from shm.service.broker.routing import Router, Session
+from shm.service.ports import is_loopback
+
+log = logging.getLogger(__name__)
+
+MOST_CONNECTIONS = 500 if sys.platform == "win32" else 1000  # Below the sockets that the system lets us watch.
+_GREETING_SECONDS = 10.0
+_LARGEST_GREETING = 200_000
+_REFUSED_SUBSCRIPTION = 0x80
+
+Login = tuple[str, str]
+
+
+def login_for(host: str) -> Login | None:
+    """No login on loopback; beyond it, the one in the environment."""
+    if is_loopback(host):
+        return None
+    username, password = os.environ.get("SHM_MQTT_USERNAME"), os.environ.get("SHM_MQTT_PASSWORD")
+    if not username or not password:
+        raise InputError(
+            f"A broker on {host} can be reached by others, so it needs a login. "
+            "Set the environment variables SHM_MQTT_USERNAME and SHM_MQTT_PASSWORD."
+        )
+    return username, password
+
+
+def probe(login: Login | None) -> bytes:
+    """A client's greeting and leave, which a broker that works will answer."""
+    version_and_flags = b"\x04\xc2" if login else b"\x04\x02"
+    no_keep_alive, names = bytes(2), map(packets.text, ("", *(login or ())))
+    return packet(Kind.CONNECT, packets.text("MQTT"), version_and_flags, no_keep_alive, *names) + packet(
+        Kind.DISCONNECT
+    )
+
+
+def run_broker(host: str, port: int, login: Login | None, stop: threading.Event) -> None:
+    async def serve() -> None:
+        broker = _Broker(login)
+        server = await asyncio.start_server(broker.attend, "127.0.0.1" if host == "localhost" else host, port)
+        try:
+            while not stop.is_set():
+                await asyncio.sleep(0.2)
+        finally:
+            server.close()
+            await broker.hang_up()
+
+    # With Windows' default loop, one reset connection ends all accepting.
+    with asyncio.Runner(loop_factory=asyncio.SelectorEventLoop) as runner:
+        runner.run(serve())
+
+
+class _Broker:
+    def __init__(self, login: Login | None) -> None:
+        self._login, self._router = login, Router()
+        self._has_greeted: dict[asyncio.StreamWriter, bool] = {}
+        self._last_complaint = ""
+
+    async def attend(self, stream: asyncio.StreamReader, connection: asyncio.StreamWriter) -> None:
+        who, greeting = str((connection.get_extra_info("peername") or ["?"])[0]), None
+        self._make_room()
+        self._has_greeted[connection] = False
+        try:
+            greeting = await _greeting_on(stream)
+            who = f"{greeting.client_id[:80]!r} at {who}"
+            self._admit(greeting)
+            self._has_greeted[connection] = True
+            await _Client(self._router, greeting, connection).serve(stream)
+        except ClientError as error:
+            if error.code:
+                connection.write(packets.connack(error.code, is_5=bool(greeting and greeting.is_5)))
+            self._complain(f"The client {who} was turned away: {error}.")
+        except (OSError, asyncio.IncompleteReadError):
+            pass
+        finally:
+            del self._has_greeted[connection]
+            connection.transport.abort()
+
+    async def hang_up(self) -> None:
+        for connection in self._has_greeted:
+            connection.transport.abort()
+        while self._has_greeted:
+            await asyncio.sleep(0.01)
+
+    def _make_room(self) -> None:
+        """Connections that say nothing must not keep others out."""
+        if len(self._has_greeted) >= MOST_CONNECTIONS:
+            mute = (each for each, greeted in self._has_greeted.items() if not greeted and not each.is_closing())
+            if oldest := next(mute, None):
+                oldest.transport.abort()
+
+    def _admit(self, greeting: Greeting) -> None:
+        if self._login:
+            username, password = (each.encode() for each in self._login)
+            if not hmac.compare_digest(greeting.username, username) & hmac.compare_digest(greeting.password, password):
+                raise ClientError("its username or password is wrong", packets.BAD_LOGIN)
+        if sum(self._has_greeted.values()) >= MOST_CONNECTIONS:
+            raise ClientError(f"{MOST_CONNECTIONS} clients are connected already", packets.TOO_BUSY)
+
+    def _complain(self, complaint: str) -> None:
+        if complaint != self._last_complaint:
+            log.warning("%s", complaint)
+        self._last_complaint = complaint
+
+
+async def _greeting_on(stream: asyncio.StreamReader) -> Greeting:
+    try:
+        async with asyncio.timeout(_GREETING_SECONDS):
+            if await stream.readexactly(1) != bytes([Kind.CONNECT << 4]):
+                raise ClientError("it does not speak plain MQTT. This broker has neither TLS nor WebSockets")
+            return packets.read_greeting(await packets.read_content(stream, _LARGEST_GREETING))
+    except TimeoutError:
+        raise ClientError(f"it did not greet within {_GREETING_SECONDS:g} s") from None
+
+
+class _Client:
+    def __init__(self, router: Router, greeting: Greeting, connection: asyncio.StreamWriter) -> None:
+        self._router, self._greeting, self._connection = router, greeting, connection
+        self._will, self._is_clean = greeting.will, greeting.is_clean or not greeting.client_id
+        self._session: Session = router.attach(greeting.client_id or uuid.uuid4().hex, self._is_clean, connection)
+
+    async def serve(self, stream: asyncio.StreamReader) -> None:
+        self._connection.write(packets.connack(packets.ACCEPTED, self._greeting.is_5, bool(self._session.filters)))
+        delivering = asyncio.create_task(self._deliver())
+        try:
+            # Finds out a client that has no keep-alive of its own, and has gone without a word.
+            self._connection.get_extra_info("socket").setsockopt(socket.SOL_SOCKET, socket.SO_KEEPALIVE, 1)
+            await self._listen(stream)
+        except TimeoutError:
+            raise ClientError("it was silent for longer than its keep-alive") from None
+        finally:
+            delivering.cancel()
+            if self._session.connection is self._connection:
+                self._router.detach(self._session, self._is_clean)
+            if self._will:
+                self._router.publish(self._will)
+
+    async def _listen(self, stream: asyncio.StreamReader) -> None:
+        patience = 1.5 * self._greeting.keep_alive or None
+        while True:
+            # A long message on a thin link may take any time, so only the wait for its first byte is limited.
+            async with asyncio.timeout(patience):
+                (first,) = await stream.readexactly(1)
+            fields = await packets.read_content(stream, packets.LARGEST_PACKET)
+            if first >> 4 == Kind.DISCONNECT:
+                self._will = None
+                return
+            if answer := self._answer(first >> 4, first & 15, fields):
+                self._connection.write(answer)
+                await self._connection.drain()
+
+    async def _deliver(self) -> None:
+        with suppress(OSError):
+            while await self._session.has_news.wait() and self._session.connection is self._connection:
+                self._session.has_news.clear()
+                while self._session.connection is self._connection and (due := self._session.take()):
+                    self._connection.write(packets.publish(*due, self._greeting.is_5))
+                    await self._connection.drain()
+
+    def _answer(self, kind: int, flags: int, fields: Fields) -> bytes | None:
+        match kind:
+            case Kind.PUBLISH:
+                return self._publish(flags, fields)
+            case Kind.PUBACK:
+                self._session.acknowledge(fields.number(2))
+                return None
+            case Kind.PUBREL:
+                self._session.unreleased.discard(packet_id := fields.take(2))
+                return packet(Kind.PUBCOMP, packet_id)
+            case Kind.SUBSCRIBE:
+                return self._subscribe(fields)
+            case Kind.UNSUBSCRIBE:
+                return self._unsubscribe(fields)
+            case Kind.PINGREQ:
+                return packet(Kind.PINGRESP)
+        raise ClientError(f"it sent a packet of kind {kind}, which is out of place")
+
+    def _publish(self, flags: int, fields: Fields) -> bytes | None:
+        topic, qos = fields.topic(), flags >> 1 & 3
+        packet_id = fields.take(2) if qos else b""
+        fields.skip_properties(self._greeting.is_5)
+        if qos < 2 or packet_id not in self._session.unreleased:
+            self._router.publish(Message(topic, fields.rest(), qos, is_retained=bool(flags & 1)))
+        if qos < 2:
+            return packet(Kind.PUBACK, packet_id) if qos else None
+        self._session.unreleased.add(packet_id)
+        return packet(Kind.PUBREC, packet_id)
+
+    def _subscribe(self, fields: Fields) -> bytes:
+        packet_id, granted = fields.take(2), bytearray()
+        fields.skip_properties(self._greeting.is_5)
+        while fields.has_more:
+            topic_filter, qos = fields.text(), min(fields.number(1) & 3, 1)
+            granted.append(qos if self._router.subscribe(self._session, topic_filter, qos) else _REFUSED_SUBSCRIPTION)
+        return packet(Kind.SUBACK, packet_id, packets.no_properties(self._greeting.is_5), bytes(granted))
+
+    def _unsubscribe(self, fields: Fields) -> bytes:
+        packet_id, count = fields.take(2), 0
+        fields.skip_properties(self._greeting.is_5)
+        while fields.has_more:
+            self._router.unsubscribe(self._session, fields.text())
+            count += 1
+        # MQTT 5 adds its properties, and a code for each filter. All are zero.
+        return packet(Kind.UNSUBACK, packet_id, bytes(1 + count) if self._greeting.is_5 else b"")
