@@ -108,6 +108,7 @@ class FollowedFile:
             self._renamed = next(filter(self._continues, self._neighbours()), None)
         if not self._renamed:
             return None
+        self._text.is_replaced = is_finished
         with self._renamed.open("rb") as file:
             return self._text.read(file, is_finished, now())
 

@@ -1,6 +1,7 @@
 """Reads what is appended to one file of text."""
 
 import os
+import time
 import zlib
 from copy import deepcopy
 from datetime import tzinfo
@@ -43,6 +44,9 @@ class GrowingText:
         self._headings: list[str] = saved.get("headings", [])  # For a file that is emptied and goes on without them.
         self._reader: TextReader | None = None
         self._examined_at = 0
+        self._size: int | None = None
+        self._size_since = 0
+        self.is_replaced = False  # The logger has begun another file, so this one will not grow.
         self.is_behind = False
         self.is_waiting = False  # For time to pass, not for the file to change.
 
@@ -65,7 +69,7 @@ class GrowingText:
         return is_same
 
     def _forget(self, is_same: bool) -> None:
-        timeline = self._cursor.clock.timeline
+        timeline, self._size, self.is_replaced = self._cursor.clock.timeline, None, False
         self._cursor, self._opening, self._taken, self._reader = Cursor(), [0, 0, 0], 0, None
         if not is_same:
             self._anchor.shift = None
@@ -76,7 +80,11 @@ class GrowingText:
     def read(self, file: BinaryIO, is_finished: bool, newest_at: int) -> Block | None:
         """`is_finished`: nothing more will be written. `newest_at`: the instant for an undated file's newest row."""
         status = os.fstat(file.fileno())
-        rest = now() - status.st_mtime_ns
+        # A file's write time may lag by hours, on Windows or a network drive. So only what we have seen counts.
+        has_grown = self._size not in (None, status.st_size)
+        if status.st_size != self._size:
+            self._size, self._size_since = status.st_size, time.monotonic_ns()
+        rest = time.monotonic_ns() - self._size_since
         self.is_behind = self.is_waiting = False
         if not (reader := self._examine(file, status.st_size, rest, is_finished)):
             return None
@@ -95,7 +103,8 @@ class GrowingText:
             return block
         if is_first or self.is_behind or self.offset <= self._anchored_size:
             return self._anchor.date(block)
-        return self._anchor.keep_up(block, min(now(), status.st_mtime_ns), reader.layout.time_kind != "none")
+        written = now() if has_grown else min(now(), status.st_mtime_ns)
+        return self._anchor.keep_up(block, written, reader.layout.time_kind != "none")
 
     def _examine(self, file: BinaryIO, size: int, rest: int, is_finished: bool) -> TextReader | None:
         """A few rows may mislead, so a young file is looked at again as it grows."""
@@ -140,7 +149,7 @@ class GrowingText:
         length = len(reader.next_line(file))
         if length in (0, self._taken):
             return None
-        if not is_finished and rest < REST_IF_WHOLE:
+        if rest < REST_IF_WHOLE and not self.is_replaced:
             self.is_waiting = True
             return None
         is_whole = reader.is_last_line_whole(file)

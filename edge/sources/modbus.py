@@ -25,6 +25,7 @@ logging.getLogger("pymodbus").setLevel(logging.CRITICAL)
 
 _MOST_REGISTERS = 125  # In one request, by the protocol.
 _LONGEST_REST_SECONDS = 30.0
+_LONGEST_SETTLING_SECONDS = 1.0  # For answers that were queued behind the one that came.
 _STRUCT_CODES = {"int16": "h", "uint16": "H", "int32": "i", "uint32": "I", "float32": "f", "float64": "d"}
 _NO_SUCH_ADDRESS = 2
 _NOT_BEHIND_GATEWAY = (10, 11)
@@ -70,6 +71,8 @@ class ModbusSource:
         self._problem = ""
         self._rests: dict[int, tuple[float, float]] = {}  # Of a silent device: until when, and for how long.
         self._is_rtu = settings.source == "modbus-rtu" or settings.rtu
+        # The devices that may still owe an answer. At first that is all: we cannot know what was asked before.
+        self._out_of_step = {request.device for request in self._requests} if self._is_rtu else set()
         self._client = _client(settings)
         # pymodbus would open the same thing, but hides why it cannot.
         self._connection = connect(settings, settings.timeout)
@@ -90,6 +93,8 @@ class ModbusSource:
                 numbers |= self._read(request)
                 self._rests.pop(request.device, None)
             except _NoAnswerError:
+                if self._is_rtu:
+                    self._out_of_step.add(request.device)
                 self._rests[request.device] = (time.monotonic() + rest, min(2 * rest, _LONGEST_REST_SECONDS))
                 line = ", baud and framing" if self._is_rtu else ""
                 self._complain(request, f'does not answer. Check its power and cable, "device"{line}.')
@@ -107,7 +112,11 @@ class ModbusSource:
         self._connection.close()
 
     def _read(self, request: _Request) -> dict[str, float]:
-        code, registers = self._exchange(request)
+        if request.device in self._out_of_step:
+            self._get_in_step(request)
+        code, registers = self._exchange(request, request.count)
+        if self._is_rtu and not code and len(registers) != request.count:
+            self._out_of_step.add(request.device)
         if code == _NO_SUCH_ADDRESS and len(request.channels) > 1:
             # One wrong address must not cost its neighbours their readings.
             singles = [_Request(request.device, {name: channel}) for name, channel in request.channels.items()]
@@ -123,19 +132,32 @@ class ModbusSource:
             for name, channel in request.channels.items()
         }
 
-    def _exchange(self, request: _Request) -> tuple[int, Sequence[int]]:
+    def _get_in_step(self, request: _Request) -> None:
+        """An RTU answer does not say which request it is for, so a late one could pass for another's of its length.
+
+        A device answers in order. Once it has answered a request of a length that no other has, it owes nothing older.
+        """
+        lengths = [other.count for other in self._requests if other.device == request.device]
+        if len(set(lengths)) < len(lengths):
+            odd_length = min(set(range(1, _MOST_REGISTERS + 1)) - set(lengths))
+            code, registers = self._exchange(request, odd_length)
+            time.sleep(min(self._settings.timeout, _LONGEST_SETTLING_SECONDS))
+            if not code and len(registers) != odd_length:
+                raise _NoAnswerError
+        self._out_of_step.remove(request.device)
+
+    def _exchange(self, request: _Request, count: int) -> tuple[int, Sequence[int]]:
         """The device's exception code, or 0 and the registers."""
         is_input = request.first.table == "input"
         read = self._client.read_input_registers if is_input else self._client.read_holding_registers
         self._connection.read(wait=False)
         try:
-            answer = read(request.first.address, count=request.count, device_id=request.device)
+            answer = read(request.first.address, count=count, device_id=request.device)
         except (ConnectionException, OSError):
             raise lost(self._connection.name) from None
         except ModbusException:
             if self._is_rtu:
-                # An RTU answer does not say which request it is for, so a late one must pass before the next.
-                time.sleep(self._settings.timeout)
+                time.sleep(self._settings.timeout)  # A late answer must not collide with the next request.
             raise _NoAnswerError from None
         if answer.isError() and answer.exception_code in _NOT_BEHIND_GATEWAY:
             raise _NoAnswerError

@@ -26,6 +26,15 @@ def age(path, seconds):
     os.utime(path, (time.time() - seconds,) * 2)
 
 
+class Stopwatch:
+    """Stands in for the clock by which a file is seen to rest, so that a test's own pace plays no part."""
+
+    seconds = 0
+
+    def monotonic_ns(self):
+        return self.seconds * 10**9
+
+
 class Follower:
     def __init__(self, settings):
         self._settings, self._saved, self._blocks, self.warnings = settings, "{}", [], []

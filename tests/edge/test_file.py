@@ -49,21 +49,32 @@ def test_it_waits_for_the_file_its_heading_and_the_rest_of_a_line(path):
     assert follower.warnings == []
 
 
-def test_a_last_line_without_its_end_is_taken_after_a_rest_and_only_once(path):
+def test_a_last_line_without_its_end_is_taken_after_a_rest_and_only_once(path, stopwatch):
     append(path, HEADING + rows(0, 5).rstrip())
     follower = follow(path)
-    age(path, -3600)  # However slow this test is, the file has not rested.
     assert follower.drain() == [0, 1, 2, 3]
-    age(path, 60)
-    assert follower.drain() == [0, 1, 2, 3, 4]
+    stopwatch.seconds = 60
+    assert follower.until(5) == [0, 1, 2, 3, 4]
     append(path, "\n" + rows(5, 6))
     assert follower.restart().drain() == [0, 1, 2, 3, 4, 5]
 
 
-def test_a_line_that_is_cut_short_is_not_taken_however_long_it_rests(path):
-    append(path, HEADING + rows(0, 4) + "2026-01-05 08:00:04,1")
-    age(path, 86400)
+def test_a_write_time_that_lags_by_hours_is_no_rest(path, stopwatch):
+    append(path, HEADING + "2026-01-05 08:00:00,9\n2026-01-05 08:00:01,10.25\n2026-01-05 08:00:02,1")
+    age(path, 7 * 3600)
     follower = follow(path)
+    assert follower.drain() == [9, 10.25]
+    append(path, "2.5\n")
+    age(path, 7 * 3600)
+    assert follower.drain() == [9, 10.25, 12.5]
+
+
+def test_a_line_that_is_cut_short_is_not_taken_however_long_it_rests(path, stopwatch):
+    append(path, HEADING + rows(0, 4) + "2026-01-05 08:00:04,1")
+    follower = follow(path)
+    follower.drain()
+    stopwatch.seconds = 86400
+    age(path, 86400)  # So that it is looked at again.
     assert follower.drain() == [0, 1, 2, 3]
     append(path, "4.00\n")
     assert follower.drain() == [0, 1, 2, 3, 14]
@@ -168,10 +179,12 @@ def test_a_workbook_that_is_typed_into_during_the_test(path):
 
 
 @pytest.mark.parametrize("heading", ["Time,Sag\n(s),(mm)\n", "Time (s),Sag (mm)\n"])
-def test_the_numbers_in_a_header_are_no_readings_however_long_the_first_row_takes(path, heading):
+def test_the_numbers_in_a_header_are_no_readings_however_long_the_first_row_takes(path, heading, stopwatch):
     append(path, "Operator,Ani\nSpan,6000,mm\nWidth,200,mm\n\n" + heading)
-    age(path, 3600)
     follower = follow(path)
+    follower.drain()
+    stopwatch.seconds = 3600
+    age(path, 3600)
     follower.drain()
     append(path, "0,1.5\n")
     assert (follower.drain(), follower.warnings) == ([1.5], [])
@@ -194,7 +207,6 @@ def assert_followed_as_read(content, cuts):
         follower = follow(path)
         for first, end in pairwise([0, *sorted(cut % len(content) for cut in cuts), len(content)]):
             append(path, content[first:end])
-            age(path, -3600)
             (follower.restart() if end % 2 else follower).drain()
         whole = read_file(path)
     assert (listed(follower.block), follower.block.time.tolist()) == (whole.values, whole.time.tolist())

@@ -46,11 +46,13 @@ def test_the_folder_may_appear_later_and_its_files_may_grow(tmp_path):
     assert follower.restart().until(5) == [0, 1, 2, 3, 4]
 
 
-def test_a_file_that_arrives_late_with_an_old_date_is_read(tmp_path):
+def test_a_file_that_arrives_late_with_an_old_date_is_read(tmp_path, stopwatch):
     arrive(tmp_path / "b.csv", HEADING + rows(2, 4))
     follower = follow(tmp_path)
     follower.until(2)
     arrive(tmp_path / "a.csv", HEADING + rows(0, 2).rstrip(), 86400)
+    assert follower.until(3) == [2, 3, 0]
+    stopwatch.seconds = 60
     assert follower.until(4) == [2, 3, 0, 1]
 
 

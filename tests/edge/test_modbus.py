@@ -1,5 +1,7 @@
 import asyncio
+import itertools
 import socket
+import struct
 import threading
 import time
 from contextlib import closing, contextmanager
@@ -7,6 +9,7 @@ from contextlib import closing, contextmanager
 import numpy as np
 import pytest
 from pymodbus import FramerType
+from pymodbus.framer import FramerRTU
 from pymodbus.server import ModbusSerialServer, ModbusTcpServer
 from pymodbus.simulator import DataType, SimData, SimDevice
 
@@ -159,6 +162,28 @@ def test_a_late_rtu_answer_is_not_taken_for_the_next():
         with reading(text) as (_, collected):
             assert collected.wait_for(1).values["a"][0] == 2
     assert requests[0] == bytes.fromhex("010300000001840a")
+
+
+@pytest.mark.parametrize("slow_turn", [2, 3, 4])
+def test_an_rtu_answer_that_comes_after_two_timeouts_swaps_no_channels(slow_turn):
+    turns, unread = itertools.count(1), bytearray()
+
+    def answer():
+        """In order, as a device does. Each register holds its own address."""
+        unread.extend(line.receive(0.01))
+        if len(unread) >= 8:
+            address, count = struct.unpack(">HH", unread[2:6])
+            del unread[:8]
+            frame = struct.pack(f">BBB{count}H", 1, 3, 2 * count, *range(address, address + count))
+            time.sleep(0.72 if next(turns) == slow_turn else 0.02)
+            line.send(frame + FramerRTU.compute_CRC(frame).to_bytes(2))
+
+    channels = "".join(f"channels.c{address} = {{ address = {address} }}\n" for address in (0, 10, 20))
+    with Terminal() as line, in_background(answer):
+        text = f'source = "modbus-rtu"\nport = "{line.path}"\ntimeout = "0.2 s"\ninterval = "0.05 s"\n{channels}'
+        with reading(text) as (_, collected):
+            block = collected.wait_for(6)
+    assert {name: set(block.valid(name)[1]) for name in block.values} == {"c0": {0}, "c10": {10}, "c20": {20}}
 
 
 def test_it_reconnects_when_the_server_comes_back():
