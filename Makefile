@@ -19,7 +19,7 @@ bench: .venv/has-test .venv/has-bench
 	$(BIN)/python -m benchmarks $(ARGS)
 
 faults: .venv/has-test
-	SHM_FAULTS=200 $(BIN)/pytest -n auto -s --timeout 7200 tests/service/test_faults.py $(ARGS)
+	SHM_FAULTS=500 $(BIN)/pytest -n auto -s --timeout 7200 tests/service/test_faults.py $(ARGS)
 
 .venv/has-shm: pyproject.toml
 	$(PYTHON) -m venv .venv

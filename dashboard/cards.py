@@ -28,7 +28,7 @@ def sensor_card(status: SensorStatus, description: str = "", course: tuple[Times
         quantity = "" if rule.quantity == "value" else f" ({translated(QUANTITY_NAMES[rule.quantity])})"
         parts.append(tag("div", tag("div", style=f"width:{100 * min(status.utilisation, 1):.0f}%"), css="meter"))
         parts.append(tag("div", share + quantity, css="quiet", title=translated(rule.basis)))
-    parts.append(quiet(status.problem or age(status.age)))
+    parts.append(quiet(translated(status.problem) or age(status.age)))
     if course is not None:
         parts.append(_sparkline(*course))
     css = f"card {tone_of(status.state)}" + (" old" if status.is_stale else "")

@@ -2,18 +2,21 @@
 
 import json
 import threading
+import time
 import uuid
 from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
 
 from edge.sources.base import Position
+from shm import times
 from shm.database import Database
 from shm.readings import wire
 from shm.readings.block import Block
 
 FORMAT_VERSION = 1
 MESSAGE_VALUES = 270_000  # At most 2.2 MB, even if nothing packs.
+_CLOCK = ("", "clock")  # Kept among the positions, as that of no logger.
 
 _SCHEMA = """
 CREATE TABLE messages (
@@ -39,11 +42,14 @@ class Outbox:
             self.last_number: int = sql.execute("SELECT coalesce(max(number), 0) FROM messages").fetchone()[0]
         self._depths: dict[str, tuple[int, int]] = {logger: (count, size) for logger, count, size in rows}
         self._counting = threading.Lock()
+        # A message says when it was read, by a clock that never goes back, so that the ingest can tell their order.
+        self._clock_start = max(self.position(*_CLOCK).get("seen", 0), times.now()) - time.monotonic_ns()
 
     def put(self, logger: str, source: str, block: Block, position: Position, live: bool) -> None:
         """Saves rows and the source's position after them, both or neither."""
         parts = block.split(max(MESSAGE_VALUES // (len(block.values) + 1), 1))
-        messages = [wire.Message(uuid.uuid4().hex[:16], part) for part in parts]
+        seen = self._clock_start + time.monotonic_ns()
+        messages = [wire.Message(uuid.uuid4().hex[:16], part, seen) for part in parts]
         payloads = [wire.encode(message) for message in messages]
         number = None
         with self._counting:
@@ -51,7 +57,8 @@ class Outbox:
                 for message, payload in zip(messages, payloads, strict=True):
                     row = (message.id, logger, live, len(payload), payload)
                     number = sql.execute("INSERT INTO messages VALUES (NULL, ?, ?, ?, ?, ?)", row).lastrowid
-                sql.execute("INSERT OR REPLACE INTO positions VALUES (?, ?, ?)", (logger, source, json.dumps(position)))
+                positions = [(logger, source, json.dumps(position)), (*_CLOCK, json.dumps({"seen": seen}))]
+                sql.executemany("INSERT OR REPLACE INTO positions VALUES (?, ?, ?)", positions)
             self.last_number = number or self.last_number
             self._count(logger, len(payloads), sum(map(len, payloads)))
 

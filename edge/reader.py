@@ -108,6 +108,8 @@ class Reader:
             offset = (newest - times.now()) / times.SECOND
             # A row may be as old as the interval between rows without the clock being wrong.
             interval = abs(newest - before) / len(batch.block) / times.SECOND
+            if newest < before:  # What the clock was before it went back no longer counts.
+                self._offsets.clear()
             self._offsets.append(offset if offset > 0 else min(offset + interval, 0.0))
 
     def _report(self, problem: str, trace: bool = False) -> None:

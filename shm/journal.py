@@ -12,6 +12,9 @@ ZERO = "zero"  # Subject: a sensor.
 IMPORT = "import"  # Subject: the import's id, which is the origin of its readings.
 WITHDRAWAL = "withdrawal"  # Subject: the id of an import, whose readings no longer count.
 RETENTION = "retention"  # Readings before the event's time were deleted.
+# Subject: a logger. See `shm.store.placement`. The rows that showed from "start" to "end" have moved "by" so much.
+PLACEMENT = "placement"
+SENSORS = "sensors"  # What each sensor reads, and which were "renamed". See `shm.analysis.identity`.
 
 
 @dataclass(frozen=True)

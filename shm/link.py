@@ -49,7 +49,10 @@ def broker_address(settings: BrokerSettings, local_port: int = DEFAULT_PORT) -> 
 
 
 class Link:
-    """`receive(topic, payload)` is called on the network's thread. With `durable`, the broker keeps what it misses."""
+    """`receive(topic, payload)` is called on the network's thread. With `durable`, the broker keeps what it misses.
+
+    A message that the broker has retained from earlier goes to `receive_retained`, if there is one.
+    """
 
     def __init__(
         self,
@@ -58,8 +61,10 @@ class Link:
         topics: Sequence[str],
         receive: Callable[[str, bytes], None],
         durable: bool = False,
+        receive_retained: Callable[[str, bytes], None] | None = None,
     ) -> None:
         self._address, self._topics, self._receive = address, list(topics), receive
+        self._receive_retained = receive_retained or receive
         self._news = ""
         self.is_up = False
         self.connections = 0
@@ -107,7 +112,7 @@ class Link:
         self.is_up = True
 
     def _message(self, _: Client, __: Any, message: MQTTMessage) -> None:
-        self._receive(message.topic, bytes(message.payload))
+        (self._receive_retained if message.retain else self._receive)(message.topic, bytes(message.payload))
 
     def _lost(self, *_: Any) -> None:
         self.is_up = False

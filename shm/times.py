@@ -9,6 +9,7 @@ SECOND = 1_000_000_000
 MINUTE = 60 * SECOND
 HOUR = 60 * MINUTE
 DAY = 24 * HOUR
+CLOCK_TOLERANCE = 2 * MINUTE  # Two clocks that differ by less agree.
 # The years 1824 to 2116: any two instants in this range can be subtracted in 64 bits.
 EARLIEST = -(2**62)
 LATEST = 2**62 - 1

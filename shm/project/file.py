@@ -1,6 +1,7 @@
 """A project file that may be edited while the service runs."""
 
 import logging
+import time
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -8,6 +9,7 @@ from shm.errors import InputError
 from shm.project.loading import load_project
 
 DEFAULT_DATA_FOLDER = "shm-data"
+_RETRY_SECONDS = 2.0  # An editor or a virus scanner may have held the file, and lets go without changing it.
 log = logging.getLogger(__name__)
 
 
@@ -18,6 +20,7 @@ class ProjectFile:
         self.project = load_project(path)
         self.data = (data or path.parent / DEFAULT_DATA_FOLDER).absolute()
         self.problem = ""  # Why the file as it is now cannot be used. The last good version stays in force.
+        self._retry_at = 0.0
 
     @property
     def folder(self) -> Path:
@@ -26,17 +29,19 @@ class ProjectFile:
 
     def refresh(self) -> bool:
         """Takes up an edit, and says whether there was one."""
-        if (stamp := self._current_stamp()) == self._stamp:
+        is_due_again = self.problem and time.monotonic() >= self._retry_at
+        if (stamp := self._current_stamp()) == self._stamp and not is_due_again:
             return False
-        self._stamp = stamp
+        self._stamp, self._retry_at = stamp, time.monotonic() + _RETRY_SECONDS
         try:
             edited = load_project(self.path)
             for key in ("id", "store"):
                 if getattr(edited, key) != getattr(self.project, key):
                     raise InputError(f"{self.path}: {key}: This cannot change while shm runs. Undo it, or restart.")
-        except InputError as error:
+        except (InputError, OSError) as error:
+            if self.problem != str(error):
+                log.warning("%s The last good version stays in force.", error)
             self.problem = str(error)
-            log.warning("%s The last good version stays in force.", error)
             return False
         self.project, self.problem = edited, ""
         return True

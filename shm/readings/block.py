@@ -1,16 +1,20 @@
 """The block: how readings travel from parser to chart, with no Python object per value."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import NDArray
 
+from shm.times import EARLIEST, LATEST
+
 Times = NDArray[np.int64]
 Values = NDArray[np.float64]
 Mask = NDArray[np.bool_]
 
-NO_READING_MARKERS = (-7999.0, -2147483648.0, -1000000.0)
+NO_READING_MARKERS = (-7999.0, -9999.0, -99999.0, -999999.0, -1000000.0, -2147483648.0)
+_SUMMED_MARKERS = tuple(-1e6 * count for count in range(2, 33))  # catman's computed channels add up its marker.
+OVERLOAD = 9e37  # Meters write 9.9E+37, and others the greatest 32-bit float.
 MAX_CHANNELS = 1024
 
 
@@ -47,6 +51,9 @@ class Block:
         column = self.column(channel)
         missing = np.isnan(column)
         return (self.time[~missing], column[~missing]) if missing.any() else (self.time, column)
+
+    def shifted(self, by: int) -> "Block":
+        return Block(self.time + by, self.values, self.units) if by else self
 
     def split(self, most_rows: int) -> list["Block"]:
         return [self.take(slice(first, first + most_rows)) for first in range(0, len(self), most_rows)]
@@ -87,6 +94,16 @@ def merge(blocks: Sequence[Block]) -> Block:
     return Block(time, values, joined.units)
 
 
+def abreast(streams: Sequence[Iterator[Block]]) -> Iterator[list[Block]]:
+    """Streams in time order, read side by side: each list has the rows of all of them up to some instant."""
+    heads = {stream: block for stream in streams if (block := next(stream, None))}
+    while heads:
+        until = min(int(block.time[-1]) for block in heads.values())
+        yield [block.between(EARLIEST, until) for block in heads.values()]
+        rests = {stream: block.between(until + 1, LATEST) or next(stream, None) for stream, block in heads.items()}
+        heads = {stream: block for stream, block in rests.items() if block}
+
+
 def keep_every_row(block: Block) -> Block:
     """The block in time order, with rows that share a timestamp set one nanosecond apart in their own order."""
     if block.is_ordered:
@@ -98,7 +115,7 @@ def keep_every_row(block: Block) -> Block:
 
 def without_markers(values: Values) -> Values:
     """`values` with infinities and the loggers' marks for "no reading" turned into NaN."""
-    marked = np.isinf(values)
-    for marker in NO_READING_MARKERS:
-        marked |= values == marker
-    return np.where(marked, np.nan, values) if marked.any() else values
+    is_marked = np.abs(values) > OVERLOAD
+    if (is_low := values <= max(NO_READING_MARKERS)).any():
+        is_marked[is_low] |= np.isin(values[is_low], NO_READING_MARKERS + _SUMMED_MARKERS)
+    return np.where(is_marked, np.nan, values) if is_marked.any() else values

@@ -14,6 +14,11 @@ def folded(heading: str) -> str:
     return " ".join(unicodedata.normalize("NFKC", heading).casefold().split())
 
 
+def bare_name(heading: str) -> str:
+    """Folded, and without its unit."""
+    return _split(heading)[0]
+
+
 def find_channel(column: str, units: Mapping[str, str]) -> str | None:
     """The channel that `column` names, among the keys of `units`."""
     if column in units:

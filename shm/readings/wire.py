@@ -1,24 +1,22 @@
-"""Readings on MQTT: the JSON that any device can send, and the collector's compact form."""
+"""Readings on MQTT: topics, receipts, and messages in a device's JSON or the collector's compact form."""
 
 import json
 import struct
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import tzinfo
 from typing import Any
 
-import numpy as np
 import zstandard
 
 from shm.errors import InputError
 from shm.readings import codec
-from shm.readings.block import MAX_CHANNELS, Block, Values, keep_every_row, without_markers
-from shm.times import EARLIEST, LATEST, parse_time
+from shm.readings.block import Block, Times, without_markers
+from shm.readings.device_json import check_size, json_object, read_rows
+from shm.times import EARLIEST, LATEST
 
 MAX_MESSAGE_BYTES = 4_000_000
-MAX_MESSAGE_VALUES = 1_000_000
 MAX_NAME_LENGTH = 256
 _COMPACT = b"SHM\x01"
-_EXAMPLE = '{"id": "42", "time": ["2026-01-05T08:00:00Z"], "values": {"CH1": [0.12]}}'
 
 MessageId = str | int | None
 
@@ -27,6 +25,8 @@ MessageId = str | int | None
 class Message:
     id: MessageId
     block: Block
+    seen: int | None = None  # When a collector read the rows, by its own clock. It tells their order.
+    second_pass: Times | None = None  # The times if the hour that daylight saving repeats has come round again.
 
 
 class BadMessageError(InputError):
@@ -52,6 +52,7 @@ def encode(message: Message) -> bytes:
     parts = [codec.pack_times(block.time), *map(codec.pack_values, block.values.values())]
     header = {
         "id": message.id,
+        "seen": message.seen,
         "rows": len(block),
         "units": {name: block.units.get(name, "") for name in block.values},
         "sizes": [len(part) for part in parts],
@@ -60,34 +61,35 @@ def encode(message: Message) -> bytes:
     return b"".join([_COMPACT, struct.pack("<I", len(head)), head, *parts])
 
 
-def decode(payload: bytes, zone: tzinfo) -> Message:
-    """The message's rows in time order. `zone` is for JSON times that have no offset."""
+def decode(payload: bytes, zone: tzinfo, arrived: int | None = None) -> Message:
+    """The message's rows, in its own order. `zone` is for times with no offset, and `arrived` for a row with none."""
     if len(payload) > MAX_MESSAGE_BYTES:
         reason = f"A message may have {MAX_MESSAGE_BYTES // 10**6} MB. Send the rows in several."
         raise BadMessageError(_id_of_oversized(payload), reason)
     compact = payload.startswith(_COMPACT)
     body = 8 + int.from_bytes(payload[4:8], "little")
-    document = _json_object(payload[8:body] if compact else payload)
-    message_id = document.get("id")
-    if not isinstance(message_id, str | int) or len(str(message_id)) > MAX_NAME_LENGTH:
-        raise BadMessageError(None, f'A message needs a short "id" for its receipt, as in {_EXAMPLE}')
+    message_id = None
     try:
-        block = _compact_block(document, payload, body) if compact else _json_block(document, zone)
-        _check_names(block)
+        document = json_object(payload[8:body] if compact else payload)
+        message_id = _id_in(document)
+        if compact:
+            seen = document.get("seen")
+            message = Message(message_id, _compact_block(document, payload, body), seen if type(seen) is int else None)
+        else:
+            block, second_pass = read_rows(document, zone, arrived)
+            message = Message(message_id, block, second_pass=second_pass)
+        _check_names(message.block)
     except InputError as error:
         raise BadMessageError(message_id, str(error)) from None
-    values = {name: without_markers(column) for name, column in block.values.items()}
-    return Message(message_id, keep_every_row(Block(block.time, values, block.units)))
+    values = {name: without_markers(column) for name, column in message.block.values.items()}
+    return replace(message, block=replace(message.block, values=values))
 
 
-def _json_object(text: bytes) -> dict[str, Any]:
-    try:
-        document = json.loads(text)
-    except (ValueError, RecursionError):
-        document = None
-    if not isinstance(document, dict):
-        raise BadMessageError(None, f"The message is not a JSON object. Send one like {_EXAMPLE}")
-    return document
+def _id_in(document: dict[str, Any]) -> MessageId:
+    found = document.get("id")
+    if not isinstance(found, str | int | None) or len(str(found)) > MAX_NAME_LENGTH:
+        raise InputError(f'An "id" is a whole number, or text of up to {MAX_NAME_LENGTH} characters.')
+    return found
 
 
 def _id_of_oversized(payload: bytes) -> MessageId:
@@ -99,35 +101,10 @@ def _id_of_oversized(payload: bytes) -> MessageId:
     return found if isinstance(found, str | int) else None
 
 
-def _json_block(document: dict[str, Any], zone: tzinfo) -> Block:
-    stamps, values, units = document.get("time"), document.get("values"), document.get("units", {})
-    if not isinstance(stamps, list) or not all(isinstance(stamp, str) for stamp in stamps):
-        raise InputError(f'"time" must be a list of ISO 8601 times, as in {_EXAMPLE}')
-    if not isinstance(values, dict) or not values:
-        raise InputError(f'"values" must hold a list for each channel, as in {_EXAMPLE}')
-    if not isinstance(units, dict):
-        raise InputError('"units" must name a unit for each channel, like {"CH1": "mm"}.')
-    _check_size(len(stamps), len(values))
-    time = np.array([parse_time(stamp, zone) for stamp in stamps], np.int64)
-    columns = {name: _json_column(name, column, len(stamps)) for name, column in values.items()}
-    return Block(time, columns, {name: units.get(name, "") for name in columns})
-
-
-def _json_column(name: str, column: object, rows: int) -> Values:
-    if not isinstance(column, list) or len(column) != rows:
-        raise InputError(f'Channel "{name[:60]}" must be a list with one value for each of the {rows} times.')
-    try:
-        if {type(value) for value in column} <= {int, float, type(None)}:
-            return np.array(column, np.float64)
-    except OverflowError:
-        pass
-    raise InputError(f'Channel "{name[:60]}" holds something other than numbers. Send null for no reading.')
-
-
 def _compact_block(header: dict[str, Any], payload: bytes, offset: int) -> Block:
     try:
         rows, units = header["rows"], header["units"]
-        _check_size(rows, len(units))
+        check_size(rows, len(units))
         parts = []
         for size in header["sizes"]:
             parts.append(payload[offset : offset + size])
@@ -139,11 +116,6 @@ def _compact_block(header: dict[str, Any], payload: bytes, offset: int) -> Block
         return Block(time, values, dict(units))
     except (LookupError, TypeError, ValueError, OverflowError, struct.error, zstandard.ZstdError) as error:
         raise InputError(f"The compact message is damaged: {error}") from None
-
-
-def _check_size(rows: int, channels: int) -> None:
-    if channels > MAX_CHANNELS or rows * max(channels, 1) > MAX_MESSAGE_VALUES:
-        raise InputError(f"A message may have {MAX_CHANNELS} channels and {MAX_MESSAGE_VALUES} values. Send several.")
 
 
 def _check_names(block: Block) -> None:

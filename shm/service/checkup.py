@@ -8,9 +8,9 @@ from shm.analysis.alarms.book import AlarmBook
 from shm.errors import InputError
 from shm.project.file import ProjectFile
 from shm.site.health import LoggerStatus, WorkerStatus, logger_statuses
+from shm.site.present import allowed_silence, is_expected_to_deliver, logger_lag
 from shm.site.readings import Readings
 from shm.site.site import Site
-from shm.site.status import CLOCK_TOLERANCE, allowed_silence
 from shm.times import SECOND
 
 
@@ -88,9 +88,9 @@ class Checkup:
 def _loggers(site: Site) -> dict[str, LoggerHealth]:
     readings, statuses, loggers = Readings(site), logger_statuses(site), {}
     for name, settings in site.project.loggers.items():
-        # A row dated in the future must not hide a silence.
-        last = site.store.last_times(name, list(readings.channels[name]), times.now() + CLOCK_TOLERANCE)
-        lag = max(0, times.now() - max(last.values())) / SECOND if last else None
-        is_late = lag is None or lag * SECOND > allowed_silence(readings, name)
-        loggers[name] = LoggerHealth(lag, is_late, settings.source != "mqtt", statuses.get(name))
+        lag = logger_lag(readings, name)
+        is_due = is_expected_to_deliver(readings, name)
+        is_late = is_due and (lag is None or lag > allowed_silence(readings, name))
+        seconds = None if lag is None else lag / SECOND
+        loggers[name] = LoggerHealth(seconds, is_late, is_due and settings.source != "mqtt", statuses.get(name))
     return loggers

@@ -6,12 +6,14 @@ from dataclasses import replace
 from shm import times
 from shm.analysis.alarms.book import Alarm, AlarmBook
 from shm.language import Phrase, in_every_language
+from shm.site.clocks.heard import Heard
+from shm.site.clocks.stretches import LEAP
 from shm.site.health import LoggerStatus, logger_statuses
+from shm.site.present import allowed_silence, is_expected_to_deliver, present_readings
 from shm.site.readings import Readings
 from shm.site.site import Site
-from shm.site.status import CLOCK_TOLERANCE, allowed_silence
 from shm.store.protocol import LIVE, Arrival
-from shm.times import MINUTE, SECOND
+from shm.times import CLOCK_TOLERANCE, MINUTE, SECOND
 
 KINDS = ("no-data", "offline", "clock", "outbox")
 _EVERY = 5 * SECOND
@@ -27,7 +29,6 @@ class FaultWatch:
         self._book = AlarmBook()
         self._started = times.now()
         self._looked = 0
-        self._newest: dict[str, tuple[int | None, int]] = {}  # A sensor's last reading, and since when it is the last.
         self._allowed: dict[str, tuple[int, int]] = {}  # A logger's allowed silence, and when that was worked out.
 
     def step(self, readings: Readings, arrivals: Sequence[Arrival]) -> None:
@@ -37,10 +38,15 @@ class FaultWatch:
             return
         self._looked = now
         self._book.update(self._site.journal())
-        standing = {alarm.key: alarm for alarm in self._book.open.values() if alarm.kind in KINDS}
+        standing = {
+            alarm.key: alarm for alarm in self._book.open.values() if alarm.kind in KINDS and alarm.quantity != LEAP
+        }
         faults = {fault.key: fault for fault in self._silences(readings, standing, now)}
-        for logger, status in logger_statuses(self._site).items():
+        statuses = logger_statuses(self._site)
+        for logger, status in statuses.items():
             faults |= {fault.key: fault for fault in self._logger_faults(logger, status, standing, now)}
+        for logger in readings.project.loggers:
+            faults |= {fault.key: fault for fault in self._wrong_clock(logger, statuses.get(logger), standing, now)}
         events = [self._book.event("raised", fault) for key, fault in faults.items() if key not in standing]
         events += [
             self._book.event("cleared", replace(standing[key], cleared=now)) for key in standing.keys() - faults.keys()
@@ -51,21 +57,34 @@ class FaultWatch:
         return any(alarm.kind == "no-data" for alarm in self._book.open.values())
 
     def _silences(self, readings: Readings, standing: dict[str, Alarm], now: int) -> Iterator[Alarm]:
-        project = readings.project
-        latest = readings.latest(project.sensors, now + CLOCK_TOLERANCE)
-        for name in project.sensors:
-            newest = latest[name].time if name in latest else None
-            if name not in self._newest:
-                self._newest[name] = (newest, self._started)
-            elif self._newest[name][0] != newest:
-                self._newest[name] = (newest, now)
-            since, allowed = self._newest[name][1], self._allowed_silence(readings, project.loggers_of(name)[0], now)
-            problem = readings.problems.get(name)
-            fault = Alarm("no-data", "alarm", now, name, detail=in_every_language(str(problem or "")))
-            # Readings that keep coming with old times are a backlog or a wrong clock, not silence.
-            waited = allowed if since != self._started else 0 if fault.key in standing else min(allowed, _GRACE)
-            if (newest is None or now - newest > allowed) and now - since >= waited:
-                yield fault
+        project, present = readings.project, present_readings(readings, now)
+        for logger, sensors in readings.by_logger(project.sensors).items():
+            if not is_expected_to_deliver(readings, logger):
+                continue
+            allowed = self._allowed_silence(readings, logger, now)
+            for name in sensors:
+                detail = in_every_language(str(readings.problems.get(name, "")))
+                fault = Alarm("no-data", "alarm", now, name, detail=detail)
+                has_waited = fault.key in standing or now - self._started >= min(allowed, _GRACE)
+                # Readings that keep coming with old times are a backlog or a wrong clock, not silence.
+                if has_waited and (name not in present or present[name].silence > allowed):
+                    yield fault
+
+    def _wrong_clock(
+        self, logger: str, status: LoggerStatus | None, standing: dict[str, Alarm], now: int
+    ) -> Iterator[Alarm]:
+        """One that is steadily off. A leap has an alarm of its own, from the ingest."""
+        clock, offsets = Alarm("clock", "warning", now, logger=logger, unit="s"), [0.0]
+        if status:
+            offsets.append(status.collector_offset)
+        if not any(stretch.is_open for stretch in self._site.store.stretches(logger)):
+            heard = Heard.load(self._site.store, logger) or Heard()
+            offsets.append(heard.clock_error(now, was_wrong=clock.key in standing) / SECOND)
+            offsets.append((status and status.logger_offset) or 0.0)
+        offset = max(offsets, key=abs)
+        if abs(offset) * SECOND > CLOCK_TOLERANCE / (2 if clock.key in standing else 1):
+            words = Phrase("off by {seconds:.0f} s; check the clock and the time zone", seconds=offset)
+            yield replace(clock, peak=offset, detail=in_every_language(words))
 
     def _allowed_silence(self, readings: Readings, logger: str, now: int) -> int:
         if logger not in self._allowed or abs(now - self._allowed[logger][1]) > _GRACE // 2:
@@ -83,8 +102,3 @@ class FaultWatch:
             yield replace(offline, detail=in_every_language(status.problem))
         if status.outbox_full:
             yield Alarm("outbox", "alarm", now, logger=logger)
-        clock = Alarm("clock", "warning", now, logger=logger, unit="s")
-        offset = max(status.logger_offset or 0.0, status.collector_offset, key=abs)
-        if abs(offset) * SECOND > CLOCK_TOLERANCE / (2 if clock.key in standing else 1):
-            words = Phrase("off by {seconds:.0f} s; check the clock and the time zone", seconds=offset)
-            yield replace(clock, peak=offset, detail=in_every_language(words))

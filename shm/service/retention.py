@@ -9,7 +9,7 @@ from shm.journal import Event
 from shm.site.readings import Readings
 from shm.site.site import Site
 from shm.store.protocol import Arrival
-from shm.times import DAY, HOUR, SECOND
+from shm.times import DAY, EARLIEST, HOUR, SECOND
 
 log = logging.getLogger(__name__)
 
@@ -33,7 +33,9 @@ class RetentionKeeper:
         if self._deleting:
             # After a failure it is tried again in an hour, not at every step.
             (done, cutoff), self._deleting = self._deleting, None
-            self._site.store.delete_before(done := min(done + _SLICE, cutoff))
+            done = min(done + _SLICE, cutoff)
+            for logger in self._site.store.loggers():
+                self._site.store.delete_before(logger, done)
             self._deleting = (done, cutoff) if done < cutoff else None
         elif keep and abs(now - self._looked) >= EVERY:
             self._looked = now
@@ -41,12 +43,16 @@ class RetentionKeeper:
 
     def _begin(self, now: int, keep: int) -> None:
         store = self._site.store
-        extents = [extent for logger in store.loggers() if (extent := store.extent(logger))]
-        if not extents:
+        stretches = [each for logger in store.loggers() for each in store.stretches(logger)]
+        rows = [each for each in map(store.bounded, stretches) if each and each.standing != "withdrawn"]
+        # Neither a wrong clock, ours or a logger's, nor a logger that fell silent may empty the store.
+        believed = (
+            store.bounded(part) for each in rows if each.standing == "believed" and (part := each.within(EARLIEST, now))
+        )
+        if not (ends := [each.end for each in believed if each]):
             return
-        # Neither a clock that is years ahead nor a logger that fell silent may empty the store.
-        cutoff = (min(now, max(last for _, last in extents)) - keep) // DAY * DAY
-        if (oldest := min(first for first, _ in extents)) < cutoff:
+        cutoff = (max(ends) - keep) // DAY * DAY
+        if (oldest := min(each.start for each in rows)) < cutoff:
             # Written first, so that the alarms of that time are not taken back for want of their readings.
             store.append([Event(journal.RETENTION, "", cutoff, WORKER, id=f"{journal.RETENTION}.{cutoff}")])
             self._deleting = (oldest, cutoff)

@@ -3,7 +3,7 @@
 import csv
 import io
 import math
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from datetime import timedelta, tzinfo
 from typing import BinaryIO, Literal
 
@@ -12,7 +12,7 @@ import pyarrow
 import pyarrow.csv
 
 from shm import times
-from shm.readings.block import Block, Times, Values, merge
+from shm.readings.block import Times, Values, abreast, merge
 from shm.site.readings import Readings
 from shm.times import EARLIEST, LATEST, MINUTE, SECOND
 
@@ -41,7 +41,7 @@ def export_csv(
     rows = 0
     groups = readings.by_logger(sensor_ids)
     resolution = _resolution(time for logger in groups for time in readings.row_times(logger, start, end))
-    for block in _interleaved([readings.stream(group, start, end) for group in groups.values()]):
+    for block in map(merge, abreast([readings.stream(group, start, end) for group in groups.values()])):
         for part in block.split(_ROWS_AT_A_TIME):
             columns = [_rounded(part.column(name)) for name in sensor_ids]
             stamps = _stamps(part.time, project.zone, resolution)
@@ -55,15 +55,6 @@ def export_csv(
 def as_text(cell: str) -> str:
     """Keeps a spreadsheet from running a user's text as a formula."""
     return f"'{cell}" if cell.startswith(("=", "+", "-", "@", "\t", "\r")) else cell
-
-
-def _interleaved(streams: list[Iterator[Block]]) -> Iterator[Block]:
-    heads = {stream: block for stream in streams if (block := next(stream, None))}
-    while heads:
-        until = min(int(block.time[-1]) for block in heads.values())
-        yield merge([block.between(EARLIEST, until) for block in heads.values()])
-        rests = {stream: block.between(until + 1, LATEST) or next(stream, None) for stream, block in heads.items()}
-        heads = {stream: block for stream, block in rests.items() if block}
 
 
 def _rounded(values: Values) -> Values:

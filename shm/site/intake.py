@@ -11,26 +11,73 @@ from shm import times
 from shm.analysis.alarms.book import Alarm, AlarmBook
 from shm.language import LANGUAGES
 from shm.readings import wire
-from shm.readings.block import Block, keep_every_row
+from shm.readings.block import Block, concatenate, keep_every_row
 from shm.readings.headings import folded
+from shm.site.clocks.leaps import YEAR, are_possible
+from shm.site.clocks.placing import Placer
+from shm.site.clocks.stretches import alone, place_strays
+from shm.site.clocks.tracks import Tracks
 from shm.site.site import Site
+from shm.store.placement import logger_of
 from shm.store.protocol import LIVE, Aside, Written
 from shm.units import same_unit
 
 
 def take_in(site: Site, logger: str, block: Block, origin: str = LIVE) -> Written:
-    """Stores what is new. A different value for a stored instant is set aside and raises a warning."""
+    """Stores what is new in a file's rows, as they are dated; or live rows that arrive now."""
+    if origin == LIVE:
+        return take_in_message(site, logger, wire.Message(None, block), times.now())
+    if not len(block):
+        return Written(0, block)
+    with alone(site):
+        block, tracks = _as_stored(site, logger, block), Tracks(site, logger, origin, times.now())
+        possible = are_possible(block.time, tracks.arrived + YEAR)
+        is_newest = not possible.any() or block.time[possible].max() > tracks.heard.newest
+        if rows := tracks.without_repeats(keep_every_row(block), skipping_as_dated=True):
+            tracks.write_as_dated(rows, tracks.heard if is_newest else None)
+        if not possible.all():
+            if is_newest:  # In time order a stray row is the first or the last; only the file's order tells.
+                last_rows = tracks.heard.rows_with(logger, block, tracks.arrived)
+                site.store.put_state(*replace(tracks.heard, rows=last_rows).state(logger))
+            place_strays(site, logger)
+        return _report(site, logger, tracks.added, tracks.conflicts, imported=True)
+
+
+def take_in_message(site: Site, logger: str, message: wire.Message, arrived: int, is_late: bool = False) -> Written:
+    """Every row is stored where it will be checked, whatever time it claims. Only a true repeat adds nothing.
+
+    A message that `is_late` is known to be an old one, and so does not give the present values.
+    """
+    if not len(message.block):
+        return Written(0, message.block)
+    with alone(site):
+        block, tracks = _as_stored(site, logger, message.block), Tracks(site, logger, LIVE, arrived)
+        Placer(site, tracks, message.seen).place(block, message.second_pass, is_late)
+        return _report(site, logger, tracks.added, tracks.conflicts, imported=False)
+
+
+def store_as_dated(site: Site, track: str, block: Block, origin: str) -> Written:
+    """For rows out of another store, whose journal places them."""
+    written = site.store.write(track, _as_stored(site, logger_of(track), block), origin)
+    return _report(site, logger_of(track), written.added, [written.conflicts], imported=True)
+
+
+def _as_stored(site: Site, logger: str, block: Block) -> Block:
     names = stored_names(block, site.store.channels(logger))
     values = {names[name]: column for name, column in block.values.items()}
-    renamed = Block(block.time, values, {names[name]: block.units.get(name, "") for name in block.values})
-    written = site.store.write(logger, keep_every_row(renamed), origin)
-    if len(conflicts := written.conflicts):
+    return Block(block.time, values, {names[name]: block.units.get(name, "") for name in block.values})
+
+
+def _report(site: Site, logger: str, added: int, differing: list[Block], imported: bool) -> Written:
+    """A different value for a stored instant is set aside and raises a warning."""
+    if conflicts := concatenate(differing):
         count = sum(int(np.count_nonzero(~np.isnan(column))) for column in conflicts.values.values())
         first = times.iso(int(conflicts.time[0]), site.project.zone)
         reason = f"{count} values of {', '.join(conflicts.values)} from {first} on differ from the stored ones"
+        reason += "" if imported else ". Both are kept and checked"
         for part in conflicts.split(wire.MAX_MESSAGE_BYTES // 10 // (len(conflicts.values) + 1)):
-            set_aside(site, "conflict", logger, reason, wire.encode(wire.Message("conflict", part)), origin != LIVE)
-    return written
+            set_aside(site, "conflict", logger, reason, wire.encode(wire.Message("conflict", part)), imported)
+    return Written(added, conflicts)
 
 
 def stored_names(block: Block, stored: Mapping[str, str]) -> dict[str, str]:

@@ -1,7 +1,8 @@
 """The journal in words, the same on pages, in reports and on the command line."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
+from typing import Any
 
 from shm import journal, times
 from shm.analysis.alarms.book import ACKNOWLEDGEMENT, ALARM, SHELVING, AlarmBook
@@ -14,6 +15,7 @@ from shm.journal import Event
 from shm.language import Language, Phrase, translate
 from shm.project.project import Project
 from shm.site.editing import EDIT
+from shm.site.messages import RETRY
 from shm.site.site import Site
 from shm.times import EARLIEST, LATEST
 
@@ -31,7 +33,9 @@ def journal_lines(site: Site, language: Language, start: int = EARLIEST, end: in
     by_id = {event.id: event for event in events} | {event.subject: event for event in events if event.kind == ALARM}
     retracted = {_retracts(event) for event in events}
     lines = []
-    for event in sorted((each for each in events if start <= each.time <= end), key=lambda each: each.time):
+    for event in sorted(
+        (each for each in events if start <= each.time <= end and _is_news(each)), key=lambda each: each.time
+    ):
         about = by_id.get(event.subject if event.kind in (ACKNOWLEDGEMENT, SHELVING) else _retracts(event))
         text = event_text(event, site.project, language)
         if about and about.kind == ALARM:
@@ -75,18 +79,54 @@ def _headline(event: Event, project: Project) -> str:
         return Phrase("Alarm shelved until {end}", end=clock(data["until"]))
     if event.kind == GUIDANCE:
         return Phrase("Guidance: {answer}", answer=ANSWER_NAMES.get(data["answer"], data["answer"]))
-    if event.kind == journal.ZERO and data["carried"]:
-        return Phrase("Raw reading {raw:.6g} set to continue from {value:.6g}", raw=data["raw"], value=data["carried"])
     if event.kind == journal.ZERO:
-        return Phrase("Zeroed at the raw reading {raw:.6g}", raw=data["raw"])
+        return _zero(data)
+    if event.kind == journal.PLACEMENT:
+        return _placement(data, clock)
+    if event.kind == journal.SENSORS:
+        return _sensors(data)
     return {
         EVENT: EVENT_NAMES.get(data.get("event", ""), data.get("event", "")),
+        RETRY: Phrase("A message that was set aside has been stored"),
         EVENT_RETRACTION: Phrase("Event retracted"),
         ACKNOWLEDGEMENT: Phrase("Alarm acknowledged"),
         journal.IMPORT: Phrase("File {file} imported", file=data.get("file")),
         journal.WITHDRAWAL: Phrase("Import of {file} withdrawn", file=data.get("file")),
         journal.RETENTION: Phrase("Readings before this time were deleted, as the retention requires"),
     }.get(event.kind, event.kind)  # A kind from a later release is shown by its name.
+
+
+def _is_news(event: Event) -> bool:
+    """The rest is shm's own bookkeeping."""
+    if event.kind == journal.SENSORS:
+        return bool(event.data["renamed"] or event.data["settled"])
+    return event.kind != journal.PLACEMENT or event.data["change"] != "layer"
+
+
+def _zero(data: Mapping[str, Any]) -> str:
+    if data["carried"]:
+        return Phrase("Raw reading {raw:.6g} set to continue from {value:.6g}", raw=data["raw"], value=data["carried"])
+    return Phrase("Zeroed at the raw reading {raw:.6g}", raw=data["raw"])
+
+
+def _placement(data: Mapping[str, Any], clock: Callable[[int], str]) -> str:
+    dated, start, end = clock(data["dated"]), clock(data["start"] + data["by"]), clock(data["end"] + data["by"])
+    if data["change"] == "leap":
+        return Phrase("The clock leapt to {dated}; its rows are placed from {start} on", dated=dated, start=start)
+    what = {"corrected": Phrase("Time corrected"), "withdrawn": Phrase("Rows withdrawn")}
+    return Phrase(
+        "{what}: the rows dated from {dated} on stand from {start} until {end}",
+        what=what.get(data["change"], Phrase("Placed by arrival")),
+        dated=dated,
+        start=start,
+        end=end,
+    )
+
+
+def _sensors(data: Mapping[str, Any]) -> str:
+    if renamed := data["renamed"]:
+        return Phrase("Sensor renamed: {names}", names="; ".join(f"{old} → {new}" for old, new in renamed.items()))
+    return Phrase("{sensor} is no other sensor under a new name", sensor=", ".join(data["settled"]))
 
 
 def _mark(data: Mapping[str, object]) -> str:

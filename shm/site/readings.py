@@ -1,15 +1,19 @@
 """Calibrated readings out of the store, in mm, µε, kN and °C. Blocks here have a column for each sensor."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from copy import copy
 from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 
 from shm.analysis.calibration import NoColumnError, Wiring, calibrate, wire, zeros_in
+from shm.analysis.identity import as_named_now
 from shm.errors import InputError
 from shm.readings.block import Block, Times, Values, concatenate
 from shm.readings.envelope import envelope, joint_envelope
 from shm.site.site import Site
+from shm.store.placement import Stretch, placed_zeros
 from shm.times import EARLIEST, LATEST, SECOND
 
 # Seconds for which another logger's reading still counts as the present one, unless it has `no_data_after`.
@@ -30,9 +34,9 @@ class Readings:
     """
 
     def __init__(self, site: Site) -> None:
-        self._store = site.store
+        self.store = site.store
         self.project = site.project
-        self.zeros = zeros_in(site.journal())
+        self.zeros = zeros_in(placed_zeros(as_named_now(site.journal(), self.project)))
         self.channels = {logger: site.store.channels(logger) for logger in self.project.loggers}
         self.wirings: dict[str, Wiring] = {}
         self.problems: dict[str, InputError] = {}
@@ -42,6 +46,12 @@ class Readings:
                     self.wirings[sensor_id] = wire(sensor_id, sensor, self.channels[sensor.logger])
                 except InputError as problem:
                     self.problems[sensor_id] = problem
+
+    def showing(self, logger: str, stretches: Sequence[Stretch]) -> Self:
+        """A view in which the logger has no other stretches."""
+        view = copy(self)
+        view.store = self.store.showing(logger, stretches)
+        return view
 
     def refuse_clashes(self, sensor_ids: Iterable[str]) -> None:
         """Raises for a sensor whose column is there but cannot be understood."""
@@ -58,24 +68,22 @@ class Readings:
 
     def extent(self, sensor_ids: Iterable[str]) -> tuple[int, int] | None:
         """The first and the last row of these sensors' loggers."""
-        extents = [extent for logger in self.by_logger(sensor_ids) if (extent := self._store.extent(logger))]
+        extents = [extent for logger in self.by_logger(sensor_ids) if (extent := self.store.extent(logger))]
         return (min(first for first, _ in extents), max(last for _, last in extents)) if extents else None
 
     def row_times(self, logger: str, start: int, end: int) -> Iterator[Times]:
-        return (block.time for block in self._store.read(logger, [], start, end))
+        return (block.time for block in self.store.read(logger, [], start, end))
 
     def last_row_times(self, logger: str, span: int, end: int) -> Times:
         """The times of the logger's rows in the last `span` nanoseconds of its data, or before `end`."""
-        extent = self._store.extent(logger)
+        extent = self.store.extent(logger)
         end = min(end, extent[1]) if extent else end
-        return concatenate(list(self._store.read(logger, [], end - span, end))).time
+        return concatenate(list(self.store.read(logger, [], end - span, end))).time
 
     def stream(self, sensor_ids: Sequence[str], start: int = EARLIEST, end: int = LATEST) -> Iterator[Block]:
         """Blocks of bounded size, on the rows of the first sensor's logger. Other loggers' last values are held."""
         logger = self.project.loggers_of(sensor_ids[0])[0]
-        wirings = [self.wirings[name] for name in self._measured(sensor_ids) if name in self.wirings]
-        channels = list({wiring.channel: None for wiring in wirings if wiring.logger == logger})
-        for raw in self._store.read(logger, channels, start, end):
+        for raw in self.store.read(logger, self.channels_of(logger, sensor_ids), start, end):
             yield self.from_raw(logger, raw, sensor_ids)
 
     def read(self, sensor_ids: Sequence[str], start: int = EARLIEST, end: int = LATEST) -> Block:
@@ -90,7 +98,7 @@ class Readings:
         """A measured sensor's valid readings as the logger wrote them."""
         if not (wiring := self.wirings.get(sensor_id)):
             return Block.empty().valid("")
-        return concatenate(list(self._store.read(wiring.logger, [wiring.channel], start, end))).valid(wiring.channel)
+        return concatenate(list(self.store.read(wiring.logger, [wiring.channel], start, end))).valid(wiring.channel)
 
     def chart(self, sensor_id: str, start: int, end: int, points: int = 2000) -> tuple[Times, Values]:
         """At most about `points` points in which every peak survives. NaN stands where the logger gave no reading."""
@@ -99,7 +107,7 @@ class Readings:
         if wiring := self.wirings.get(sensor_id):
             # A summary that spans a new zero would be calibrated with the wrong one, so those stretches are read whole.
             zeros = [zero.time for zero in self.zeros.get(sensor_id, ()) if start - width < zero.time < end + width]
-            raw = self._store.envelope(wiring.logger, [wiring.channel], start, end, width)
+            raw = self.store.envelope(wiring.logger, [wiring.channel], start, end, width)
             summary = self.from_raw(wiring.logger, raw, [sensor_id])
             summary = summary.take(~np.isin(summary.time // width, [time // width for time in zeros]))
             periods = [(max(start, time - time % width), min(end, time - time % width + width - 1)) for time in zeros]
@@ -117,18 +125,26 @@ class Readings:
         """The last value up to `end` of each sensor that has one."""
         latest: dict[str, Reading] = {}
         for logger, group in self.by_logger(sensor_ids).items():
-            channels = {name: wiring.channel for name, wiring in self.wirings.items() if wiring.logger == logger}
-            wanted = [channels[name] for name in self._measured(group) if name in channels]
-            last = self._store.last_times(logger, wanted, end)
-            at: dict[int, list[str]] = {}
-            for sensor_id in group:
-                found = [last.get(channels[name]) for name in self._measured([sensor_id]) if name in channels]
-                if found and None not in found:
-                    at.setdefault(min(time for time in found if time is not None), []).append(sensor_id)
-            for time, together in at.items():
-                row = self.read(together, time, time)
-                latest |= {name: Reading(time, float(value)) for name in together for value in row.valid(name)[1]}
+            latest |= self.values_at(logger, group, self.store.last_times(logger, self.channels_of(logger, group), end))
         return latest
+
+    def values_at(self, logger: str, sensor_ids: Iterable[str], times: Mapping[str, int]) -> dict[str, Reading]:
+        """Each sensor's value at the earliest of its channels' `times`, if all of them have one."""
+        at: dict[int, list[str]] = {}
+        for sensor_id in sensor_ids:
+            channels = self.channels_of(logger, [sensor_id])
+            if channels and all(channel in times for channel in channels):
+                at.setdefault(min(times[channel] for channel in channels), []).append(sensor_id)
+        found: dict[str, Reading] = {}
+        for time, together in at.items():
+            row = self.read(together, time, time)
+            found |= {name: Reading(time, float(value)) for name in together for value in row.valid(name)[1]}
+        return found
+
+    def channels_of(self, logger: str, sensor_ids: Iterable[str]) -> list[str]:
+        """Those of the logger that these sensors rest on."""
+        wirings = [self.wirings[name] for name in self._measured(sensor_ids) if name in self.wirings]
+        return list({wiring.channel: None for wiring in wirings if wiring.logger == logger})
 
     def from_raw(self, logger: str, raw: Block, sensor_ids: Sequence[str]) -> Block:
         """The sensors' values for rows of one logger's raw channels."""

@@ -10,6 +10,7 @@ from shm.journal import Event
 from shm.project.file import ProjectFile
 from shm.project.project import Project
 from shm.store.opening import open_store
+from shm.store.placed import PlacedStore
 
 
 class Site:
@@ -17,10 +18,7 @@ class Site:
 
     def __init__(self, file: ProjectFile) -> None:
         self.file = file
-        self.store = open_store(file.project, file.folder)
-        self._events: list[Event] = []
-        self._event_ids: set[str] = set()
-        self._cursor = 0
+        self.store = PlacedStore(open_store(file.project, file.folder))
 
     @classmethod
     def open(cls, project_path: Path, data: Path | None = None) -> Self:
@@ -38,12 +36,7 @@ class Site:
 
     def journal(self) -> list[Event]:
         """Every event so far, in the order of writing. The list only grows, and callers leave it as it is."""
-        events, self._cursor = self.store.events(self._cursor)
-        for event in events:
-            if event.id not in self._event_ids:
-                self._event_ids.add(event.id)
-                self._events.append(event)
-        return self._events
+        return self.store.journal()
 
     def record(
         self, kind: str, subject: str, data: Mapping[str, Any], author: str | None, time: int | None = None

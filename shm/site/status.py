@@ -1,7 +1,7 @@
 """Each sensor as it stands now. It is "ok" only if it is fresh, sound, has a limit and is within it."""
 
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
 from typing import Literal, get_args
 
 import numpy as np
@@ -10,16 +10,21 @@ from shm import times
 from shm.analysis.alarms.book import Alarm
 from shm.analysis.alarms.rules import Rule, limit_rules
 from shm.analysis.alarms.signals import signal_of
+from shm.analysis.identity import Roster
 from shm.analysis.load_tests.record.course import course_of
 from shm.analysis.load_tests.record.marks import GUIDANCE, marks_in
 from shm.design.defaults import stress_at
 from shm.language import Phrase
+from shm.project.project import Project
 from shm.readings.block import Block
 from shm.site.alarms.handling import list_alarms
 from shm.site.health import WorkerStatus
+from shm.site.present import Present, present_readings
+from shm.site.present import allowed_silence as allowed_silence
 from shm.site.readings import Reading, Readings
 from shm.site.site import Site
-from shm.times import DAY, HOUR, MINUTE, SECOND
+from shm.times import CLOCK_TOLERANCE as CLOCK_TOLERANCE
+from shm.times import SECOND
 
 # Worst first.
 State = Literal["alarm", "warning", "fault", "stale", "no-data", "unwatched", "unchecked", "ok"]
@@ -34,9 +39,6 @@ STATE_NAMES: dict[State, Phrase] = {
     "unchecked": Phrase("No limit set"),
     "ok": Phrase("Within limits"),
 }
-CLOCK_TOLERANCE = 2 * MINUTE
-_SHORTEST_SILENCE = 30 * SECOND
-_MISSED_READINGS = 3
 _INSTANT_QUANTITIES = ("value", "cumulative", "stress")
 
 
@@ -109,63 +111,89 @@ def worst(states: Iterable[State]) -> State:
 
 def sensor_statuses(readings: Readings, alarms: Sequence[Alarm]) -> dict[str, SensorStatus]:
     project, now = readings.project, times.now()
-    # A row dated in the future must not stand in for the present one.
-    latest = readings.latest(project.sensors, now + CLOCK_TOLERANCE)
+    present, doubts = present_readings(readings, now), Roster(readings.store.journal()).now(project).doubts
     allowed = {logger: allowed_silence(readings, logger) for logger in readings.by_logger(project.sensors)}
     standing = [alarm for alarm in alarms if alarm.cleared is None or alarm.cleared > now + CLOCK_TOLERANCE]
+    faulty = {alarm.sensor for alarm in standing if alarm.kind in ("stuck", "out-of-range")}
+    stale = {name for name, each in present.items() if each.age > allowed[project.loggers_of(name)[0]]}
+    usable = {name: each.shown for name, each in present.items() if name not in stale | faulty}
     statuses = {}
     for name, sensor in project.sensors.items():
-        own = [alarm for alarm in standing if alarm.sensor == name]
-        problems = [str(readings.problems[each]) for each in project.measured_inputs(name) if each in readings.problems]
-        if reading := latest.get(name):
-            statuses[name] = _status(
-                readings, name, reading, now - reading.time, allowed[project.loggers_of(name)[0]], own
-            )
-        else:
-            state: State = _level([alarm.level for alarm in own if alarm.is_structural]) or "no-data"
-            statuses[name] = SensorStatus(name, sensor.value_unit, state, problem=" ".join(problems))
+        levels: list[str] = [alarm.level for alarm in standing if alarm.sensor == name and alarm.is_structural]
+        if name not in present:
+            problems = [str(readings.problems.get(each, "")) for each in project.measured_inputs(name)]
+            problem = " ".join(filter(None, problems))
+            statuses[name] = SensorStatus(name, sensor.value_unit, _level(levels) or "no-data", problem=problem)
+            continue
+        status = _status(project, name, present[name], usable.get(sensor.temperature or ""), levels)
+        problem = status.problem or _doubt(project, name, present[name], doubts)
+        states: list[State] = [status.state]
+        if name in faulty or (problem and name not in stale):
+            states.append("fault")
+        if name in stale:
+            states.append("stale")
+        statuses[name] = replace(status, state=worst(states), is_stale=name in stale, problem=problem)
     return statuses
 
 
-def allowed_silence(readings: Readings, logger: str) -> int:
-    """The logger's `no_data_after`, or else three of its usual intervals and at least 30 s."""
-    if seconds := readings.project.loggers[logger].no_data_after:
-        return int(seconds * SECOND)
-    for span in (MINUTE, HOUR, DAY, 100 * DAY):
-        steps = np.diff(readings.last_row_times(logger, span, times.now() + CLOCK_TOLERANCE))
-        # Rows that share a timestamp are one reading of the clock.
-        steps = steps[steps > SECOND // 1000][-9:]
-        if len(steps) >= _MISSED_READINGS:
-            return max(_SHORTEST_SILENCE, _MISSED_READINGS * int(np.median(steps)))
-    return _SHORTEST_SILENCE
-
-
 def _status(
-    readings: Readings, name: str, reading: Reading, age: int, allowed: int, alarms: list[Alarm]
+    project: Project, name: str, present: Present, temperature: Reading | None, levels: list[str]
 ) -> SensorStatus:
-    project, sensor = readings.project, readings.project.sensors[name]
-    row = Block(np.array([reading.time]), {name: np.array([reading.value])})
-    rules = limit_rules(project, name)
-    shares = [
-        (float(signal_of(project, rule, row).magnitude[0]) / rule.limit, rule)
-        for rule in rules
-        if rule.quantity in _INSTANT_QUANTITIES
-    ]
-    # The value is held against its limits here too, so that a stopped worker cannot leave a sensor green.
-    passed = [rule.level for share, rule in shares if share > 1 and not rule.delay]
-    level = _level([*passed, *(alarm.level for alarm in alarms if alarm.is_structural)])
-    faulty = any(alarm.kind in ("stuck", "out-of-range") for alarm in alarms)
-    state: State = level or ("fault" if faulty else "stale" if age > allowed else "ok" if rules else "unchecked")
+    """As the limits have it, whatever the instrument's state."""
+    sensor, rules = project.sensors[name], limit_rules(project, name)
+    shares = _shares(project, rules, present.shown, temperature)
+    # The values are held against their limits here too, so that a stopped worker cannot leave a sensor green.
+    others = _shares(project, rules, present.other, temperature) if present.other else []
+    passed = ["warning" if rule.delay else rule.level for share, rule in shares + others if share > 1]
     final = [(share, rule) for share, rule in shares if rule.level == "alarm"] or shares
     utilisation, governing = max(final, key=lambda each: each[0]) if final else (None, None)
-    has_stress = sensor.kind == "strain" and sensor.material
+    problem = ""
+    if temperature is None and any(rule.quantity == "corrected" for rule in rules):
+        problem = Phrase(
+            "Its corrected limit cannot be checked: {sensor} gives no sound reading.", sensor=sensor.temperature
+        )
+    value, has_stress = present.shown.value, sensor.kind == "strain" and sensor.material
     return SensorStatus(
-        *(name, sensor.value_unit, state, reading, max(age, 0) / SECOND, age > allowed),
-        cumulative=None if sensor.existing is None else sensor.existing + reading.value,
-        stress=float(stress_at(project, str(sensor.material), row.values[name] * 1e-6)[0]) if has_stress else None,
+        sensor=name,
+        unit=sensor.value_unit,
+        state=_level([*passed, *levels]) or ("ok" if rules else "unchecked"),
+        latest=present.shown,
+        age=present.age / SECOND,
+        cumulative=None if sensor.existing is None else sensor.existing + value,
+        stress=float(stress_at(project, str(sensor.material), np.array([value * 1e-6]))[0]) if has_stress else None,
         utilisation=utilisation,
         governing=governing,
+        problem=problem,
     )
+
+
+def _shares(
+    project: Project, rules: Sequence[Rule], reading: Reading, temperature: Reading | None
+) -> list[tuple[float, Rule]]:
+    """How much of each limit one reading uses, where one reading can tell."""
+    shares = []
+    for rule in rules:
+        values = {rule.sensor: np.array([reading.value])}
+        if rule.quantity == "corrected" and temperature:
+            values[str(project.sensors[rule.sensor].temperature)] = np.array([temperature.value])
+        elif rule.quantity not in _INSTANT_QUANTITIES:
+            continue
+        signal = signal_of(project, rule, Block(np.array([reading.time]), values))
+        shares.append((float(signal.magnitude[0]) / rule.limit, rule))
+    return shares
+
+
+def _doubt(project: Project, name: str, present: Present, doubts: Mapping[str, Sequence[str]]) -> str:
+    for each in dict.fromkeys([name, *project.measured_inputs(name)]):
+        if each in doubts:
+            return Phrase(
+                '{sensor} may be {others} under a new name, and lack its zero and alarms. Say which with "shm rename".',
+                sensor=each,
+                others=", ".join(doubts[each]),
+            )
+    if present.is_doubtful:
+        return Phrase('The clock of its logger cannot be believed. Set it, and see "shm clock".')
+    return ""
 
 
 def _level(levels: Sequence[str]) -> State | None:

@@ -1,6 +1,6 @@
 """A sensor's trend over a period. The result is described in `shm.analysis.trends.results`."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 
@@ -8,7 +8,7 @@ import numpy as np
 
 from shm import times
 from shm.analysis.alarms.rules import possible_range
-from shm.analysis.calibration import zeros_in
+from shm.analysis.identity import as_named_now
 from shm.analysis.load_tests.record.exclusions import Exclusion, exclusions_in, is_excluded
 from shm.analysis.load_tests.record.marks import marks_in, standing
 from shm.analysis.trends.bins import Series, binned, width_for
@@ -21,6 +21,7 @@ from shm.analysis.trends.separation import JOIN_TOLERANCE, separate
 from shm.analysis.trends.summary import summarise
 from shm.language import Phrase
 from shm.project.project import Project
+from shm.site.clocks.stretches import alone, place_strays
 from shm.site.readings import Readings
 from shm.site.site import Site
 from shm.times import DAY, EARLIEST, LATEST
@@ -34,7 +35,7 @@ def trend_of(site: Site, sensor_id: str, start: int = EARLIEST, end: int = LATES
     """It reads the whole period, which takes seconds for years of readings: do not poll it."""
     project, sensor = site.project, site.project.sensor(sensor_id)
     record = _Record(site, sensor_id)
-    events = timeline(site.journal(), [sensor_id, *project.measured_inputs(sensor_id)])
+    events = timeline(as_named_now(site.journal(), project), [sensor_id, *project.measured_inputs(sensor_id)])
     shown = tuple(event for event in events if start <= event.time <= end)
     trend = Trend(sensor_id, sensor.value_unit, events=shown, is_simulated=project.is_simulated)
     first, last = record.readings.extent([sensor_id]) or (LATEST, EARLIEST)
@@ -63,17 +64,20 @@ class _Record:
     """Readings as a trend wants them: continuous across zeros, without what is excluded, impossible or a load test."""
 
     def __init__(self, site: Site, sensor_id: str) -> None:
-        project, self.readings = site.project, Readings(site)
+        project = site.project
         sensors = [sensor_id, *filter(None, [project.sensors[sensor_id].temperature])]
+        loggers = dict.fromkeys(logger for each in sensors for logger in project.loggers_of(each))
+        self.readings, left_out = _with_believed_times(site, loggers)
         self.readings.refuse_clashes(sensors)
         inputs = dict.fromkeys(name for each in sensors for name in project.measured_inputs(each))
         self.problems = [str(self.readings.problems[name]) for name in inputs if name in self.readings.problems]
+        self.problems += left_out
         self.readings.zeros = {
             name: continuous_zeros(project, name, self.readings.wirings[name].unit, zeros)
             for name, zeros in self.readings.zeros.items()
             if name in self.readings.wirings
         }
-        self._exclusions = exclusions_in(site.journal())
+        self._exclusions = exclusions_in(as_named_now(site.journal(), project))
         for test_id in project.tests:
             marks = [mark for mark in standing(marks_in(site.journal(), test_id)) if mark.kind in ("placed", "reading")]
             if marks and marks[-1].time - marks[0].time < _LONGEST_TEST:
@@ -93,9 +97,28 @@ class _Record:
             yield time[kept], values[kept]
 
 
+def _with_believed_times(site: Site, loggers: Iterable[str]) -> tuple[Readings, list[str]]:
+    """And a warning for each logger of which rows are left out."""
+    with alone(site):
+        for logger in loggers:
+            place_strays(site, logger)
+    readings, warnings = Readings(site), list[str]()
+    for logger in loggers:
+        stretches = site.store.stretches(logger)
+        if any(each.standing == "doubtful" for each in stretches):
+            readings = readings.showing(logger, [each for each in stretches if each.standing != "doubtful"])
+            warnings.append(
+                Phrase(
+                    'Rows from a wrong clock of {logger} are left out until "shm clock" confirms their time.',
+                    logger=logger,
+                )
+            )
+    return readings, warnings
+
+
 def _changes_of_instrument(site: Site, sensor_id: str, events: Sequence[TimelineEvent]) -> list[int]:
     """A zero that carries a value on is one: it rests on single readings, so it leaves a small offset."""
-    project, zeros = site.project, zeros_in(site.journal())
+    project, zeros = site.project, Readings(site).zeros
     changes = [event.time for event in events if event.kind == "replaced"]
     for name in project.measured_inputs(sensor_id):
         changes += [times.from_datetime(scaling.until, project.zone) for scaling in project.sensors[name].earlier]
@@ -116,6 +139,14 @@ def _doubts(project: Project, trend: Trend, follows_temperature: bool) -> Iterat
                 'The step of {time} is close to a zero. If the sensor was changed, record an event of kind "replaced".',
                 time=times.wall_clock(step.time, project.zone),
             )
+    for shift in trend.shifts:
+        yield Phrase(
+            "A lasting shift of {size:+.3g} {unit} took place between {start} and {end}. It is no part of the drift.",
+            size=shift.size,
+            unit=trend.unit,
+            start=times.to_datetime(shift.start, project.zone).date().isoformat(),
+            end=times.to_datetime(shift.end, project.zone).date().isoformat(),
+        )
     for join in trend.joins:
         yield Phrase(
             "An offset of {size:.3g} {unit} on {time} is put down to a change of instrument and taken out.",

@@ -7,6 +7,7 @@ import numpy as np
 from shm import journal, times
 from shm.errors import InputError
 from shm.journal import Event
+from shm.site.identity import note_sensors
 from shm.site.readings import Readings
 from shm.site.site import Site, author_or_login
 from shm.times import HOUR, SECOND
@@ -47,5 +48,6 @@ def zero(
         _, raw = readings.raw_series(name, latest[name].time - _MEDIAN_WINDOW + 1, latest[name].time)
         data = {"raw": float(np.sort(raw)[len(raw) // 2]), "carried": carried[name]}
         events.append(Event(journal.ZERO, name, latest[name].time, author_or_login(author), data))
+    note_sensors(site)
     site.store.append(events)
     return events

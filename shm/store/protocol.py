@@ -55,8 +55,11 @@ class Aside:
 class Store(Protocol):
     is_shared: bool  # Whether other machines can reach it.
 
-    def write(self, logger: str, block: Block, origin: str = LIVE) -> Written:
-        """Adds what is new in an ordered block. A stored value is never changed; a missing one may be filled."""
+    def write(self, logger: str, block: Block, origin: str = LIVE, state: tuple[str, Any] | None = None) -> Written:
+        """Adds what is new in an ordered block. A stored value is never changed; a missing one may be filled.
+
+        If anything is new, the key and document in `state` are put too, with no further wait for the disk.
+        """
 
     def loggers(self) -> list[str]: ...
 
@@ -66,8 +69,8 @@ class Store(Protocol):
     def holdings(self) -> list[Holding]:
         """In the order of their first writing. Withdrawn imports are listed too."""
 
-    def extent(self, logger: str) -> tuple[int, int] | None:
-        """The times of the first and the last row."""
+    def extent(self, logger: str, start: int = EARLIEST, end: int = LATEST) -> tuple[int, int] | None:
+        """The times of the period's first and last row."""
 
     def read(
         self, logger: str, channels: Sequence[str], start: int = EARLIEST, end: int = LATEST, origin: str | None = None
@@ -86,7 +89,7 @@ class Store(Protocol):
         A peak within `width` of either end of the period may be counted in or out.
         """
 
-    def delete_before(self, time: int) -> None:
+    def delete_before(self, logger: str, time: int) -> None:
         """For a retention. Readings from `time` on stay; some earlier ones may."""
 
     def arrivals(self, cursor: int = 0) -> tuple[list[Arrival], int]:

@@ -2,7 +2,9 @@
 
 import numpy as np
 
-from shm.readings.block import Block
+from shm.readings.block import Block, Mask, keep_every_row
+
+SAME_INSTANT = 1_000_000  # Rows that share a timestamp are stored within a millisecond of it.
 
 
 def sift(incoming: Block, stored: Block) -> tuple[Block, Block]:
@@ -25,3 +27,21 @@ def sift(incoming: Block, stored: Block) -> tuple[Block, Block]:
         Block(incoming.time, new, incoming.units).take(adds),
         Block(incoming.time, conflicting, incoming.units).take(conflicts),
     )
+
+
+def are_repeats(incoming: Block, stored: Block) -> Mask:
+    """Which rows `stored` holds with all their values."""
+    new, conflicts = sift(incoming, stored)
+    return ~np.isin(incoming.time, np.concatenate([new.time, conflicts.time]))
+
+
+def beside(incoming: Block, stored: Block) -> Block:
+    """Rows that contradict stored ones, each moved to the next nanosecond that is free or holds that very row."""
+    offered, held = (np.column_stack([each.column(name) for name in incoming.values]) for each in (incoming, stored))
+    firsts, ends = (np.searchsorted(stored.time, incoming.time + reach) for reach in (0, SAME_INSTANT))
+    time = incoming.time.copy()
+    for row, (first, end) in enumerate(zip(firsts, ends, strict=True)):
+        taken = np.count_nonzero(stored.time[first:end] == time[row] + np.arange(end - first))
+        differs = (np.abs(held[first : first + taken] - offered[row]) > 0).any(axis=1)
+        time[row] += taken if differs.all() else differs.argmin()
+    return keep_every_row(Block(time, incoming.values, incoming.units))

@@ -79,3 +79,12 @@ def test_a_message_that_the_broker_dropped_is_sent_again(bench):
     bench.answer(bench.sent[1:])
     assert bench.step() == []
     assert bench.step(after=1) == [1]
+
+
+def test_messages_tell_their_order_though_the_collectors_clock_goes_back(tmp_path, monkeypatch):
+    for now in (1_800_000_000 * 10**9, 0):
+        monkeypatch.setattr("shm.times.now", lambda now=now: now)
+        with closing(Outbox(tmp_path / "own.sqlite")) as outbox:
+            outbox.put("rig", "serial", Block(np.array([now + 1]), {"a": np.ones(1)}), {}, live=True)
+            seen = [wire.decode(outbox.payload(entry), UTC).seen for entry in outbox.waiting(0, 9)]
+    assert seen[0] < seen[1]

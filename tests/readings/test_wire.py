@@ -8,12 +8,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from shm.readings import wire
-from shm.readings.block import NO_READING_MARKERS, Block
+from shm.readings.block import Block
 
 EIGHT_UTC = 1767600000 * 10**9  # 2026-01-05T08:00:00Z
 GOOD = {"id": "42", "time": ["2026-01-05T08:00:00Z", "2026-01-05T15:00:01"], "values": {"CH1": [0.12, None]}}
 READINGS = st.one_of(
-    st.floats(allow_infinity=False).filter(lambda value: value not in NO_READING_MARKERS),
+    st.floats(-7000, 1e37) | st.just(np.nan),
     st.integers(-5000, 5000).map(lambda value: value / 100),
 )
 
@@ -38,9 +38,9 @@ def test_a_loggers_mark_for_no_reading_is_no_strain():
     [
         {"time": ["yesterday", "today"]},
         {"time": ["0001-01-01T00:00:00Z"] * 2},
-        {"time": [1, 2]},
+        {"time": [1e30, 2]},
         {"values": {"CH1": [1]}},
-        {"values": {"CH1": ["1", True]}},
+        {"values": {"CH1": ["high", True]}},
         {"values": {"CH1": [10**400, 1]}},
         {"values": {"\ud800": [1, 2]}},
         {"values": {str(number): [1, 2] for number in range(1025)}},

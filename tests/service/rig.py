@@ -10,11 +10,15 @@ from datetime import UTC, datetime, timedelta
 
 import numpy as np
 
+from shm import times
+from shm.site.alarms.handling import acknowledge, catch_up, list_alarms
+from shm.site.health import WorkerStatus
 from shm.site.site import Site
 from tests.service.relay import Relay
 from tests.support import free_port, is_listening, program, shm, shm_json, wait_for, write_project
 
 START = datetime(2026, 1, 5, 8, tzinfo=UTC)
+HEADING = "time,sag (mm),sheet (ue)\n"
 PROJECT = """
 [loggers.rig]
 source = "file"
@@ -30,7 +34,7 @@ limits = { warning = "4 mm", alarm = "8 mm" }
 kind = "strain"
 logger = "rig"
 column = "sheet"
-limits = { alarm = "900 ue", delay = "3 s" }
+limits = { alarm = "900 ue", delay = "2.5 s" }
 """
 
 
@@ -38,9 +42,11 @@ class GrowingFile:
     """Writes a row for each second of its own clock, about 200 a second, and often stops in the middle of a line."""
 
     def __init__(self, path, seed):
-        self.rows = []
+        self.rows = []  # With their true times.
+        self.clock_error = timedelta()
+        self.writing = threading.Lock()
         self._path, self._random, self._stop = path, np.random.default_rng(seed), threading.Event()
-        path.write_text("time,sag (mm),sheet (ue)\n")
+        path.write_text(HEADING)
         self._thread = threading.Thread(target=self._write, daemon=True)
         self._thread.start()
 
@@ -51,7 +57,8 @@ class GrowingFile:
     def _write(self):
         with self._path.open("a") as file:
             while not self._stop.is_set():
-                text = "".join(self._next_line() for _ in range(10))
+                with self.writing:
+                    text = "".join(self._next_line() for _ in range(10))
                 cut = int(self._random.integers(len(text)))
                 for part in text[:cut], text[cut:]:
                     file.write(part)
@@ -63,7 +70,7 @@ class GrowingFile:
         sag = round(5 - 5 * np.cos(second / 40) + self._random.normal(0, 0.1), 3)
         sheet = round(1000 * np.sin(second / 27) + self._random.normal(0, 20), 1)
         self.rows.append((START + timedelta(seconds=second), sag, sheet))
-        return f"{self.rows[-1][0].isoformat()},{sag},{sheet}\n"
+        return f"{(self.rows[-1][0] + self.clock_error).isoformat()},{sag},{sheet}\n"
 
 
 class Rig:
@@ -83,6 +90,7 @@ class Rig:
         }
         self.processes = {}
         self.output = []
+        self.acknowledged = set()
         for part in self.commands:
             self.start(part)
 
@@ -99,9 +107,31 @@ class Rig:
             wait_for(lambda: is_listening(self.port))
 
     def kill(self, part):
-        assert self.processes[part].poll() is None, f"The {part} had died by itself."
+        assert self.processes[part].poll() is None, [line for line in self.output if f"[{part}]" in line][-20:]
         self.processes[part].kill()
         self.processes[part].wait()
+
+    def edit(self, old, new):
+        edited = self.project.with_suffix(".new")
+        edited.write_text(self.project.read_text(encoding="utf-8").replace(old, new), encoding="utf-8")
+        edited.replace(self.project)
+
+    def set_clock(self, error):
+        """Once all rows so far are stored, since only rows that come in order can be placed to the second."""
+        with self.logger.writing:
+            wait_for(lambda: self.stored_rows() >= len(self.logger.rows))
+            self.logger.clock_error = error
+        self.wait_until_flowing()
+
+    def acknowledge_the_first(self):
+        """The first alarm that is over and has not been acknowledged."""
+        with Site.open(self.project) as site:
+            catch_up(site)
+            for alarm in list_alarms(site):
+                if alarm.is_structural and alarm.cleared and not alarm.acknowledgement:
+                    acknowledge(site, alarm.id, "tester")
+                    self.acknowledged.add(alarm.id)
+                    return
 
     def stored_rows(self):
         with Site.open(self.project) as site:
@@ -111,6 +141,12 @@ class Rig:
         written = len(self.logger.rows)
         wait_for(lambda: self.stored_rows() > written)
 
+    def wait_until_all_work(self):
+        self.wait_until_flowing()
+        asked = times.now()
+        with Site.open(self.project) as site:
+            wait_for(lambda: (status := WorkerStatus.load(site)).running and status.time > asked)
+
     def assert_nothing_lost_or_doubled(self):
         """Stops the logger, and holds the store against what it wrote and the alarms against a clean import."""
         self.logger.close()
@@ -118,15 +154,19 @@ class Rig:
         shm("export", self.project, "-o", self.folder / "stored.csv")
         with (self.folder / "stored.csv").open(encoding="utf-8-sig") as file:
             _, *rows = csv.reader(file)
-        assert [(datetime.fromisoformat(time), float(a), float(b)) for time, a, b in rows] == self.logger.rows
+        assert [(_second(time), float(a), float(b)) for time, a, b in rows] == self.logger.rows
         assert shm_json("aside", self.project)["count"] == 0
 
         (self.folder / "clean").mkdir()
         clean = write_project(self.folder / "clean", PROJECT)
-        shm("import", clean, self.folder / "rig.csv")
+        lines = (f"{time.isoformat()},{sag},{sheet}\n" for time, sag, sheet in self.logger.rows)
+        (self.folder / "true.csv").write_text(HEADING + "".join(lines))
+        shm("import", clean, self.folder / "true.csv")
         expected = _limit_alarms(clean)
         assert len(expected) >= 5
         assert _limit_alarms(self.project) == expected
+        with Site.open(self.project) as site:
+            assert {alarm.id for alarm in list_alarms(site) if alarm.acknowledgement} == self.acknowledged
         assert not [line for line in self.output if "Traceback" in line]
         assert [part for part, process in self.processes.items() if process.poll() is not None] == []
 
@@ -149,7 +189,22 @@ class Rig:
                 self.output.append(f"[{part}] {line}")
 
 
+def _second(text):
+    """After a clock has gone back, a file's rows are kept apart by fractions of a millisecond."""
+    return text and (datetime.fromisoformat(text) + timedelta(seconds=0.5)).replace(microsecond=0)
+
+
 def _limit_alarms(project):
-    keys = ("sensor", "level", "raised", "cleared", "peak", "suspect")
-    alarms = shm_json("alarms", project)["alarms"]
-    return sorted(([alarm[key] for key in keys] for alarm in alarms if alarm["kind"] == "limit"), key=repr)
+    alarms = [alarm for alarm in shm_json("alarms", project)["alarms"] if alarm["kind"] == "limit"]
+    rows = [
+        [
+            each["sensor"],
+            each["level"],
+            _second(each["raised"]),
+            _second(each["cleared"]),
+            each["peak"],
+            each["suspect"],
+        ]
+        for each in alarms
+    ]
+    return sorted(rows, key=repr)

@@ -5,6 +5,7 @@ import random
 import time
 from collections import Counter
 from contextlib import ExitStack, closing, contextmanager
+from datetime import timedelta
 
 import psutil
 import pytest
@@ -14,6 +15,12 @@ from tests.service.rig import Rig
 from tests.support import program, shm_json, wait_for
 
 SEED = int(os.environ.get("SHM_FAULT_SEED", 1))
+LEAPS = {"back": None, "to 1970": timedelta(days=-20_454), "to 2036": timedelta(days=3700)}
+EDITS = {
+    "mistype a limit": ('"8 mm"', '"80 mm"'),
+    "rename a sensor": ("[sensors.sag]", "[sensors.midspan]"),
+    "break the project file": ("[sensors.sheet]", "[sensors.sheet]]"),
+}
 
 
 @contextmanager
@@ -41,9 +48,32 @@ def full_disk(processes):
         process.rlimit(psutil.RLIMIT_FSIZE, (psutil.RLIM_INFINITY, psutil.RLIM_INFINITY))
 
 
-def faults_of(rig, database):
+@contextmanager
+def leaping_clock(rig, error, victim):
+    """A part is killed while the clock is wrong. With no `error`, it goes back to the start of the record."""
+    if error is None:
+        wait_for(lambda: len(rig.logger.rows) > 2500)
+    rig.set_clock(error or -timedelta(seconds=len(rig.logger.rows) - 60))
+    with killed(rig, victim):
+        yield
+    rig.set_clock(timedelta())
+
+
+@contextmanager
+def edited(rig, old, new):
+    rig.wait_until_all_work()  # A part does not start on a broken file.
+    rig.acknowledge_the_first()
+    rig.edit(old, new)
+    yield
+    rig.edit(new, old)
+
+
+def faults_of(rig, database, chance):
     faults = {f"kill the {part}": lambda part=part: killed(rig, part) for part in rig.commands}
     faults |= {mode: lambda mode=mode: bad_link(rig.relay, mode) for mode in ("cut", "duplicate", "reorder", "drop")}
+    for name, error in LEAPS.items():
+        faults[f"clock {name}"] = lambda error=error: leaping_clock(rig, error, chance.choice(["ingest", "worker"]))
+    faults |= {name: lambda change=change: edited(rig, *change) for name, change in EDITS.items()}
     if database:
         faults["kill the database"] = lambda: killed(database)
     if hasattr(psutil, "RLIMIT_FSIZE"):
@@ -61,7 +91,7 @@ def test_after_random_faults_the_store_equals_the_source_and_the_alarms_a_clean_
         database = stack.enter_context(Influxd(tmp_path / "influxd")) if store == "influxd" else None
         keys = f'[store]\nurl = "{database.url()}"\n' if database else ""
         rig = stack.enter_context(closing(Rig(tmp_path, broker, keys, SEED)))
-        faults = faults_of(rig, database)
+        faults = faults_of(rig, database, chance)
         while done.total() < int(os.environ.get("SHM_FAULTS", len(faults))):
             for name in chance.sample(sorted(faults), len(faults)):
                 # Half of the faults strike while the parts are still getting over the last.

@@ -1,14 +1,18 @@
 import json
+import shutil
+import sys
 
 import pytest
+from filelock import FileLock
 
+from shm import times
 from shm.errors import StoreUnavailableError
-from shm.service.ingest import store_messages
 from shm.site.alarms.handling import list_alarms
+from shm.site.messages import Envelope, store_messages
 from shm.site.readings import Readings
 from shm.site.site import Site
 from tests.site.feeding import SENSOR
-from tests.support import shm_json, write_project
+from tests.support import free_port, shm, shm_json, write_project
 
 
 @pytest.fixture
@@ -24,7 +28,8 @@ def message(message_id, second, value):
 
 
 def receipts(site, *payloads, logger="rig"):
-    return [json.loads(receipt) for receipt in store_messages(site, logger, payloads)]
+    envelopes = [Envelope(payload, times.now()) for payload in payloads]
+    return [json.loads(receipt) for receipt in store_messages(site, logger, envelopes)]
 
 
 def stored(site):
@@ -50,9 +55,9 @@ def test_an_unknown_logger_is_told_the_right_name(site):
     assert 'Did you mean "rig"?' in receipts(site, message("1", 1, 0.1), logger="rigg")[0]["reason"]
 
 
-def test_a_different_value_for_a_stored_instant_is_kept_aside_and_reported(site):
-    receipts(site, message("1", 1, 0.1), message("2", 1, 9.9))
-    assert stored(site) == [0.1]
+def test_a_different_value_for_a_stored_instant_is_kept_beside_it_and_reported(site):
+    receipts(site, message("1", 1, 0.1), message("2", 2, 0.2), message("3", 1, 9.9))
+    assert stored(site) == [0.1, 9.9, 0.2]
     assert [alarm.kind for alarm in list_alarms(site)] == ["conflict"]
     assert shm_json("aside", site.file.path, site.store.asides(1)[0].id)["values"] == {"P1": [9.9]}
 
@@ -64,3 +69,34 @@ def test_no_receipt_comes_before_the_write(site, monkeypatch):
     monkeypatch.setattr(site.store, "write", refuse)
     with pytest.raises(StoreUnavailableError):
         receipts(site, message("1", 1, 0.1))
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows does not let an open file go")
+@pytest.mark.parametrize("is_replaced", [False, True])
+def test_no_receipt_is_given_for_a_store_whose_folder_has_gone(site, is_replaced):
+    receipts(site, message("1", 1, 0.1))
+    shutil.rmtree(site.file.data)
+    if is_replaced:
+        Site(site.file).store.close()
+    with pytest.raises(StoreUnavailableError, match=r"deleted, moved or replaced|its folder is there"):
+        receipts(site, message("2", 2, 0.2))
+    assert site.file.data.exists() == is_replaced
+
+
+def test_a_retained_message_without_a_time_is_no_new_reading(site):
+    assert store_messages(site, "rig", [Envelope(b'{"P1": 1}', times.now(), is_retained=True)]) == []
+    assert (stored(site), site.store.count_asides()) == ([], 0)
+
+
+def test_what_was_refused_is_stored_once_the_cause_is_mended(site):
+    receipts(site, message("1", 1, 9.0), b'{"P1": 2}', b"?", logger="east")
+    project = write_project(site.file.path.parent, SENSOR.replace("rig", "east") + 'limits.alarm = "5 mm"')
+    assert [shm_json("aside", project, "--retry")["stored"] for _ in range(2)] == [2, 0]
+    with Site.open(project) as mended:
+        assert stored(mended) == [9, 2]
+        assert [alarm.peak for alarm in list_alarms(mended) if alarm.is_structural] == [9]
+
+
+def test_a_second_ingest_says_that_there_is_one(site):
+    with FileLock(site.file.folder / "ingest.lock"):
+        assert "Another ingest" in shm("ingest", site.file.path, "--mqtt-port", free_port(), status=2).stderr

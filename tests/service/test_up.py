@@ -1,14 +1,17 @@
 import json
 import queue
+import shlex
 import socket
 import subprocess
 import sys
 import urllib.request
 from contextlib import closing, contextmanager, suppress
+from pathlib import Path
 
 import psutil
 import pytest
 from paho.mqtt.client import CallbackAPIVersion, Client
+from paho.mqtt.publish import single
 
 from shm.site.site import Site
 from tests.site.feeding import SENSOR
@@ -98,3 +101,13 @@ def test_a_taken_port_is_told_plainly(tmp_path, flag, other):
 def test_the_broker_listens_beyond_loopback_only_with_a_login():
     refusal = shm("broker", "--mqtt-host", "0.0.0.0", status=2, env={"SHM_MQTT_PASSWORD": ""})
     assert "SHM_MQTT_PASSWORD" in refusal.stderr
+
+
+def test_the_manuals_example_for_stock_firmware(tmp_path):
+    manual = (Path(__file__).parents[2] / "docs" / "mqtt.md").read_text(encoding="utf-8")
+    project = write_project(tmp_path, manual.split("```toml")[1].split("```")[0])
+    *_, topic, _, payload = shlex.split(next(line for line in manual.splitlines() if "mosquitto_pub" in line))
+    with running(project, tmp_path / "shm-data") as (_, _, mqtt_port), Site.open(project) as site:
+        wait_for(lambda: single(topic, payload, hostname="127.0.0.1", port=mqtt_port) or site.store.extent("esp"))
+        sag = shm_json("status", project)["sensors"]["sag"]
+    assert (sag["state"], sag["value"]) == ("ok", 1.2)

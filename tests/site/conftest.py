@@ -1,8 +1,10 @@
+import uuid
 from contextlib import ExitStack
 
 import pytest
 
 from shm.site.site import Site
+from tests.influxd import Influxd
 from tests.support import write_project
 
 
@@ -10,3 +12,16 @@ from tests.support import write_project
 def open_site(tmp_path):
     with ExitStack() as stack:
         yield lambda text: stack.enter_context(Site.open(write_project(tmp_path, text)))
+
+
+@pytest.fixture(scope="session")
+def shared_influxd(tmp_path_factory):
+    with Influxd(tmp_path_factory.mktemp("influxd")) as server:
+        yield server
+
+
+@pytest.fixture(params=["embedded", "influxdb"])
+def each_store(request, monkeypatch):
+    if request.param == "influxdb":
+        server = request.getfixturevalue("shared_influxd").url().rpartition("/")[0]
+        monkeypatch.setenv("SHM_STORE_URL", f"{server}/{uuid.uuid4().hex}")

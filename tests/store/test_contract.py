@@ -51,7 +51,7 @@ def test_another_process_finds_everything_and_another_project_nothing(open_proje
     assert rows(again.read("a", ["x"])) == [(T0, {"x": 1.5}), (T0 + 1, {})]
     assert (again.channels("a"), again.events()[0], again.asides(9)) == ({"x": "mm"}, [event], [aside])
     assert (again.get_state("worker"), again.arrivals()[0]) == ({"time": T0}, [Arrival("a", T0, T0 + 1, LIVE)])
-    other.delete_before(LATEST)
+    other.delete_before("a", LATEST)
     assert (other.loggers(), other.events()[0], other.count_asides(), other.get_state("worker")) == ([], [], 0, None)
     assert again.extent("a") == (T0, T0 + 1)
 
@@ -170,7 +170,7 @@ def test_a_retention_deletes_old_readings_and_no_events(store):
     store.write("a", block(time, x=np.arange(70_000)))
     store.append([Event("zero", "S1", T0, "Sari")])
     settle(store)
-    store.delete_before(int(time[69_000]))
+    store.delete_before("a", int(time[69_000]))
     kept = concatenate(list(store.read("a", ["x"])))
     assert len(kept) < 10_000
     assert np.array_equal(kept.values["x"][-1000:], np.arange(69_000, 70_000))

@@ -3,11 +3,13 @@
 import sqlite3
 import subprocess
 import sys
+import threading
 from contextlib import closing
 
 import numpy as np
 import pytest
 
+from shm.database import taking_turns
 from shm.errors import InputError, StoreUnavailableError
 from shm.readings.block import concatenate
 from shm.store.sqlite.store import SqliteStore
@@ -91,3 +93,23 @@ def test_a_full_disk_refuses_a_whole_block_and_loses_none(path):
     with closing(SqliteStore(path)) as store:
         stored = concatenate(list(store.read("a", ["x"]))).values["x"]
     assert np.array_equal(stored, np.concatenate([np.random.default_rng(n).random(1000) for n in range(refused + 1)]))
+
+
+def test_no_commit_or_close_happens_while_another_process_has_its_turn(path):
+    """Each may checkpoint the write-ahead log, which must not meet another's write."""
+    store = SqliteStore(path)
+    for step in (lambda: store.put_state("a", 1), store.close):
+        with taking_turns(path.with_name(f"{path.name}.turn")):
+            (thread := threading.Thread(target=step)).start()
+            thread.join(0.2)
+            assert thread.is_alive()
+        thread.join()
+
+
+def test_a_store_of_format_1_opens_whole_and_is_closed_to_its_release(path):
+    with closing(SqliteStore(path)) as store:
+        store.write("a", block([T0], x=[1]))
+    with closing(sqlite3.connect(path)) as sql:
+        sql.execute("PRAGMA user_version = 1")
+    with closing(SqliteStore(path)) as store, closing(sqlite3.connect(path)) as sql:
+        assert (store.extent("a"), sql.execute("PRAGMA user_version").fetchone()) == ((T0, T0), (2,))

@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from influxdb_client.rest import ApiException
 
 from shm.errors import InputError, StoreUnavailableError
 from shm.journal import Event
@@ -155,8 +156,26 @@ def test_a_login_comes_from_the_environment(open_at, tmp_path, monkeypatch):
         monkeypatch.setenv("SHM_STORE_PASSWORD", "p:ä ss")
         store = open_at(server.url())
         store.write("a", block([1, 5], x=[1, 2]))
-        store.delete_before(2)
+        store.delete_before("a", 2)
         assert store.extent("a") == (5, 5)
+
+
+def test_what_a_server_calls_too_large_is_sent_in_parts(store, monkeypatch):
+    api, largest = store._server._client.api_client, [20_000]
+    call = api.call_api
+
+    def proxy(*arguments, body, **options):
+        if len(body or b"") > largest[0]:
+            raise ApiException(413, "Request Entity Too Large")
+        return call(*arguments, body=body, **options)
+
+    monkeypatch.setattr(api, "call_api", proxy)
+    sent = block(range(3000), x=range(3000))
+    store.write("a", sent)
+    assert rows(store.read("a", ["x"])) == rows([sent])
+    largest[0] = 10
+    with pytest.raises(StoreUnavailableError, match="too large"):
+        store.write("a", block([5000], x=[1]))
 
 
 def test_https_needs_the_right_certificate(open_at, tmp_path, monkeypatch):

@@ -93,6 +93,10 @@ class History:
         assert self.store.last_times("a", channels, end) == last
         everything = self.model.rows()
         assert self.store.extent("a") == ((everything[0][0], everything[-1][0]) if everything else None)
+        inner = [time for time, _ in everything[1:-1]]
+        if everything:
+            between = self.store.extent("a", everything[0][0] + 1, everything[-1][0] - 1)
+            assert between == ((inner[0], inner[-1]) if inner else None)
 
     def chart(self):
         (start, end), width = self.some_period(), 1 << (self.step * self.random.choice([1, 4, 16, 64])).bit_length()

@@ -170,3 +170,21 @@ def test_too_few_readings_give_no_rate(site_with):
     for trend in (trend_of(site, "sag"), trend_of(site, "sag", day(10), day(20))):
         assert trend.rate is None
         assert "too few readings" in trend.warnings[-1]
+
+
+def test_a_limit_that_the_seasons_have_passed_gets_no_date(site_with):
+    values = 0.2 * YEARS + np.sin(2 * np.pi * YEARS + 1) + NOISE
+    (forecast,) = trend_of(site_with(values, 'limits = { alarm = "0.9 mm" }'), "sag").forecasts
+    assert (forecast.outlook, forecast.earliest) == ("reached", None)
+
+
+@pytest.mark.parametrize(("weeks", "size"), [(2, -1.5), (6, 2.0), (12, 3.0)])
+def test_a_lasting_shift_that_takes_weeks(site_with, weeks, size):
+    time = np.arange(START, START + 3 * YEAR, DAY)
+    years, start = (time - START) / YEAR, day(500)
+    noise = np.convolve(np.random.default_rng(weeks).normal(0, 0.08, len(time)), np.ones(5), "same")
+    shift = size * np.clip((time - start) / (7 * weeks * DAY), 0, 1)
+    trend = trend_of(site_with(np.cos(2 * np.pi * years) + 0.3 * years + shift + noise, time=time), "sag")
+    assert trend.shifts == (pytest.approx((start, start + 7 * weeks * DAY, size), rel=0.15),)
+    assert abs(trend.shifts[0].start - start) < 14 * DAY and trend.rate.low < 0.3 < trend.rate.high
+    assert any("lasting shift" in warning for warning in trend.warnings)

@@ -17,10 +17,10 @@ from shm.language import Phrase
 from shm.site.editing import Draft
 from shm.site.health import LoggerStatus, logger_statuses
 from shm.site.importing import standing_imports, withdraw
+from shm.site.present import allowed_silence, is_expected_to_deliver, logger_lag
 from shm.site.readings import Readings
 from shm.site.site import Site
-from shm.site.status import CLOCK_TOLERANCE, allowed_silence
-from shm.times import SECOND
+from shm.times import CLOCK_TOLERANCE, SECOND
 
 _MOST_ASIDES = 20
 
@@ -47,9 +47,12 @@ def _health() -> None:
     site = current_site()
     readings, reports, cards = Readings(site), logger_statuses(site), []
     for name, logger in site.project.loggers.items():
-        extent, report = site.store.extent(name), reports.get(name)
-        silence = times.now() - extent[1] if extent else None
-        if silence is not None and silence < -CLOCK_TOLERANCE:
+        extent, report, silence = site.store.extent(name), reports.get(name), logger_lag(readings, name)
+        if not is_expected_to_deliver(readings, name):
+            state, tone = badge(say("Not live"), "unknown"), "unknown"
+        elif any(stretch.is_open and stretch.standing == "doubtful" for stretch in site.store.stretches(name)):
+            state, tone = badge(say("Its clock has leapt"), "warning"), "warning"
+        elif extent and extent[1] > times.now() + CLOCK_TOLERANCE:
             state, tone = badge(say("Its clock is ahead"), "warning"), "warning"
         elif report and report.is_fresh and (report.problem or report.outbox_full):
             state, tone = badge(say("Fault"), "warning"), "warning"
@@ -59,7 +62,7 @@ def _health() -> None:
             state, tone = badge(say("Delivering"), "good"), "good"
         lines = [
             tag("header", tag("strong", name), state),
-            tag("div", data_age(None if silence is None else max(silence, 0) / SECOND)),
+            tag("div", data_age(None if silence is None else silence / SECOND)),
             quiet(say("Source: {source}. Columns: {count}.", source=logger.source, count=len(readings.channels[name]))),
             *(_collector(report) if logger.source != "mqtt" else ()),
         ]

@@ -6,12 +6,13 @@ from dataclasses import dataclass, field, fields, replace
 from typing import Any, Literal
 
 from shm.analysis.alarms.rules import Level, rule_key
-from shm.journal import Event
+from shm.journal import PLACEMENT, SENSORS, Event
 
 ALARM = "alarm"
 ACKNOWLEDGEMENT = "acknowledgement"
 SHELVING = "shelving"
 WORKER = "worker"
+SCANNED_KINDS = ("limit", "stuck", "out-of-range")  # Those that follow from the readings alone.
 
 # Escalated: raised while the same quantity's warning stood. Revised: late readings or a mended project changed it.
 # Retracted: by what is known now, it never was.
@@ -63,6 +64,7 @@ class AlarmBook:
     def __init__(self, events: Sequence[Event] = ()) -> None:
         self.alarms: dict[str, Alarm] = {}
         self.open: dict[str, Alarm] = {}
+        self.retracted: dict[str, Alarm] = {}  # As they last stood. One that returns keeps its acknowledgement.
         self._transitions: dict[str, int] = {}  # How many each alarm has had, retracted ones included.
         self._shelves: dict[str, int] = {}
         self._read = 0
@@ -81,22 +83,50 @@ class AlarmBook:
                 self._shelves[alarm.key] = event.data["until"]
                 for same in [each for each in self.alarms.values() if each.key == alarm.key]:
                     self._put(same.id, replace(same, shelved_until=event.data["until"]))
+            elif event.kind == SENSORS:
+                self._rename(event.data["renamed"])
+            elif event.kind == PLACEMENT and event.data["by"]:
+                self._move(event.data)
         self._read = len(journal)
 
     def event(self, transition: Transition, alarm: Alarm) -> Event:
         """The event for a transition. Two workers that find the same one give it the same id, so it is kept once."""
-        alarm_id = alarm.id or hashlib.sha256(f"{alarm.key}@{alarm.raised}".encode()).hexdigest()[:12]
+        alarm_id = alarm.id or self._new_id(alarm)
         data: dict[str, Any] = {"transition": transition} | {name: getattr(alarm, name) for name in _STORED}
         time = alarm.cleared if transition == "cleared" and alarm.cleared is not None else alarm.raised
         return Event(ALARM, alarm_id, time, WORKER, data, id=f"{alarm_id}.{self._transitions.get(alarm_id, 0)}")
 
+    def _new_id(self, alarm: Alarm) -> str:
+        name = f"{alarm.key}@{alarm.raised}"
+        while True:
+            name = hashlib.sha256(name.encode()).hexdigest()[:12]
+            # An alarm that was revised, moved or renamed has taken its first id along.
+            other = self.alarms.get(name) or self.retracted.get(name)
+            if not other or (other.key, other.raised) == (alarm.key, alarm.raised):
+                return name
+
     def _after(self, event: Event) -> Alarm | None:
         if event.data["transition"] == "retracted":
+            if before := self.alarms.get(event.subject):
+                self.retracted[before.id] = before
             return None
         alarm = Alarm(id=event.subject, **{name: event.data[name] for name in _STORED if name in event.data})
-        before = self.alarms.get(alarm.id)
+        before = self.alarms.get(alarm.id) or self.retracted.pop(alarm.id, None)
         seen = before.acknowledgement if before else None
         return replace(alarm, acknowledgement=seen, shelved_until=self._shelves.get(alarm.key))
+
+    def _rename(self, names: Mapping[str, str]) -> None:
+        for alarm in [each for each in self.alarms.values() if each.sensor in names]:
+            self._put(alarm.id, renamed := replace(alarm, sensor=names[str(alarm.sensor)]))
+            if alarm.shelved_until is not None:
+                self._shelves[renamed.key] = alarm.shelved_until
+
+    def _move(self, moved: Mapping[str, Any]) -> None:
+        """An alarm goes where its readings go, and so is found again as the same one."""
+        for alarm in [each for each in self.alarms.values() if each.kind in SCANNED_KINDS]:
+            if alarm.sensor in moved["sensors"] and moved["start"] <= alarm.raised <= moved["end"]:
+                cleared = None if alarm.cleared is None else alarm.cleared + moved["by"]
+                self._put(alarm.id, replace(alarm, raised=alarm.raised + moved["by"], cleared=cleared))
 
     def _put(self, alarm_id: str, alarm: Alarm | None) -> None:
         self.open.pop(alarm_id, None)

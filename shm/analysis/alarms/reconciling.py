@@ -1,7 +1,7 @@
 """Brings the journal in line with what the readings say, so that no alarm is missed or told twice."""
 
 from bisect import bisect_left
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 
 from shm.analysis.alarms.book import Alarm, Transition
@@ -19,7 +19,10 @@ def alarm_of(rule: Rule, episode: Episode, newest: int, live_from: int, now: int
     from_live_readings = (episode.cleared or LATEST) > live_from
     stands_now = episode.cleared is None and now - newest < _LATE_AFTER
     return Alarm(
-        *(rule.kind, rule.level, raised, rule.sensor),
+        kind=rule.kind,
+        level=rule.level,
+        raised=raised,
+        sensor=rule.sensor,
         cleared=episode.cleared,
         quantity=rule.quantity,
         peak=episode.peak,
@@ -42,6 +45,17 @@ def reconcile(
         for transition, alarm in _of_one_rule(recorded.get(key, ()), found.get(key, ()))
     ]
     return sorted(transitions, key=lambda each: (each[1].raised, each[1].level == "alarm"))
+
+
+def returning(alarm: Alarm, retracted: Iterable[Alarm]) -> Alarm | None:
+    """The retracted alarm that this new one is, as after a limit that was mistyped and put right."""
+    for old in retracted:
+        # One that was retracted while open says nothing of what came after that.
+        if old.key == alarm.key and (
+            alarm.raised <= old.raised < _end(alarm) or old.raised < alarm.raised < (old.cleared or 0)
+        ):
+            return old
+    return None
 
 
 def _follows_a_warning(alarm: Alarm, found: Mapping[str, Sequence[Alarm]]) -> bool:

@@ -9,10 +9,11 @@ from shm.analysis.alarms.rules import Rule, possible_range
 from shm.design.defaults import stress_at
 from shm.project.project import Project
 from shm.readings.block import Block, Times, Values
-from shm.times import HOUR, SECOND
+from shm.times import EARLIEST, HOUR, SECOND
 
 # A few equal readings, as from a dial gauge read once a month, are no sign of a fault.
 _FEWEST_EQUAL_READINGS = 100
+TEMPERATURE_HOLDS_FOR = HOUR
 
 
 @dataclass(frozen=True)
@@ -26,8 +27,10 @@ class Signal:
 def signal_of(project: Project, rule: Rule, block: Block, memory: Any = None) -> Signal:
     sensor = project.sensors[rule.sensor]
     if rule.quantity == "corrected" and (levels := sensor.limits.corrected):
-        effect = levels.per_degree * (block.column(str(sensor.temperature)) - levels.reference)
-        block = Block(block.time, {rule.sensor: block.column(rule.sensor) - effect})
+        temperature, memory = _held(block, str(sensor.temperature), memory)
+        effect = levels.per_degree * (temperature - levels.reference)
+        time, values = Block(block.time, {rule.sensor: block.column(rule.sensor) - effect}).valid(rule.sensor)
+        return Signal(time, values, np.abs(values), memory)
     time, values = block.valid(rule.sensor)
     if not len(time):
         return Signal(time, values, values, memory)
@@ -42,6 +45,16 @@ def signal_of(project: Project, rule: Rule, block: Block, memory: Any = None) ->
     elif rule.quantity.endswith("stress"):
         values = stress_at(project, str(sensor.material), values * 1e-6)
     return Signal(time, values, np.abs(values))
+
+
+def _held(block: Block, thermometer: str, memory: Any) -> tuple[Values, Any]:
+    """The last temperature at each row, since a device may send it in rows of its own."""
+    last_time, last_value = memory or (EARLIEST, 0.0)
+    time, values = block.valid(thermometer)
+    time, values = np.insert(time, 0, last_time), np.insert(values, 0, last_value)
+    before = np.searchsorted(time, block.time, side="right") - 1
+    held = np.where(block.time - time[before] <= TEMPERATURE_HOLDS_FOR, values[before], np.nan)
+    return held, [int(time[-1]), float(values[-1])]
 
 
 def _seconds_unchanged(time: Times, values: Values, memory: Any) -> Signal:

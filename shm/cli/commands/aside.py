@@ -4,9 +4,11 @@ import typer
 
 from shm import times
 from shm.cli import options
-from shm.cli.output import print_json, print_table
+from shm.cli.output import print_json, print_table, warn
 from shm.errors import InputError, suggest
 from shm.readings import wire
+from shm.site.alarms.handling import catch_up
+from shm.site.messages import retry, stored_since
 from shm.site.site import Site
 from shm.store.protocol import Aside
 
@@ -16,29 +18,54 @@ _MOST = 1000
 def command(
     project: options.ProjectFile,
     aside_id: Annotated[str | None, typer.Argument(metavar="[ID]", help="Print this one's content.")] = None,
+    again: Annotated[bool, typer.Option("--retry", help="Try again to store this refused message, or all.")] = False,
+    author: options.Author = None,
     as_json: options.AsJson = False,
     data: options.DataFolder = None,
 ) -> None:
-    """List the newest refused messages and conflicting values, or print one."""
+    """List the newest refused messages and conflicting values, print one, or try them again."""
     with Site.open(project, data) as site:
+        if again:
+            _retry(site, aside_id, author, as_json)
+            return
+        stored = stored_since(site)
         asides, count = {aside.id: aside for aside in site.store.asides(_MOST)}, site.store.count_asides()
     zone = site.project.zone
-    rows = [(each.id, times.iso(each.time, zone), each.logger, each.kind, each.reason) for each in asides.values()]
+    rows = [
+        (each.id, times.iso(each.time, zone), each.logger, each.kind, each.reason, each.id in stored)
+        for each in asides.values()
+    ]
     if aside_id in asides:
         _print_content(asides[aside_id], site)
     elif aside_id is not None:
         raise InputError(f'Nothing is set aside as "{aside_id}". {suggest(aside_id, asides)}')
     elif as_json:
-        keys = ("id", "time", "logger", "kind", "reason")
+        keys = ("id", "time", "logger", "kind", "reason", "stored_since")
         print_json({"count": count, "aside": [dict(zip(keys, row, strict=True)) for row in rows]})
     else:
-        print_table(["Id", "When", "Logger", "Kind", "Why"], rows, f"{count} set aside")
+        print_table(
+            ["Id", "When", "Logger", "Kind", "Why", "Stored since"],
+            [(*row[:-1], "yes" if row[-1] else "") for row in rows],
+            f"{count} set aside",
+        )
+
+
+def _retry(site: Site, aside_id: str | None, author: str | None, as_json: bool) -> None:
+    refusals = retry(site, aside_id, author)
+    catch_up(site)
+    refused = {name: reason for name, reason in refusals.items() if reason}
+    if as_json:
+        print_json({"stored": len(refusals) - len(refused), "refused": refused})
+        return
+    print(f"Stored {len(refusals) - len(refused)} of {len(refusals)} refused messages.")
+    for reason in dict.fromkeys(refused.values()):
+        warn(reason)
 
 
 def _print_content(aside: Aside, site: Site) -> None:
     zone = site.project.zone
     try:
-        block = wire.decode(aside.payload, zone).block
+        block = wire.decode(aside.payload, zone, aside.time).block
     except wire.BadMessageError:
         print_json({"id": aside.id, "text": aside.payload.decode(errors="backslashreplace")})
         return

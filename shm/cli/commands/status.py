@@ -24,6 +24,7 @@ def command(project: options.ProjectFile, as_json: options.AsJson = False, data:
                 "cumulative": each.cumulative,
                 "stress_MPa": each.stress,
                 "utilisation": each.utilisation,
+                "problem": each.problem or None,
             }
             for each in statuses
         }

@@ -46,6 +46,7 @@ def _show(trend: Trend, zone: ZoneInfo) -> None:
         print(f"{trend.sensor}: {trend.readings} {'simulated ' * trend.is_simulated}readings, {first} to {last}")
     if effect := trend.temperature:
         print(f"Temperature: {effect.per_degree:+.3g} {unit} per °C, with a lag of {effect.lag_hours:.1f} h")
+        print(f"For a corrected limit: {effect.for_limit:+.3g} {unit} per °C")
     if rate := trend.rate:
         verdict = "" if rate.is_distinct else "; the data cannot tell it from none"
         print(f"Drift: {rate.per_year:+.3g} {unit} a year (95 %: {rate.low:+.3g} to {rate.high:+.3g}){verdict}")
@@ -77,6 +78,7 @@ def _as_json(trend: Trend, zone: ZoneInfo) -> dict[str, object]:
         "period": trend.period and [when(time) for time in trend.period],
         "readings": trend.readings,
         "per_degree": effect and effect.per_degree,
+        "per_degree_for_limit": effect and effect.for_limit,
         "lag_hours": effect and effect.lag_hours,
         "rate_per_year": rate and rate.per_year,
         "rate_interval": rate and [rate.low, rate.high],
@@ -85,6 +87,7 @@ def _as_json(trend: Trend, zone: ZoneInfo) -> dict[str, object]:
         "steps": [
             {"time": when(step.time), "size": step.size, "earliest": when(step.earliest)} for step in trend.steps
         ],
+        "shifts": [{"start": when(each.start), "end": when(each.end), "size": each.size} for each in trend.shifts],
         "events": [
             {"time": when(event.time), "kind": event.kind, "subject": event.subject or None, "note": event.note}
             for event in trend.events

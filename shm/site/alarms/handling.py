@@ -13,7 +13,7 @@ from shm.site.alarms.tracking import AlarmTracker
 from shm.site.alarms.worker_lock import TakenError, WorkerLock
 from shm.site.health import WorkerStatus
 from shm.site.site import Site, author_or_login
-from shm.times import DAY
+from shm.times import CLOCK_TOLERANCE, DAY
 
 LONGEST_SHELVING = 30 * DAY
 _WAIT_FOR_WORKER_SECONDS = 120
@@ -28,7 +28,8 @@ def catch_up(site: Site, on_progress: Callable[[int], None] = lambda time: None)
         on_progress(checked)
 
     with WorkerLock(site.store, site.file.folder) as lock:
-        while (status := WorkerStatus.load(site)).time < asked:
+        # A check in the future was made before our clock was set back.
+        while not asked <= (status := WorkerStatus.load(site)).time <= times.now() + CLOCK_TOLERANCE:
             with suppress(TakenError):
                 lock.hold()
                 tracker = AlarmTracker(site)

@@ -1,8 +1,8 @@
 """Keeps the journal's alarms true to the stored readings, in whatever order those arrive.
 
-Each logger's sensors are scanned onward from a checkpoint. Late readings, a new zero or a withdrawal send the scan back
-to a checkpoint before them, and a changed project to the start. Scanning twice does no harm, since only differences
-are written to the journal.
+Each logger's sensors are scanned onward from a checkpoint. Late readings, a new zero, a withdrawal or a shift
+send the scan back to a checkpoint before them, and a changed project to the start. Scanning twice does no harm, since
+only differences are written to the journal.
 """
 
 import hashlib
@@ -12,19 +12,24 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from shm import journal, times
-from shm.analysis.alarms.book import Alarm, AlarmBook, Transition
+from shm.analysis.alarms.book import SCANNED_KINDS, Alarm, AlarmBook, Transition
 from shm.analysis.alarms.checkpoints import Checkpoint, advance, thinned
-from shm.analysis.alarms.reconciling import alarm_of, reconcile
+from shm.analysis.alarms.reconciling import alarm_of, reconcile, returning
 from shm.analysis.alarms.rules import Rule, instrument_rules, limit_rules
 from shm.analysis.alarms.scanning import Episode
+from shm.journal import Event
+from shm.project.project import Project
+from shm.site.alarms.lanes import lanes
+from shm.site.clocks.stretches import alone, place_strays
+from shm.site.identity import note_sensors
 from shm.site.readings import Readings
 from shm.site.site import Site
 from shm.store.protocol import LIVE, Arrival
 from shm.times import EARLIEST, LATEST
 
-SCANNED_KINDS = ("limit", "stuck", "out-of-range")
+_CHANGING_KINDS = (journal.ZERO, journal.WITHDRAWAL, journal.PLACEMENT, journal.SENSORS)
 _STATE_KEY = "alarm-scan"
-_STATE_VERSION = 1  # The state is a cache. Raise this when scans change, and everything is scanned anew.
+_STATE_VERSION = 2  # The state is a cache. Raise this when scans change, and everything is scanned anew.
 
 
 @dataclass
@@ -50,6 +55,9 @@ class AlarmTracker:
         self._events_read = 0
         self._deleted_before = EARLIEST
         self._live_from: dict[str, int] = {}
+        with alone(site):
+            for logger in site.project.loggers:
+                place_strays(site, logger)
         self.readings = Readings(site)
         self._groups: dict[str, Group] = {}
         self._regroup()
@@ -94,24 +102,21 @@ class AlarmTracker:
         )
 
     def _changes_in_journal(self) -> list[tuple[str, int]]:
-        """Loggers whose values a new event changes, and from when."""
-        events, project = self._site.journal(), self._site.project
+        events = self._site.journal()
         self.book.update(events)
         changes = []
         for event in events[self._events_read :]:
             if event.kind == journal.RETENTION:
                 self._deleted_before = max(self._deleted_before, event.time)
-            elif event.kind in (journal.ZERO, journal.WITHDRAWAL) and event.id not in self._events_seen:
+            elif event.kind in _CHANGING_KINDS and event.id not in self._events_seen:
                 self._events_seen.add(event.id)
-                if event.kind == journal.WITHDRAWAL:
-                    changes.append((event.data["logger"], EARLIEST))
-                elif event.subject in project.sensors:
-                    changes += [(logger, event.time) for logger in project.loggers_of(event.subject)]
+                changes += _changed_by(event, self._site.project)
         self._events_read = len(events)
         return changes
 
     def _regroup(self) -> None:
         project, groups = self.readings.project, {}
+        note_sensors(self._site)
         for logger, sensor_ids in self.readings.by_logger(project.sensors).items():
             group = self._new_group(sensor_ids)
             fingerprint, checkpoints = self._saved.get("groups", {}).pop(logger, ("", []))
@@ -151,13 +156,17 @@ class AlarmTracker:
         checkpoints = [checkpoint for checkpoint in group.checkpoints if checkpoint.time < due_from]
         start = head = checkpoints[-1] if checkpoints else Checkpoint(EARLIEST, 0, {})
         episodes: dict[str, list[Episode]] = defaultdict(list)
-        for block in self.readings.stream(group.sensors + group.temperatures, start.time + 1):
+        main, apart = lanes(self.readings, self.readings.project.loggers_of(group.sensors[0])[0], start.time)
+        for block in main.stream(group.sensors + group.temperatures, start.time + 1):
             head = advance(self.readings.project, group.rules, head, block, episodes)
             checkpoints = thinned([*checkpoints, head])
             on_progress(head.time)
-        for key, state in head.states.items():
-            if state.episode and state.episode.raised is not None:
-                episodes[key].append(state.episode)
+        _add_unfinished(head, None, episodes)
+        for stretch, readings in apart:
+            own = Checkpoint(EARLIEST, 0, {})
+            for block in readings.stream(group.sensors + group.temperatures):
+                own = advance(readings.project, group.rules, own, block, episodes)
+            _add_unfinished(own, None if stretch.is_open else own.time + 1, episodes)
         if self._record(self._transitions(group, episodes, start.time, newest)):
             group.checkpoints, group.due_from = checkpoints, None
 
@@ -180,12 +189,17 @@ class AlarmTracker:
         found = {
             key: [
                 alarm_of(rules[key], episode, newest, live_from, times.now())
-                for episode in episodes[key]
+                for episode in sorted(episodes[key], key=lambda each: each.began)
                 if (episode.cleared or LATEST) > since
             ]
             for key in episodes
         }
-        return reconcile(recorded, found)
+        transitions, retracted = [], dict(self.book.retracted)
+        for transition, alarm in reconcile(recorded, found):
+            if not alarm.id and (old := returning(alarm, retracted.values())):
+                alarm = replace(alarm, id=retracted.pop(old.id).id)
+            transitions.append((transition, alarm))
+        return transitions
 
     def _record(self, transitions: list[tuple[Transition, Alarm]]) -> bool:
         """False if another worker got in first with any of them."""
@@ -194,3 +208,23 @@ class AlarmTracker:
         added = self._site.store.append([self.book.event(transition, alarm) for transition, alarm in transitions])
         self.book.update(self._site.journal())
         return added == len(transitions)
+
+
+def _add_unfinished(head: Checkpoint, cleared: int | None, episodes: dict[str, list[Episode]]) -> None:
+    for key, state in head.states.items():
+        if state.episode and state.episode.raised is not None:
+            episodes[key].append(state.episode._replace(cleared=cleared))
+
+
+def _changed_by(event: Event, project: Project) -> list[tuple[str, int]]:
+    """The loggers whose values an event changes, and from when."""
+    data = event.data
+    if event.kind == journal.WITHDRAWAL:
+        return [(data["logger"], EARLIEST)]
+    if event.kind == journal.PLACEMENT:
+        return [(event.subject, data["start"] + min(data["by"], 0))]
+    if event.kind == journal.SENSORS:
+        sensors, since = list(data["renamed"].values()), EARLIEST
+    else:
+        sensors, since = [event.subject], event.time
+    return [(logger, since) for name in sensors if name in project.sensors for logger in project.loggers_of(name)]

@@ -10,6 +10,7 @@ from typing import Self
 
 from filelock import FileLock, Timeout
 
+from shm.store.placed import PlacedStore
 from shm.store.protocol import Store
 
 RENEW_SECONDS = 2.0
@@ -29,7 +30,7 @@ class WorkerLock:
     both succeed until the next renewal, which the alarm tracker tolerates.
     """
 
-    def __init__(self, store: Store, folder: Path, clock: Callable[[], float] = time.monotonic) -> None:
+    def __init__(self, store: Store | PlacedStore, folder: Path, clock: Callable[[], float] = time.monotonic) -> None:
         self._store, self._folder, self._clock = store, folder, clock
         self._file = FileLock(folder / "worker.lock", timeout=0, thread_local=False)
         self._lease: list[str] | None = None  # Our name, and a word that changes at each renewal.

@@ -34,7 +34,7 @@ class Backup:
 
 def back_up(site: Site, target: Path, on_progress: Callable[[float], None] = lambda share: None) -> Backup:
     """Works while the service runs. `target` appears only once it is whole and has been read back."""
-    if not (site.store.holdings() or site.journal()):
+    if not (site.store.tracks.holdings() or site.journal()):
         raise InputError(f"There is nothing to back up in {site.file.folder}. Check --data.")
     if target.exists():
         _refuse_to_replace_another_file(target, site.project.id)
@@ -94,10 +94,10 @@ def is_sound(store: Path) -> bool:
 
 
 def _take_snapshot(site: Site, snapshot: Path, on_progress: Callable[[float], None]) -> None:
-    if not isinstance(site.store, SqliteStore):
+    if not isinstance(site.store.tracks, SqliteStore):
         with closing(SqliteStore(snapshot)) as copy:
             copy_store(
-                site.store, copy, [f"notifications.{route}" for route in site.project.notifications], on_progress
+                site.store.tracks, copy, [f"notifications.{route}" for route in site.project.notifications], on_progress
             )
         return
     own = site.file.folder / FILE_NAME

@@ -13,7 +13,7 @@ from shm.errors import InputError
 from shm.project.file import ProjectFile
 from shm.project.store import parse_store_url
 from shm.site.alarms.handling import catch_up
-from shm.site.intake import take_in
+from shm.site.intake import store_as_dated
 from shm.site.keeping.backup import Backup, is_sound, unpack_store
 from shm.site.site import Site
 from shm.store.copying import stored_blocks
@@ -66,10 +66,11 @@ def _add(source: Store, site: Site, on_progress: Callable[[float], None]) -> Add
     events, _ = source.events()
     of_alarms = (ALARM, ACKNOWLEDGEMENT, SHELVING)
     added = site.store.append([event for event in events if event.kind not in of_alarms])
-    known, rows, conflicts = {holding.origin for holding in site.store.holdings()}, 0, 0
+    known, rows, conflicts = {holding.origin for holding in site.store.tracks.holdings()}, 0, 0
     for holding, is_withdrawn, block in stored_blocks(source, on_progress):
         if not is_withdrawn:
-            written = take_in(site, holding.logger, block, RESTORED if holding.origin == LIVE else holding.origin)
+            origin = RESTORED if holding.origin == LIVE else holding.origin
+            written = store_as_dated(site, holding.logger, block, origin)
             rows, conflicts = rows + written.added, conflicts + len(written.conflicts)
         elif holding.origin not in known:
             site.store.write(holding.logger, block, holding.origin)

@@ -23,7 +23,10 @@ class Documents:
         statement = f'SELECT "text" FROM "state" WHERE {condition(self._tags(name))} AND {period(0, _MOST_PIECES)}'
         text = "".join(piece for _, piece in self._server.rows(statement))
         # Pieces of a longer predecessor may follow the document's end.
-        return json.JSONDecoder().raw_decode(text)[0] if text else None
+        try:
+            return json.JSONDecoder().raw_decode(text)[0]
+        except ValueError:  # There is none, or it took several requests and is not whole. Such long ones are caches.
+            return None
 
     def _tags(self, name: str) -> dict[str, str]:
         return {"project": self._project, "name": name}

@@ -64,11 +64,11 @@ class Envelopes:
         self._documents.put(_STATE, state | {"cursor": cursor})
         return cursor
 
-    def forget_before(self, time: int) -> None:
+    def forget_before(self, logger: str, time: int) -> None:
         state = self._state()
-        for covers in state["covers"].values():
-            for level, periods in covers.items():
-                covers[level] = inside(periods, time + -time % WIDTHS[int(level)], LATEST)
+        covers = state["covers"].get(logger, {})
+        for level, periods in covers.items():
+            covers[level] = inside(periods, time + -time % WIDTHS[int(level)], LATEST)
         self._documents.put(_STATE, state)
 
     def _state(self) -> dict[str, Any]:

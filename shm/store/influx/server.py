@@ -15,11 +15,16 @@ from shm.errors import InputError, StoreUnavailableError
 from shm.project.store import InfluxUrl
 
 _TIMEOUTS_MS = (5_000, 120_000)  # To connect, and to answer.
-_NEVER_ACCEPTED = (400, 413, 422)
+_NEVER_ACCEPTED = (400, 422)
+_TOO_LARGE = 413
 _KEEP_FOR_EVER = "Let the database keep its data for ever, and use the project's [retention] to delete old readings."
 
 
 class NoDatabaseError(StoreUnavailableError):
+    pass
+
+
+class _TooLargeError(StoreUnavailableError):
     pass
 
 
@@ -50,11 +55,12 @@ class Series(NamedTuple):
 
 
 class Server:
-    """Nothing is batched or retried here: a call that returns has been answered."""
+    """Nothing is batched here: a call that returns has been answered."""
 
     def __init__(self, url: InfluxUrl, login: Login) -> None:
         self.name = f"InfluxDB at {url.server}"
         self._database, self._headers = url.database, login.headers
+        self._largest_request: int | None = None
         if login.ca_file:
             try:
                 ssl.create_default_context(cafile=login.ca_file)
@@ -63,7 +69,16 @@ class Server:
         self._client = InfluxDBClient(url.server, timeout=_TIMEOUTS_MS, ssl_ca_cert=login.ca_file)
 
     def write(self, lines: bytes) -> None:
-        self._call("POST", "/write", {}, lines)
+        """In smaller requests once the server, or a proxy before it, has called one too large."""
+        while lines:
+            end = len(lines) if self._largest_request is None else _end_of_lines(lines, self._largest_request)
+            try:
+                self._call("POST", "/write", {}, lines[:end])
+                lines = lines[end:]
+            except _TooLargeError:
+                if lines.count(b"\n", 0, end) <= 1:
+                    raise
+                self._largest_request = end // 2
 
     def query(self, statement: str, method: str = "GET") -> list[Series]:
         """A statement that changes anything needs POST."""
@@ -113,6 +128,10 @@ class Server:
             return bytes(response.data)
         except ApiException as error:
             words = _words_of(error)
+            if error.status == _TOO_LARGE:
+                raise _TooLargeError(
+                    f"{self.name}, or a proxy before it, finds a request too large. Let it take 1 MB at least."
+                ) from None
             if path == "/write" and error.status in _NEVER_ACCEPTED:
                 mend = _KEEP_FOR_EVER if "retention" in words else "Give shm a database that nothing else writes to."
                 raise InputError(f"{self.name} refuses a write: {words}. {mend}") from None
@@ -132,6 +151,11 @@ class Server:
         if status == 0:
             return StoreUnavailableError(f"{self.name} cannot be reached. Check its certificate and ca_file.")
         return StoreUnavailableError(f"{self.name} answers: {words}. Check the URL, and the server's log and disk.")
+
+
+def _end_of_lines(lines: bytes, most: int) -> int:
+    """Where the whole lines end that fit in `most` bytes, or else the first one."""
+    return lines.rfind(b"\n", 0, most) + 1 or lines.find(b"\n") + 1 or len(lines)
 
 
 def _words_of(error: ApiException) -> str:

@@ -24,7 +24,7 @@ from shm.store.protocol import LIVE, Arrival, Aside, Holding, Written
 from shm.store.sifting import sift
 from shm.times import EARLIEST, LATEST
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2  # As format 1, whose readers would miss the rows that `shm.store.placement` places.
 ARRIVALS_KEPT = 20_000  # Deleting is costly, so it is done seldom.
 _BUSY_SECONDS = 60
 
@@ -47,7 +47,7 @@ class InfluxStore:
         self._is_checked = False
         self._memory = threading.RLock()
 
-    def write(self, logger: str, block: Block, origin: str = LIVE) -> Written:
+    def write(self, logger: str, block: Block, origin: str = LIVE, state: tuple[str, Any] | None = None) -> Written:
         if not len(block):
             return Written(0, block)
         with self._alone("readings"):
@@ -60,6 +60,8 @@ class InfluxStore:
                 if origin != LIVE:  # An import that is cut off may never be repeated.
                     self._arrivals.add([("arrival", arrival | {"rows": 0})])
                 self._all_rows(logger).write(new, origin)
+                if state:
+                    self._documents.put(*state)
             self._arrivals.add([("arrival", arrival | {"rows": len(new)})])
         return Written(len(new), conflicts)
 
@@ -72,9 +74,9 @@ class InfluxStore:
     def holdings(self) -> list[Holding]:
         return list(self._fresh_catalogue().holdings.values())
 
-    def extent(self, logger: str) -> tuple[int, int] | None:
+    def extent(self, logger: str, start: int = EARLIEST, end: int = LATEST) -> tuple[int, int] | None:
         rows = self._rows(logger)
-        first, last = rows.first_time(), rows.last_time()
+        first, last = rows.first_time(start, end), rows.last_time(end)
         return None if first is None or last is None else (first, last)
 
     def read(
@@ -95,11 +97,11 @@ class InfluxStore:
     def envelope(self, logger: str, channels: Sequence[str], start: int, end: int, width: int) -> Block:
         return self._envelopes.chart(self._rows(logger), list(dict.fromkeys(channels)), start, end, width)
 
-    def delete_before(self, time: int) -> None:
+    def delete_before(self, logger: str, time: int) -> None:
         self._check()
-        self._envelopes.forget_before(time)
+        self._envelopes.forget_before(logger, time)
         for measurement in ("envelopes", "readings"):
-            where = f"{condition({'project': self._project})} AND {period(EARLIEST, time - 1)}"
+            where = f"{condition({'project': self._project, 'logger': logger})} AND {period(EARLIEST, time - 1)}"
             self._server.query(f'DELETE FROM "{measurement}" WHERE {where}', "POST")
 
     def arrivals(self, cursor: int = 0) -> tuple[list[Arrival], int]:
@@ -163,7 +165,7 @@ class InfluxStore:
             with suppress(StoreUnavailableError):
                 self._server.create_database()
             found = self._documents.get("influx-format")
-        if found is None:
+        if found is None or found < FORMAT_VERSION:
             self._documents.put("influx-format", FORMAT_VERSION)
         elif found > FORMAT_VERSION:
             raise InputError(

@@ -1,6 +1,6 @@
 """The tables of the embedded store. A change here needs a new version and a tested migration."""
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2  # The tables of format 1, whose readers would miss the rows that `shm.store.placement` places.
 
 SCHEMA = """
 CREATE TABLE channels (

@@ -61,6 +61,19 @@ class Segments:
         parts = self._load([segment for segment, _, _ in found], channels, start, end)
         return joint_envelope([Block.empty(channels), *parts], width)
 
+    def extent(self, start: int, end: int) -> tuple[int, int] | None:
+        readings = f"FROM segments WHERE logger = ?1 AND level = 0 AND {NOT_WITHDRAWN}"
+        ends = self._sql.execute(
+            f"SELECT (SELECT min(first) {readings} AND first BETWEEN ?2 AND ?3), "
+            f"(SELECT max(last) {readings} AND last BETWEEN ?2 AND ?3)",
+            (self._logger, start, end),
+        ).fetchone()
+        found = [time for time in ends if time is not None]
+        for cut in {start, end} - {EARLIEST, LATEST}:
+            for block in self._load([segment for segment, _, _ in self._overlapping(0, cut, cut)], [], start, end):
+                found += block.time[[0, -1]].tolist() if len(block) else []
+        return (min(found), max(found)) if found else None
+
     def last_time(self, channel: str, end: int) -> int | None:
         newest = None
         for segment, last in self._sql.execute(

@@ -1,6 +1,7 @@
 """The store protocol on SQLite."""
 
 import json
+import sqlite3
 from collections.abc import Iterator, Sequence
 from dataclasses import astuple
 from pathlib import Path
@@ -24,7 +25,7 @@ class SqliteStore:
     def __init__(self, path: Path) -> None:
         self._database = Database(path, SCHEMA, FORMAT_VERSION)
 
-    def write(self, logger: str, block: Block, origin: str = LIVE) -> Written:
+    def write(self, logger: str, block: Block, origin: str = LIVE, state: tuple[str, Any] | None = None) -> Written:
         if not len(block):
             return Written(0, block)
         with self._database.writing() as sql:
@@ -34,6 +35,8 @@ class SqliteStore:
                 segments.add(new, origin)
                 arrival = (logger, int(new.time[0]), int(new.time[-1]), origin)
                 sql.execute("INSERT INTO arrivals VALUES (NULL, ?, ?, ?, ?)", arrival)
+                if state:
+                    _put_state(sql, *state)
         return Written(len(new), conflicts)
 
     def loggers(self) -> list[str]:
@@ -52,10 +55,9 @@ class SqliteStore:
             units.setdefault((logger, origin), {})[name] = unit
         return [Holding(*key, each) for key, each in units.items()]
 
-    def extent(self, logger: str) -> tuple[int, int] | None:
-        readings = f"FROM segments WHERE logger = ?1 AND level = 0 AND {NOT_WITHDRAWN}"
-        ((first, last),) = self._rows(f"SELECT (SELECT min(first) {readings}), (SELECT max(last) {readings})", logger)
-        return None if first is None else (first, last)
+    def extent(self, logger: str, start: int = EARLIEST, end: int = LATEST) -> tuple[int, int] | None:
+        with self._database.reading() as sql:
+            return Segments(sql, logger).extent(start, end)
 
     def read(
         self, logger: str, channels: Sequence[str], start: int = EARLIEST, end: int = LATEST, origin: str | None = None
@@ -77,9 +79,9 @@ class SqliteStore:
         with self._database.reading() as sql:
             return Segments(sql, logger).envelope(channels, start, end, width)
 
-    def delete_before(self, time: int) -> None:
+    def delete_before(self, logger: str, time: int) -> None:
         with self._database.writing() as sql:
-            sql.execute("DELETE FROM segments WHERE last < ?", (time,))
+            sql.execute("DELETE FROM segments WHERE logger = ? AND last < ?", (logger, time))
 
     def arrivals(self, cursor: int = 0) -> tuple[list[Arrival], int]:
         rows = self._rows("SELECT * FROM arrivals WHERE position > ? ORDER BY position", cursor)
@@ -117,7 +119,7 @@ class SqliteStore:
 
     def put_state(self, key: str, state: Any) -> None:
         with self._database.writing() as sql:
-            sql.execute("INSERT OR REPLACE INTO state VALUES (?, ?)", (key, json.dumps(state)))
+            _put_state(sql, key, state)
 
     def get_state(self, key: str) -> Any:
         rows = self._rows("SELECT document FROM state WHERE key = ?", key)
@@ -129,3 +131,7 @@ class SqliteStore:
     def _rows(self, query: str, *parameters: object) -> list[Any]:
         with self._database.reading() as sql:
             return sql.execute(query, parameters).fetchall()
+
+
+def _put_state(sql: sqlite3.Connection, key: str, state: Any) -> None:
+    sql.execute("INSERT OR REPLACE INTO state VALUES (?, ?)", (key, json.dumps(state)))

@@ -1,0 +1,47 @@
+"""What an engineer can say of a logger's rows: when they were really taken, or that they do not count."""
+
+from collections.abc import Sequence
+
+from shm import times
+from shm.errors import InputError, suggest
+from shm.site.clocks.stretches import alone, move, stretch_id
+from shm.site.site import Site, author_or_login
+from shm.store.placement import Stretch
+from shm.times import CLOCK_TOLERANCE
+
+
+def listed_stretches(site: Site) -> dict[str, Stretch]:
+    """By id, all that do not simply stand as they were dated."""
+    site.journal()
+    every = (each for logger in site.project.loggers for each in site.store.stretches(logger))
+    return {stretch_id(each): each for each in every if not each.is_as_dated and site.store.bounded(each)}
+
+
+def find_stretch(site: Site, wanted: str) -> Stretch:
+    stretches = listed_stretches(site)
+    if wanted not in stretches:
+        raise InputError(f'There is no stretch "{wanted}". {suggest(wanted, stretches) if stretches else ""}'.strip())
+    return stretches[wanted]
+
+
+def stretches_between(site: Site, logger: str, start: int, end: int) -> list[Stretch]:
+    """The rows that show in a period. Rows that come later are no part of them."""
+    counting = (each.within(start, end) for each in site.store.stretches(logger) if each.standing != "withdrawn")
+    if not (found := [rows for part in counting if part and (rows := site.store.bounded(part))]):
+        raise InputError(f'"{logger}" has no rows in this period. Give the times as "shm export" shows them.')
+    return found
+
+
+def correct(site: Site, stretches: Sequence[Stretch], by: int | None, reason: str, author: str | None) -> None:
+    """Shifts the stretches `by` so much and has them believed, or with None withdraws them."""
+    if not reason.strip():
+        raise InputError("A correction needs a reason for the journal. Give it with --reason.")
+    rows = [site.store.bounded(each) or each for each in stretches]
+    if by and by > 0 and max(each.end for each in rows) + by > times.now() + CLOCK_TOLERANCE:
+        raise InputError("That would put rows into the future. Check the shift's sign and unit.")
+    if by and min(each.start for each in rows) + by < 0:
+        raise InputError("That would put rows before 1970. Check the shift's unit.")
+    with alone(site):
+        # The one in front first, so that no alarm is moved twice.
+        for stretch in sorted(stretches, key=lambda each: each.start, reverse=(by or 0) > 0):
+            move(site, stretch, by or 0, "withdrawn" if by is None else "believed", author_or_login(author), reason)

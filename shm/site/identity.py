@@ -1,0 +1,33 @@
+"""Writes down which sensor is which. The rules are in `shm.analysis.identity`."""
+
+from dataclasses import asdict, replace
+
+from shm import journal
+from shm.analysis.alarms.book import WORKER
+from shm.analysis.identity import Roster
+from shm.errors import InputError, suggest
+from shm.site.site import Site
+
+
+def note_sensors(site: Site) -> None:
+    """Whoever writes something down under a sensor's name calls this first."""
+    roster = Roster(site.journal())
+    if (note := roster.now(site.project)).sources != roster.noted.sources:
+        site.record(journal.SENSORS, "", asdict(note), WORKER)
+
+
+def rename(site: Site, new: str, old: str | None, author: str | None) -> None:
+    """`new` takes the zeros and alarms of `old`, or with None keeps its own. Two that both exist change places."""
+    site.project.sensor(new)
+    note_sensors(site)
+    roster = Roster(site.journal())
+    if old is not None and (old not in roster.known or old == new):
+        raise InputError(f'There was no other sensor "{old}". {suggest(old, set(roster.known) - {new})}')
+    renamed = {} if old is None else {old: new, new: old} if old in site.project.sensors else {old: new}
+    doubts = {
+        name: left
+        for name, olds in roster.noted.doubts.items()
+        if name not in (new, old) and (left := [each for each in olds if each != old])
+    }
+    note = replace(roster.noted, renamed=renamed, doubts=doubts, settled=[new])
+    site.record(journal.SENSORS, "", asdict(note), author)

@@ -1,0 +1,117 @@
+"""Messages from MQTT: each is stored or set aside, and only then gets its receipt."""
+
+import logging
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+from shm.errors import InputError, suggest
+from shm.readings import wire
+from shm.readings.block import concatenate
+from shm.readings.device_json import MAX_MESSAGE_VALUES
+from shm.site.intake import set_aside, take_in_message
+from shm.site.site import Site
+from shm.times import CLOCK_TOLERANCE
+
+log = logging.getLogger(__name__)
+
+RETRY = "retry"  # Subject: the id of a message that was set aside, and has been stored since.
+
+
+class Envelope(NamedTuple):
+    payload: bytes
+    arrived: int
+    is_retained: bool = False  # The broker kept it from some earlier time, so its arrival dates nothing.
+
+
+class _Opened(NamedTuple):
+    envelope: Envelope
+    message: wire.Message
+
+
+def store_messages(site: Site, logger: str, envelopes: Sequence[Envelope]) -> list[bytes]:
+    """Returns the receipts. After an `OSError` none is due, and the call can be repeated."""
+    receipts, opened = [], []
+    for envelope in envelopes:
+        try:
+            opened.append(_Opened(envelope, _decoded(site, logger, envelope)))
+        except wire.BadMessageError as error:
+            if not envelope.is_retained:  # It was answered when it was new.
+                receipts.append(_refuse(site, logger, envelope, error))
+    for batch in _batches(opened):
+        receipts += _store(site, logger, batch)
+    return receipts
+
+
+def stored_since(site: Site) -> set[str]:
+    return {event.subject for event in site.journal() if event.kind == RETRY}
+
+
+def retry(site: Site, aside_id: str | None, author: str | None) -> dict[str, str]:
+    """Stores one refused message, or all, once the cause is mended. For each: why it is still refused, or ""."""
+    done, refusals = stored_since(site), {}
+    asides = reversed(site.store.asides(site.store.count_asides()))
+    refused = {each.id: each for each in asides if each.kind == "refused" and each.id not in done}
+    if aside_id is not None and aside_id not in refused:
+        raise InputError(f'No refused message waits as "{aside_id}". "shm aside PROJECT" lists them.')
+    for aside in [refused[aside_id]] if aside_id else refused.values():
+        try:
+            message = _decoded(site, aside.logger, Envelope(aside.payload, aside.time))
+            take_in_message(site, aside.logger, message, aside.time, is_late=True)
+        except InputError as error:
+            refusals[aside.id] = str(error)
+        else:
+            site.record(RETRY, aside.id, {}, author)
+            refusals[aside.id] = ""
+    return refusals
+
+
+def _decoded(site: Site, logger: str, envelope: Envelope) -> wire.Message:
+    project, arrived = site.project, None if envelope.is_retained else envelope.arrived
+    if logger not in project.loggers:
+        reason = f'The project has no logger "{logger[:80]}". {suggest(logger[:80], project.loggers)}'
+        raise wire.BadMessageError(wire.decode(envelope.payload, project.zone, arrived).id, reason)
+    return wire.decode(envelope.payload, project.logger_zone(logger), arrived)
+
+
+def _store(site: Site, logger: str, batch: list[_Opened]) -> list[bytes]:
+    envelope, last = batch[-1]
+    try:
+        whole = replace(last, block=concatenate([each.message.block for each in batch]))
+        take_in_message(site, logger, whole, envelope.arrived, is_late=envelope.is_retained)
+    except OSError:
+        raise
+    except Exception as error:  # A message that the store chokes on must not block the others.
+        if len(batch) > 1:
+            return [receipt for each in batch for receipt in _store(site, logger, [each])]
+        return [_refuse(site, logger, envelope, wire.BadMessageError(last.id, f"The store cannot take it: {error}"))]
+    return [wire.receipt(each.message.id) for each in batch]
+
+
+def _refuse(site: Site, logger: str, envelope: Envelope, error: wire.BadMessageError) -> bytes:
+    log.warning("%s/%s: a message was set aside. %s", site.project.id, logger, error)
+    set_aside(site, "refused", logger, str(error), envelope.payload)
+    return wire.receipt(error.id, str(error))
+
+
+def _batches(opened: list[_Opened]) -> Iterator[list[_Opened]]:
+    """Messages that follow on from each other share one write, and so one wait for the disk."""
+    batch: list[_Opened] = []
+    values = 0
+    for each in opened:
+        if batch and not (_follows(batch[-1].message, each.message) and values < MAX_MESSAGE_VALUES):
+            yield batch
+            batch, values = [], 0
+        batch.append(each)
+        values += len(each.message.block) * len(each.message.block.values)
+    if batch:
+        yield batch
+
+
+def _follows(before: wire.Message, message: wire.Message) -> bool:
+    if not (before.block and message.block) or before.second_pass is not None or message.second_pass is not None:
+        return False
+    # After a gap the clock may have leapt, or a backlog given way to live rows. Each must be judged by itself.
+    step = int(message.block.time[0] - before.block.time[-1])
+    is_in_order = (before.seen or 0) <= (message.seen or 0)
+    return 0 < step <= CLOCK_TOLERANCE and is_in_order and before.block.units == message.block.units

@@ -1,0 +1,100 @@
+"""Each sensor's present reading and its age. They rest on what arrived last, and when."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from shm import times
+from shm.site.clocks.heard import Heard
+from shm.site.readings import Reading, Readings
+from shm.store.placement import logger_of
+from shm.store.protocol import LIVE
+from shm.times import CLOCK_TOLERANCE, DAY, HOUR, MINUTE, SECOND
+
+_SHORTEST_SILENCE = 30 * SECOND
+_MISSED_READINGS = 3
+
+
+@dataclass(frozen=True)
+class Present:
+    shown: Reading  # The last to arrive.
+    other: Reading | None  # The newest by its time, if that is another. It must be within the limits too.
+    silence: int  # Since the last reading arrived.
+    age: int  # That, or since the newest was taken if this is longer: an old file that is read now is not fresh.
+    is_doubtful: bool  # It came with a time that cannot be believed.
+
+
+def present_readings(readings: Readings, now: int) -> dict[str, Present]:
+    """Of the sensors that have any."""
+    found = {}
+    for logger, sensors in readings.by_logger(readings.project.sensors).items():
+        # A row dated in the future, of which no arrival is known, must not stand in for the present one.
+        last = readings.store.last_times(logger, readings.channels_of(logger, sensors), now + CLOCK_TOLERANCE)
+        arrived = _last_to_arrive(readings, logger, sensors)
+        # Mostly the last row to arrive is the newest too, and need not be read twice.
+        is_same = (
+            len(arrived) == len(sensors) and len({*last.values(), *(each[0].time for each in arrived.values())}) == 1
+        )
+        newest = {} if is_same else readings.values_at(logger, sensors, last)
+        for name, reading in newest.items():
+            age = max(now - reading.time, 0)
+            is_ahead = name not in arrived and (readings.extent([name]) or (now, now))[1] > now + CLOCK_TOLERANCE
+            found[name] = Present(reading, None, age, age, is_doubtful=is_ahead)
+        for name, (shown, arrival, is_doubtful) in arrived.items():
+            other = newest.get(name, shown)
+            if other.time <= max(arrival + CLOCK_TOLERANCE, shown.time):  # Or it was restored, and came later.
+                silence = abs(now - arrival)  # Our own clock may have been set back since.
+                age = max(silence, now - max(shown.time, other.time))
+                found[name] = Present(shown, None if other == shown else other, silence, age, is_doubtful)
+    return found
+
+
+def _last_to_arrive(readings: Readings, logger: str, sensors: list[str]) -> dict[str, tuple[Reading, int, bool]]:
+    """Each sensor's reading, when it arrived, and whether its time is doubtful."""
+    rows = (Heard.load(readings.store, logger) or Heard()).rows
+    places = {
+        channel: each for channel, row in rows.items() if (each := readings.store.stretch_at(row.track, row.time))
+    }
+    # Other stretches may have a row at the same instant.
+    view = readings.showing(logger, list(set(places.values())))
+    shown_at = {channel: rows[channel].time + stretch.shift for channel, stretch in places.items()}
+    found = {}
+    for name, reading in view.values_at(logger, sensors, shown_at).items():
+        channels = readings.channels_of(logger, [name])
+        is_doubtful = any(places[channel].standing == "doubtful" for channel in channels)
+        found[name] = reading, min(rows[channel].arrived for channel in channels), is_doubtful
+    return found
+
+
+def logger_lag(readings: Readings, logger: str) -> int | None:
+    """The age of the logger's freshest channel. None if it has had no reading."""
+    store, now = readings.store, times.now()
+    taken = store.last_times(logger, list(readings.channels[logger]), now + CLOCK_TOLERANCE).values()
+    rows = (Heard.load(store, logger) or Heard()).rows.values()
+    ages = [now - max(each) for each in (taken, [row.arrived for row in rows]) if each]
+    return max(0, *ages) if ages else None
+
+
+def allowed_silence(readings: Readings, logger: str) -> int:
+    """The logger's `no_data_after`, or else three of its usual intervals and at least 30 s."""
+    if seconds := readings.project.loggers[logger].no_data_after:
+        return int(seconds * SECOND)
+    for span in (MINUTE, HOUR, DAY, 100 * DAY):
+        steps = np.diff(readings.last_row_times(logger, span, times.now() + CLOCK_TOLERANCE))
+        # Rows that share a timestamp are one reading of the clock.
+        steps = steps[steps > SECOND // 1000][-9:]
+        if len(steps) >= _MISSED_READINGS:
+            return max(_SHORTEST_SILENCE, _MISSED_READINGS * int(np.median(steps)))
+    return _SHORTEST_SILENCE
+
+
+def is_expected_to_deliver(readings: Readings, logger: str) -> bool:
+    """Dials that are read by eye are not, nor is a recording that has only ever been imported."""
+    settings = readings.project.loggers[logger]
+    source: str = settings.source
+    if source == "manual":
+        return False
+    if source != "file" or settings.no_data_after:
+        return True
+    origins = {each.origin for each in readings.store.tracks.holdings() if logger_of(each.logger) == logger}
+    return LIVE in origins or not origins

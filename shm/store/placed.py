@@ -1,0 +1,129 @@
+"""A store as everything above it sees it: one history for each logger, with every stretch in its place."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from typing import Self
+
+from shm import journal
+from shm.journal import Event
+from shm.readings.block import Block, abreast, concatenate, keep_every_row
+from shm.readings.envelope import joint_envelope
+from shm.store.placement import Placement, Stretch, logger_of
+from shm.store.protocol import Arrival, Store
+from shm.times import EARLIEST, LATEST
+
+
+class PlacedStore:
+    """Its methods are those of `Store`. The stretches are as they were at the last call of `journal`."""
+
+    def __init__(self, tracks: Store) -> None:
+        self.tracks = tracks  # The rows under their loggers' own times.
+        self._placement = Placement()
+        self._events: list[Event] = []
+        self._event_ids: set[str] = set()
+        self._cursor: int | None = None
+        self.is_shared, self.close, self.write = tracks.is_shared, tracks.close, tracks.write
+        self.append, self.events, self.forget_arrivals = tracks.append, tracks.events, tracks.forget_arrivals
+        self.put_aside, self.asides, self.count_asides = tracks.put_aside, tracks.asides, tracks.count_asides
+        self.put_state, self.get_state = tracks.put_state, tracks.get_state
+
+    def journal(self) -> list[Event]:
+        events, self._cursor = self.tracks.events(self._cursor or 0)
+        for event in events:
+            if event.id not in self._event_ids:
+                self._event_ids.add(event.id)
+                self._events.append(event)
+                if event.kind == journal.PLACEMENT:
+                    self._placement.take(event)
+        return self._events
+
+    def stretches(self, logger: str) -> list[Stretch]:
+        if self._cursor is None:
+            self.journal()
+        return self._placement.of(logger)
+
+    def bounded(self, stretch: Stretch) -> Stretch | None:
+        """The stretch from its first row to its last. None if it has none."""
+        extent = self.tracks.extent(stretch.track, stretch.first, stretch.last)
+        return extent and stretch._replace(first=extent[0], last=extent[1])
+
+    def stretch_at(self, track: str, time: int) -> Stretch | None:
+        """The one that holds a stored row, if that counts."""
+        own = (each for each in self._counting(logger_of(track)) if each.track == track)
+        return next((each for each in own if each.first <= time <= each.last), None)
+
+    def showing(self, logger: str, stretches: Sequence[Stretch]) -> Self:
+        """A view in which the logger has no other stretches."""
+        view = type(self)(self.tracks)
+        view._cursor, view._placement = self._cursor, self._placement.only(logger, stretches)
+        return view
+
+    def loggers(self) -> list[str]:
+        return list(dict.fromkeys(map(logger_of, self.tracks.loggers())))
+
+    def channels(self, logger: str) -> dict[str, str]:
+        if all(stretch.track == logger for stretch in self.stretches(logger)):
+            return self.tracks.channels(logger)
+        withdrawn = {event.subject for event in self._events if event.kind == journal.WITHDRAWAL}
+        units: dict[str, str] = {}
+        for holding in self.tracks.holdings():
+            if logger_of(holding.logger) == logger and holding.origin not in withdrawn:
+                units |= {name: units.get(name) or unit for name, unit in holding.units.items()}
+        return units
+
+    def extent(self, logger: str) -> tuple[int, int] | None:
+        first, last = LATEST, EARLIEST
+        # The widest first, so that those within them need no look.
+        for stretch in sorted(self._counting(logger), key=lambda each: each.first - each.last):
+            if not first <= stretch.start <= stretch.end <= last and (rows := self.bounded(stretch)):
+                first, last = min(first, rows.start), max(last, rows.end)
+        return (first, last) if first <= last else None
+
+    def read(self, logger: str, channels: Sequence[str], start: int = EARLIEST, end: int = LATEST) -> Iterator[Block]:
+        streams = [self.rows_of(each, channels) for each in self._counting(logger, start, end)]
+        if len(streams) == 1:
+            return streams[0]
+        return (keep_every_row(concatenate(parts)) for parts in abreast(streams))
+
+    def rows_of(self, stretch: Stretch, channels: Sequence[str]) -> Iterator[Block]:
+        for block in self.tracks.read(stretch.track, channels, stretch.first, stretch.last):
+            yield block.shifted(stretch.shift)
+
+    def last_times(self, logger: str, channels: Sequence[str], end: int = LATEST) -> dict[str, int]:
+        found: dict[str, int] = {}
+        for stretch in sorted(self._counting(logger, EARLIEST, end), key=lambda each: -each.end):
+            if wanted := [name for name in channels if found.get(name, EARLIEST) < stretch.end]:
+                for name, time in self.tracks.last_times(stretch.track, wanted, stretch.last).items():
+                    if time >= stretch.first:
+                        found[name] = max(found.get(name, EARLIEST), time + stretch.shift)
+        return found
+
+    def envelope(self, logger: str, channels: Sequence[str], start: int, end: int, width: int) -> Block:
+        parts = [
+            self.tracks.envelope(each.track, channels, each.first, each.last, width).shifted(each.shift)
+            for each in self._counting(logger, start, end)
+        ]
+        return parts[0] if len(parts) == 1 else joint_envelope([Block.empty(channels), *parts], width)
+
+    def delete_before(self, logger: str, time: int) -> None:
+        stretches = self.stretches(logger)
+        for track in {each.track for each in stretches}:
+            kept = [part.first for each in stretches if each.track == track and (part := each.within(time, LATEST))]
+            self.tracks.delete_before(track, min(kept, default=LATEST))
+
+    def arrivals(self, cursor: int = 0) -> tuple[list[Arrival], int]:
+        arrivals, cursor = self.tracks.arrivals(cursor)
+        if any(arrival.logger != logger_of(arrival.logger) for arrival in arrivals):
+            self.journal()  # A track is in the journal before its first row is stored.
+        placed = []
+        for arrival in arrivals:
+            logger = logger_of(arrival.logger)
+            for each in self._counting(logger):
+                part = each.within(arrival.first + each.shift, arrival.last + each.shift)
+                if part and each.track == arrival.logger:
+                    placed.append(replace(arrival, logger=logger, first=part.start, last=part.end))
+        return placed, cursor
+
+    def _counting(self, logger: str, start: int | None = None, end: int = LATEST) -> list[Stretch]:
+        counting = [each for each in self.stretches(logger) if each.standing != "withdrawn"]
+        return counting if start is None else [part for each in counting if (part := each.within(start, end))]
