@@ -12,6 +12,7 @@ from filelock import FileLock, Timeout
 from edge.outbox import Outbox
 from edge.publisher import Publisher
 from edge.reader import Reader
+from edge.sources.opening import UNCOLLECTED
 from shm import times
 from shm.errors import InputError
 from shm.lifetime import still_working
@@ -89,7 +90,7 @@ class Collector:
         wanted = {
             name: (settings, project.logger_zone(name))
             for name, settings in project.loggers.items()
-            if settings.source != "mqtt" and (not self._only or name in self._only)
+            if settings.source not in UNCOLLECTED and (not self._only or name in self._only)
         }
         for name, reader in list(self._readers.items()):
             if wanted.get(name) != (reader.settings, reader.zone):

@@ -15,6 +15,7 @@ from rich.text import Text
 
 from edge.reader import Reader
 from edge.sources.base import Position
+from edge.sources.opening import UNCOLLECTED
 from shm import times
 from shm.analysis.calibration import calibrate, wire
 from shm.errors import InputError
@@ -91,7 +92,7 @@ class Watcher:
         wanted = {
             name: (settings, project.logger_zone(name))
             for name, settings in project.loggers.items()
-            if settings.source != "mqtt" and (not self._only or name in self._only)
+            if settings.source not in UNCOLLECTED and (not self._only or name in self._only)
         }
         for name, (reader, _) in list(self._feeds.items()):
             if wanted.get(name) != (reader.settings, reader.zone):

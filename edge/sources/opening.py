@@ -6,6 +6,8 @@ from edge.sources.base import Position, Source
 from shm.errors import InputError
 from shm.project.loggers import Logger
 
+UNCOLLECTED = ("mqtt", "manual")
+
 
 def open_source(settings: Logger, zone: tzinfo, position: Position) -> Source:
     """Each source is imported only here, so that a collector loads no more than it uses."""
@@ -34,5 +36,5 @@ def open_source(settings: Logger, zone: tzinfo, position: Position) -> Source:
             from edge.sources.simulator import SimulatorSource
 
             return SimulatorSource(settings, zone, position)
-        case "mqtt":
-            raise InputError("This logger sends its readings to the broker itself, so there is nothing to collect.")
+        case "mqtt" | "manual":
+            raise InputError("This logger sends its readings itself or is read by eye, so there is nothing to collect.")

@@ -37,7 +37,9 @@ def monitoring_document(site: Site, language: Language, start: int, end: int) ->
     start, end = _period(site, readings, start, end)
     catch_up(site)
     alarms = [each for each in list_alarms(site) if each.raised <= end and (each.cleared or LATEST) >= start]
-    exclusions = [each for each in exclusions_in(site.journal()) if each.start <= end and each.end >= start]
+    exclusions = [
+        each for each in exclusions_in(site.journal_as_named_now()) if each.start <= end and each.end >= start
+    ]
     watched = coverages(readings, exclusions, start, end)
     structural = [name for name in sensors if project.sensors[name].kind != "temperature"]
     trends = {name: trend_of(site, name, start, end) for name in structural if watched[name].count}

@@ -91,10 +91,9 @@ def allowed_silence(readings: Readings, logger: str) -> int:
 def is_expected_to_deliver(readings: Readings, logger: str) -> bool:
     """Dials that are read by eye are not, nor is a recording that has only ever been imported."""
     settings = readings.project.loggers[logger]
-    source: str = settings.source
-    if source == "manual":
+    if settings.source == "manual":
         return False
-    if source != "file" or settings.no_data_after:
+    if settings.source != "file" or settings.no_data_after:
         return True
     origins = {each.origin for each in readings.store.tracks.holdings() if logger_of(each.logger) == logger}
     return LIVE in origins or not origins

@@ -8,7 +8,6 @@ from typing import Self
 import numpy as np
 
 from shm.analysis.calibration import NoColumnError, Wiring, calibrate, wire, zeros_in
-from shm.analysis.identity import as_named_now
 from shm.errors import InputError
 from shm.readings.block import Block, Times, Values, concatenate
 from shm.readings.envelope import envelope, joint_envelope
@@ -36,7 +35,7 @@ class Readings:
     def __init__(self, site: Site) -> None:
         self.store = site.store
         self.project = site.project
-        self.zeros = zeros_in(placed_zeros(as_named_now(site.journal(), self.project)))
+        self.zeros = zeros_in(placed_zeros(site.journal_as_named_now()))
         self.channels = {logger: site.store.channels(logger) for logger in self.project.loggers}
         self.wirings: dict[str, Wiring] = {}
         self.problems: dict[str, InputError] = {}

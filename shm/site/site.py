@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any, Self
 
 from shm import times
+from shm.analysis.identity import as_named_now
 from shm.journal import Event
 from shm.project.file import ProjectFile
 from shm.project.project import Project
@@ -37,6 +38,10 @@ class Site:
     def journal(self) -> list[Event]:
         """Every event so far, in the order of writing. The list only grows, and callers leave it as it is."""
         return self.store.journal()
+
+    def journal_as_named_now(self) -> list[Event]:
+        """With each zero, exclusion and note under the name that its sensor has today."""
+        return as_named_now(self.journal(), self.project)
 
     def record(
         self, kind: str, subject: str, data: Mapping[str, Any], author: str | None, time: int | None = None

@@ -8,7 +8,6 @@ import numpy as np
 
 from shm import times
 from shm.analysis.alarms.rules import possible_range
-from shm.analysis.identity import as_named_now
 from shm.analysis.load_tests.record.exclusions import Exclusion, exclusions_in, is_excluded
 from shm.analysis.load_tests.record.marks import marks_in, standing
 from shm.analysis.trends.bins import Series, binned, width_for
@@ -35,7 +34,7 @@ def trend_of(site: Site, sensor_id: str, start: int = EARLIEST, end: int = LATES
     """It reads the whole period, which takes seconds for years of readings: do not poll it."""
     project, sensor = site.project, site.project.sensor(sensor_id)
     record = _Record(site, sensor_id)
-    events = timeline(as_named_now(site.journal(), project), [sensor_id, *project.measured_inputs(sensor_id)])
+    events = timeline(site.journal_as_named_now(), [sensor_id, *project.measured_inputs(sensor_id)])
     shown = tuple(event for event in events if start <= event.time <= end)
     trend = Trend(sensor_id, sensor.value_unit, events=shown, is_simulated=project.is_simulated)
     first, last = record.readings.extent([sensor_id]) or (LATEST, EARLIEST)
@@ -77,7 +76,7 @@ class _Record:
             for name, zeros in self.readings.zeros.items()
             if name in self.readings.wirings
         }
-        self._exclusions = exclusions_in(as_named_now(site.journal(), project))
+        self._exclusions = exclusions_in(site.journal_as_named_now())
         for test_id in project.tests:
             marks = [mark for mark in standing(marks_in(site.journal(), test_id)) if mark.kind in ("placed", "reading")]
             if marks and marks[-1].time - marks[0].time < _LONGEST_TEST:

@@ -23,7 +23,7 @@ _MOST_EXCLUSIONS = 50
 
 
 def show(readings: Readings, sensors: list[str], start: int, end: int, on_span: Callable[[str, str], None]) -> None:
-    project, journal = readings.project, current_site().journal()
+    project, journal = readings.project, current_site().journal_as_named_now()
     courses = {name: readings.chart(name, start, end, _POINTS) for name in sensors}
     if not any(np.isfinite(values).any() for _, values in courses.values()):
         draw(notice(say("These sensors have no readings in this period. Choose another.")))

@@ -81,7 +81,7 @@ def _exclusions(sensors: list[str], start: int, end: int) -> None:
 
         if submitted(say("Exclude")):
             act(change, say("Excluded."), "exclude")
-    standing = [each for each in exclusions_in(current_site().journal()) if each.sensor in sensors]
+    standing = [each for each in exclusions_in(current_site().journal_as_named_now()) if each.sensor in sensors]
     for index, each in list(enumerate(standing))[-_MOST_LISTED:]:
         with st.container(horizontal=True, vertical_alignment="center"):
             until = say("Further notice") if each.end == LATEST else clock(each.end)

@@ -64,7 +64,7 @@ def _health() -> None:
             tag("header", tag("strong", name), state),
             tag("div", data_age(None if silence is None else silence / SECOND)),
             quiet(say("Source: {source}. Columns: {count}.", source=logger.source, count=len(readings.channels[name]))),
-            *(_collector(report) if logger.source != "mqtt" else ()),
+            *(_collector(report) if logger.source not in ("mqtt", "manual") else ()),
         ]
         cards.append(tag("section", *lines, css=f"card {tone}", aria_label=name))
     draw(*cards, css="cards wide")
