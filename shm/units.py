@@ -64,6 +64,7 @@ _CASE_MATTERS = {"MN": _UNITS["kn"] * Unit(1e3, _UNITS["1"].dimension), "mN": Un
 _RESPELLINGS = [
     (re.compile(pattern, re.IGNORECASE), replacement)
     for pattern, replacement in [
+        (r"^[µμ]$", "ue"),  # As strain meters write it.
         (r"[µμ]", "u"),
         (r"[ϵɛ]", "ε"),
         (r"^[x×*]? ?10\^?-6$", "ue"),
@@ -75,7 +76,16 @@ _RESPELLINGS = [
         (r"\s*(?:\*\*|\^)\s*", ""),
     ]
 ]
-_FACTOR = re.compile(r"(1|\D+?)(-?[1-4])?")
+_FACTOR = re.compile(r"(1|\D+?)(-?[2-4]|-1)?")
+_FRACTION = r"(?:(?P<decimal>0[.,]0{0,3}[125])|1? ?/ ?(?P<parts>10{1,4})|10\^?-(?P<power>[1-4]))"
+_LENGTH = r"(?P<length>mm|cm|in|inch)"
+_GRADUATIONS = [
+    re.compile(rf"(?:div\w*\.? ?)?[x×*]? ?{_FRACTION} ?{_LENGTH}(?: ?/ ?div\w*)?", re.I),
+    re.compile(rf"{_LENGTH} ?[x×*]? ?{_FRACTION}", re.I),
+]
+# A load as the crew counts it. What it weighs follows from the test's loading.
+BAGS = re.compile(r"bags?|sacks?|karung|[sz]ak", re.I)
+WATER_DEPTH = re.compile(r"(mm|cm|m) ?(?:(?:of )?water|air|h[2₂]o)", re.I)
 _QUANTITY = re.compile(r"([-+]?(?:\d[\d.,]*|[.,]\d+)(?:[eE][-+]?\d+)?)\s*(.*)")
 _GROUPED_OR_DECIMAL = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}")
 
@@ -83,7 +93,9 @@ _GROUPED_OR_DECIMAL = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}")
 @lru_cache(maxsize=1024)
 def find_unit(text: str) -> Unit | None:
     """The unit that `text` spells, or None if it is not one that we know."""
-    spelling = unicodedata.normalize("NFKC", text).strip().strip("()[]")
+    if graduation := find_graduation(text):
+        return graduation
+    spelling = _plain(text)
     for pattern, replacement in _RESPELLINGS:
         spelling = pattern.sub(replacement, spelling)
     if whole := _simple_unit(spelling):
@@ -96,6 +108,20 @@ def find_unit(text: str) -> Unit | None:
                 return None
             unit *= simple ** (int(match[2] or 1) * (-1 if position else 1))
     return unit
+
+
+def find_graduation(text: str) -> Unit | None:
+    """One division of a dial, as in "0.01 mm", "x 10^-2 mm" and "1/100 mm"."""
+    match = next((match for pattern in _GRADUATIONS if (match := pattern.fullmatch(_plain(text)))), None)
+    if not match:
+        return None
+    parts = int(match["parts"] or 10 ** int(match["power"] or 0))
+    length = _UNITS[match["length"].lower()]
+    return Unit(length.factor * float((match["decimal"] or "1").replace(",", ".")) / parts, length.dimension)
+
+
+def _plain(text: str) -> str:
+    return unicodedata.normalize("NFKC", text).replace("−", "-").strip().strip("()[]")
 
 
 def _simple_unit(name: str) -> Unit | None:
@@ -116,6 +142,14 @@ def conversion(source: str, target: str) -> tuple[float, float] | None:
         return None
     # Rounded, so that um/m to ue is exactly 1 and a reading on its limit stays on it.
     return float(f"{one.factor / other.factor:.15g}"), (one.offset - other.offset) / other.factor
+
+
+def prefix_factor(source: str, target: str) -> float | None:
+    """The factor between units that differ only by a power of ten, such as µm and mm; None for any others."""
+    if same_unit(source, target):
+        return 1.0
+    factor, offset = conversion(source, target) or (2.0, 0.0)
+    return factor if not offset and math.isclose(factor, 10 ** round(math.log10(factor))) else None
 
 
 def split_quantity(text: str) -> tuple[float, str]:

@@ -10,8 +10,9 @@ from typing import Any, BinaryIO
 from edge.sources.anchor import Anchor
 from edge.sources.base import Position
 from shm.formats.recording import NoTableError, Notes
+from shm.formats.text.cursor import Cursor
 from shm.formats.text.layout import ROWS_THAT_SETTLE
-from shm.formats.text.reader import HEAD_BYTES, Cursor, TextReader
+from shm.formats.text.reader import HEAD_BYTES, TextReader
 from shm.project.reading import ReadSettings
 from shm.readings.block import Block
 from shm.times import HOUR, SECOND, now
@@ -39,6 +40,7 @@ class GrowingText:
         self._recent: int = saved.get("recent", 0)
         self._opening: list[int] = saved.get("opening", [0, 0, 0])  # The first rows: end, checksum, number.
         self._table: list[Any] = saved.get("table", [])
+        self._series: list[int] = saved.get("series", [])  # The columns that name the sensors of a long table.
         self._taken: int = saved.get("taken", 0)  # The length of a line that was read without its line end.
         self._anchored_size: int = saved.get("anchored", 0)  # Rows up to here were there when the file was dated.
         self._headings: list[str] = saved.get("headings", [])  # For a file that is emptied and goes on without them.
@@ -53,6 +55,7 @@ class GrowingText:
     @property
     def position(self) -> Position:
         marks = {"recent": self._recent, "opening": self._opening, "table": self._table, "taken": self._taken}
+        marks["series"] = self._series
         return {"cursor": self._cursor.to_json(), "anchored": self._anchored_size, "headings": self._headings, **marks}
 
     @property
@@ -91,7 +94,8 @@ class GrowingText:
         is_first = not self._opening[0]
         if not reader.layout.is_dated and self._anchor.shift is None:
             self._drop_anchor(file, newest_at)
-        was_read = self._taken and len(reader.next_line(file)) == self._taken
+        # A long table's first row holds other lines too. To deliver one of its readings twice does no harm.
+        was_read = self._taken and not reader.long_table and len(reader.next_line(file)) == self._taken
         block = reader.read(file)
         if block is None:
             block = self._last_line(reader, file, rest, is_finished)
@@ -110,7 +114,8 @@ class GrowingText:
         """A few rows may mislead, so a young file is looked at again as it grows."""
         if self._reader:
             is_young = self._reader.layout.sampled_rows < ROWS_THAT_SETTLE and size > self._examined_at
-            if self._examined_at > HEAD_BYTES or not (is_young or size > 4 * self._examined_at):
+            is_due = self._examined_at <= HEAD_BYTES and (is_young or size > 4 * self._examined_at)
+            if not is_due and not self._reader.meets_new_name(file):
                 return self._reader
         notes = Notes() if self._table else self._notes  # They were told the first time.
         try:
@@ -131,7 +136,12 @@ class GrowingText:
             self._table[-1] = False
             self._forget(is_same=False)
             reader.seek(self._cursor)
-        self._reader, self._examined_at, self._table = reader, size, table
+        series = reader.long_table.keys if reader.long_table else []
+        if self._table and series != self._series:
+            self._notes.add("The file names other sensors than its first lines did. It is read anew.")
+            self._forget(is_same=True)
+            reader.seek(self._cursor)
+        self._reader, self._examined_at, self._table, self._series = reader, size, table, series
         self._headings = list(layout.headings)
         return reader
 
@@ -158,7 +168,7 @@ class GrowingText:
         self.is_waiting = is_whole is None and not is_finished and rest < REST_IF_UNSURE
         if is_whole is False or self.is_waiting:
             return None
-        block = reader.read_last_line(file)
+        block = reader.joined(reader.read_last_line(file))
         self._cursor, self._taken = reader.cursor, length if block else 0
         return block or None
 

@@ -7,9 +7,10 @@ from shm.errors import InputError
 from shm.formats.names import is_unit, name_channels, split_heading
 from shm.formats.recording import quoted
 from shm.formats.text.cells import Markers
+from shm.formats.text.labels import names_sensor
 from shm.project.devices import LineSettings
 from shm.readings.block import MAX_CHANNELS
-from shm.units import same_unit
+from shm.units import prefix_factor, same_unit
 
 MAX_LINE_BYTES = 65_536
 _LINE_END = re.compile(rb"[\r\n\x03]")
@@ -63,7 +64,9 @@ class LineParser:
         if not line.replace("\t", " ").isprintable():
             raise InputError(f"The line {quoted(line)} is garbled. Check baud, framing and the cable.")
         fields = self._fields(line)
-        cells = self._by_place(line, fields) if self._count else self._by_label(line, fields)
+        cells = self._of_sensor(self._by_place(line, fields) if self._count else self._by_label(line, fields))
+        if len(cells.keys() | self.units.keys()) > MAX_CHANNELS:
+            raise InputError(f'The device has named more than {MAX_CHANNELS} channels. Set "columns".')
         values = {name: self._value(name, cell, unit) for name, (cell, unit) in cells.items()}
         unread = [name for name, value in values.items() if value is None]
         if len(unread) == len(values):
@@ -115,9 +118,16 @@ class LineParser:
             if name in cells:
                 raise InputError(f'The line {quoted(line)} names {quoted(name)} twice. Set "columns".')
             cells[name] = (labelled[2], unit)
-        if len(cells.keys() | self.units.keys()) > MAX_CHANNELS:
-            raise InputError(f'The device has named more than {MAX_CHANNELS} channels. Set "columns".')
         return cells
+
+    def _of_sensor(self, cells: dict[str, tuple[str, str]]) -> dict[str, tuple[str, str]]:
+        """A line that names its sensor, as in "sensor=P1, value=1.5", holds that sensor's channels."""
+        keys = [name for name, (cell, unit) in cells.items() if not unit and names_sensor(name, cell)]
+        if not keys or len(keys) == len(cells):
+            return cells
+        sensor = " ".join(cells[name][0] for name in keys)
+        others = {name: cell for name, cell in cells.items() if name not in keys}
+        return {sensor if len(others) == 1 else f"{sensor} {name}": cell for name, cell in others.items()}
 
     def _value(self, name: str, cell: str, unit: str) -> float | None:
         if cell in self.markers:
@@ -130,10 +140,11 @@ class LineParser:
         known = self.units.get(name) or unit or written
         if written and (written[0] in "0123456789.,+-" or not is_unit(written)):
             return None
-        if not all(same_unit(stated, known) for stated in (unit, written) if stated):
+        factor = prefix_factor(written or known, known)
+        if factor is None or (unit and not same_unit(unit, known)):
             return None
         self.units[name] = known
-        return float(sign + digits.replace(",", "."))
+        return float(sign + digits.replace(",", ".")) * factor
 
     def _mend(self, name: str, cell: str) -> str:
         unit = f" in {self.units[name]}" if self.units.get(name) else ""

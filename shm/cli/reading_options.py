@@ -17,6 +17,13 @@ DateOrder = Annotated[
 Decimal = Annotated[str | None, typer.Option("--decimal", metavar="MARK", help="The decimal mark: point or comma.")]
 Encoding = Annotated[str | None, typer.Option("--encoding", metavar="NAME", help="Like utf-8, cp1252 or cp932.")]
 Sheet = Annotated[str | None, typer.Option("--sheet", metavar="NAME", help="A workbook's sheet, or a TDMS group.")]
+HeadingLine = Annotated[
+    str | None, typer.Option("--heading-line", metavar="N", help="The line, or a sheet's row, that names the columns.")
+]
+SeriesColumn = Annotated[
+    str | None,
+    typer.Option("--series-column", metavar="HEADING", help="The column that names each row's sensor, or: none."),
+]
 TimeColumn = Annotated[
     str | None, typer.Option("--time-column", metavar="HEADING", help="The column that holds the time, or: none.")
 ]

@@ -1,44 +1,62 @@
 """Logger files, recognised by their content."""
 
+import re
+from collections.abc import Callable
 from datetime import tzinfo
 from pathlib import Path
 from typing import BinaryIO
 
 from shm.formats.catman_binary import CatmanBinary, is_catman_binary
 from shm.formats.recording import NoTableError, Notes, Recording, naming
-from shm.formats.text.file import TextRecording
+from shm.formats.text.file import open_text
+from shm.formats.tob1 import Tob1
+from shm.formats.unread import find_unread, refuse_unread
 from shm.project.reading import ReadSettings
 
 __all__ = ["NoTableError", "Recording", "is_text", "open_recording"]
 
-_TDMS = b"TDSm"
+_HEAD_BYTES = 256
 _WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+_UFF = re.compile(rb"(?:\xef\xbb\xbf)?\s*? {4}-1 *\r?\n {2,4}[1-9]\d{1,3}(?:b| *\r?\n| {8})")
+
+Opener = Callable[[Path, ReadSettings, tzinfo, Notes], Recording]
 
 
 def open_recording(path: Path, settings: ReadSettings, zone: tzinfo) -> Recording:
     """`zone` is that of the logger's clock. An `InputError` may also come later, from `blocks`."""
     with path.open("rb") as file:
-        head = file.read(8)
-    recording: Recording
-    # The libraries for TDMS and workbooks are loaded only for such a file.
+        head = file.read(_HEAD_BYTES)
     with naming(path):
-        if head.startswith(_TDMS):
-            from shm.formats.tdms import Tdms
-
-            recording = Tdms(path, settings, zone, Notes())
-        elif head.startswith(_WORKBOOKS):
-            from shm.formats.workbook import open_workbook
-
-            recording = open_workbook(path, settings, zone, Notes())
-        elif is_catman_binary(head):
-            recording = CatmanBinary(path, settings, zone, Notes())
+        refuse_unread(head, path.suffix)
+        if opener := _opener(head):
+            recording = opener(path, settings, zone, Notes())
         else:
-            recording = TextRecording(lambda: path.open("rb"), settings, zone, Notes())
+            recording = open_text(lambda: path.open("rb"), settings, zone, Notes())
     recording.path = path
     return recording
 
 
 def is_text(file: BinaryIO) -> bool:
+    """Whether it can be read line by line as it grows."""
     file.seek(0)
-    head = file.read(8)
-    return not (head.startswith((_TDMS, *_WORKBOOKS)) or is_catman_binary(head))
+    head = file.read(_HEAD_BYTES)
+    return not (_opener(head) or find_unread(head))
+
+
+def _opener(head: bytes) -> Opener | None:
+    """A format's library is loaded only for a file of that format."""
+    if head.startswith(b"TDSm"):
+        from shm.formats.tdms import Tdms
+
+        return Tdms
+    if head.startswith(_WORKBOOKS):
+        from shm.formats.workbook import open_workbook
+
+        return open_workbook
+    if _UFF.match(head):
+        from shm.formats.uff import Uff
+
+        return Uff
+    if head.startswith(b'"TOB1"'):
+        return Tob1
+    return CatmanBinary if is_catman_binary(head) else None

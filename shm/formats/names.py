@@ -7,14 +7,22 @@ from collections.abc import Sequence
 
 from shm.formats.recording import Channel
 from shm.readings.headings import folded
-from shm.units import find_unit, same_unit
+from shm.units import WATER_DEPTH, find_unit, same_unit
 
 _BRACKETED = re.compile(r"(.*?)[\s_,]*([(\[（［{])([^()\[\]（）]*)[)\]）］}]")
 _ONLY_BRACKETS = re.compile(r"[(\[（［]\s*(.*?)\s*[)\]）］]")
 # Endings that can be nothing but a unit. A single letter may as well be north, middle or centre.
 _ENDING = re.compile(
-    r".*[^\W_][ _/]+(mm|cm|um|µm|kn|kgf?|tonf?|mpa|kpa|psi|lbf|ue|µε|ustrain|microstrain|degc|°c|mv)", re.I
+    r".*?[^\W_][)）]?[ _/]+((?:[x×] ?)?0[.,]0+[125] ?mm|(?:kgf?|kn)/m[2²]"
+    r"|mm|cm|um|µm|kn|kgf?|tonf?|mpa|kpa|psi|lbf|ue|µε?|ustrain|microstrain|degc|°c|mv)",
+    re.I,
 )
+# M1, C2, T-1 and D1/D2 are gauges, though each could be spelt out as a power of a unit.
+_GAUGE = r"(?!(?:mm|cm|in|ft)[234]$|x ?10)[a-z]{1,3}[-_. ]?\d{1,3}[a-z]?"
+_GAUGES = re.compile(rf"{_GAUGE}(?:[-/, ]+{_GAUGE})*", re.I)
+_NAME_AND_BRACKETS = re.compile(r"[^\W\d_]{4,}[\w ]*[(\[].+[)\]]")  # "Suhu (°C)" is a heading.
+_MOVEMENT = re.compile(r"defl|lendutan|disp|lvdt|\bdial|settle|penurunan|crack|retak|\bsag", re.I)
+_STRAIN = re.compile(r"strain|regangan|dehnung", re.I)
 _INSIDE = re.compile(r"[(\[]([^()\[\]]+)[)\]].")
 _AFTER_MARK = re.compile(r"[^\W\d_]{3}(?: ?\d+)?(?: ?/ ?|, | in )(\S+)(?: \(.*\))?$")
 _NO_UNIT = ("-", "--", "–", "—")
@@ -22,6 +30,7 @@ _OTHER_SPELLINGS = """
     ts rn hz khz rpm ohm ohms ω kohm a amp amps w kw kwh j g gal gram grams gr mg l ml db digits digit dg count
     counts cycles segments div divisi raw adc lsb bit bits rh %rh hpa mbar mmhg mh2o mil mils mrad arcsec ppm lux
     vdc sek det dtk mnt std unitless unit units με µs hh:mm hh:mm:ss h:m:s wib wita wit utc dd/mm/yyyy mm/dd/yyyy
+    bag bags sack sacks karung zak sak
 """
 _OTHER_UNITS = frozenset(_OTHER_SPELLINGS.split())
 _LONGEST_UNIT = 16
@@ -38,11 +47,11 @@ def is_unit(text: str) -> bool:
     if not 0 < len(text) <= _LONGEST_UNIT or text.isdigit():
         return False
     plain = unicodedata.normalize("NFKC", text).casefold()
-    return (
-        plain in _OTHER_UNITS
-        or find_unit(text) is not None
-        or bool(re.search(r"[%°^²³]|10-6|^\w{1,3}/\w{1,4}$|^[x×]? ?0[.,]0*1 ?(mm|in)$", plain))
-    )
+    if plain in _OTHER_UNITS or WATER_DEPTH.fullmatch(plain):
+        return True
+    if _GAUGES.fullmatch(text) or (_NAME_AND_BRACKETS.fullmatch(text) and not find_unit(text)):
+        return False
+    return find_unit(text) is not None or bool(re.search(r"[%°^²³]|10-6|^\w{1,3}/\w{1,4}$", plain))
 
 
 def is_unit_cell(cell: str) -> bool:
@@ -51,14 +60,27 @@ def is_unit_cell(cell: str) -> bool:
 
 def split_heading(heading: str, unit_below: str = "") -> tuple[str, str]:
     """Name and unit. Brackets that hold no unit, as in "Strain (top)" and "Temp(1)", are part of the name."""
-    heading = heading[:_LONGEST_NAME]
+    name, unit = _name_and_unit(heading[:_LONGEST_NAME], unit_below)
+    return name, "µm" if unit in ("µ", "μ") and _MOVEMENT.search(name) else unit
+
+
+def _name_and_unit(heading: str, unit_below: str) -> tuple[str, str]:
     if (match := _BRACKETED.fullmatch(heading)) and match[1]:
         inside = match[3].strip()
         if unit_below:
             return (match[1] if same_unit(inside, unit_below) else heading), unit_below
+        if _is_place(inside, match[1]):
+            return heading, _unit_within(heading)
         if not inside or inside in _NO_UNIT or is_unit(inside) or (match[2] in "[［" and not inside.isdigit()):
             return match[1], bare_unit(inside)
     return heading, unit_below or _unit_within(heading)
+
+
+def _is_place(inside: str, name: str) -> bool:
+    """In "Deflection (M)" and "Strain (C)" the letter says middle and compression, not metres and Celsius."""
+    if re.fullmatch("[A-UW-Z]", inside):
+        return bool(_MOVEMENT.search(name) or _STRAIN.search(name)) and not re.search("temp|suhu", name, re.I)
+    return bool(_GAUGES.fullmatch(inside)) and not is_unit(inside)
 
 
 def _unit_within(heading: str) -> str:

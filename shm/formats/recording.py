@@ -76,6 +76,8 @@ class Recording(ABC):
         self.is_dated = is_dated  # If not, the times of the blocks count from 1970.
         self.units = {channel.name: channel.unit for channel in channels}
         self.headings = {channel.name: channel.heading for channel in channels}
+        self.series_column: str | None = None  # The heading by which a long table was split.
+        self.stated_zone: tzinfo | None = None  # That of its times, where a heading or the preamble states one.
         self.progress = 0.0
         self.notes = notes
 
@@ -116,9 +118,9 @@ def refuse_too_many(columns: int, limit: int = MAX_CHANNELS) -> None:
         raise InputError(f"It has {columns} columns. The limit is {MAX_CHANNELS} channels: split the file.")
 
 
-def setting(key: str, *values: str) -> str:
+def setting(key: str, *values: str | int) -> str:
     """How to give a setting, in the project file and on the command line."""
-    *others, last = (f'"{value}"' for value in values)
+    *others, last = (f'"{value}"' if isinstance(value, str) else str(value) for value in values)
     choices = f"{', '.join(others)} or {last}" if others else last
     return f"{key} = {choices} for the logger, or use --{key.replace('_', '-')}"
 

@@ -79,11 +79,11 @@ def _blocks(group: Group, size: int, markers: Markers, notes: Notes) -> Iterator
         notes.add_many(messages, int((~is_valid).sum()), "rows left out")
         if not is_valid.any():
             continue
-        values = {}
-        for series in group.members:
-            column = np.full(count, np.nan)
+        matrix = np.full((len(group.members), count), np.nan)
+        for series, column in zip(group.members, matrix, strict=True):
             if series.length > first:
                 present = series.read(first, min(count, series.length - first))
                 column[: len(present)] = present
-            values[series.channel.name] = markers.blank(column[is_valid])
+        matrix = markers.blank(np.ascontiguousarray(matrix[:, is_valid]))
+        values = {series.channel.name: column for series, column in zip(group.members, matrix, strict=True)}
         yield Block(place(stated[is_valid], rows[is_valid], notes, "Row") + group.start, values)

@@ -49,8 +49,8 @@ def survey(
     path: Path, settings: ReadSettings, zone: tzinfo, show_progress: Callable[[float], None]
 ) -> tuple[Recording, Summary]:
     """For a look at a file. Dates that read two ways change no value, so here they only leave the period unknown."""
-    recording = open_recording(path, settings, zone)
     try:
+        recording = open_recording(path, settings, zone)
         return recording, summarise(recording, show_progress)
     except DateOrderError as error:
         recording = open_recording(path, settings.model_copy(update={"date_order": "day-first"}), zone)

@@ -15,7 +15,7 @@ from python_calamine import CalamineWorkbook, PasswordError, SheetTypeEnum, Shee
 from shm.errors import InputError, suggest
 from shm.formats.recording import NoTableError, Notes, Recording, quoted, setting
 from shm.formats.text.doubts import EXACT
-from shm.formats.text.file import TextRecording
+from shm.formats.text.file import open_text
 from shm.project.reading import ReadSettings
 
 MAX_UNPACKED_BYTES = 200_000_000
@@ -38,7 +38,7 @@ def open_workbook(path: Path, settings: ReadSettings, zone: tzinfo, notes: Notes
         except BaseException as error:  # A panic in the library's Rust is no Exception.
             raise InputError(f"It is a damaged workbook, or none ({str(error)[:100]}). Save it again.") from None
     plain = settings.model_copy(update={"encoding": "utf-8"})
-    return TextRecording(lambda: io.BytesIO(text), plain, zone, notes, "workbook")
+    return open_text(lambda: io.BytesIO(text), plain, zone, notes, "workbook")
 
 
 def _refuse_if_large(file: io.BufferedReader) -> None:

@@ -11,6 +11,7 @@ from shm.project.quantities import LocalTime
 DateOrder = Literal["day-first", "month-first", "year-first"]
 DecimalMark = Literal["point", "comma"]
 TimeUnit = Literal["us", "ms", "s", "min", "h", "d"]
+MOST_LINES_ABOVE = 100_000
 
 
 def _known_encoding(name: str) -> str:
@@ -27,6 +28,8 @@ class ReadSettings(Table):
     decimal: DecimalMark | None = None
     encoding: Annotated[str, AfterValidator(_known_encoding)] | None = None
     sheet: str | None = None  # Of a workbook, or the group of a TDMS file.
+    heading_line: Annotated[int, Field(ge=1, le=MOST_LINES_ABOVE)] | None = None  # Of the table that is wanted.
+    series_column: str | None = None  # Of a long table: the heading above the sensors' names, or "none".
     time_column: str | None = None  # A heading, or "none".
     time_unit: TimeUnit | None = None
     no_reading: Annotated[tuple[float | str, ...], Field(max_length=100)] = ()  # Beside the usual markers.

@@ -2,7 +2,6 @@
 
 import pytest
 
-from shm.errors import InputError
 from shm.units import same_unit
 
 
@@ -69,11 +68,6 @@ def test_toa5(read, title):
     row = '"2026-01-01 {}",{},{},"2026-01-01 10:00:00"\n'
     table = read(TOA5.format(title) + row.format("23:59:59.5", 0, '"NAN"') + row.format("24:00:00", 1, "1.250"))
     assert (table.values["SG(1)"], table.units["SG(1)"], table.seconds) == ([None, 1.25], "microstrain", [0, 0.5])
-
-
-def test_a_campbell_binary_table_is_refused_with_its_mend(read):
-    with pytest.raises(InputError, match="Convert it to TOA5"):
-        read(b'"TOB1","site","CR1000"\r\n"SECONDS","A"\r\n"SECONDS",""\r\n"",""\r\n"ULONG","FP2"\r\n1,2\x00\x01')
 
 
 def test_a_testing_machines_results_above_its_raw_data(read):

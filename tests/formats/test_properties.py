@@ -11,7 +11,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from shm.errors import InputError
-from tests.formats.writers import tdms, workbook
+from tests.formats.writers import tdms, tob1, uff58, workbook
 
 START = datetime(2026, 8, 17, 23, 58)
 NAMES = {"Beban": "kN", "LVDT 1": "mm", "SG-02": "µm/m", "Suhu": "°C"}
@@ -47,27 +47,36 @@ def dialects(draw):
     }
 
 
-def written(names, rows, dialect):
-    def cell(value):
-        if value is None:
-            return dialect["missing"]
-        decimal, thousands = dialect["marks"][0], dialect["marks"][1:]
-        return f"{value:,.2f}".translate({ord("."): decimal, ord(","): thousands})
+def written_number(value, dialect):
+    if value is None:
+        return dialect["missing"]
+    decimal, thousands = dialect["marks"][0], dialect["marks"][1:]
+    return f"{value:,.2f}".translate({ord("."): decimal, ord(","): thousands})
 
-    clocks = ["Date", "Time"] if "|" in dialect["stamp"] else ["Time"]
+
+def clocks(dialect):
+    return ["Date", "Time"] if "|" in dialect["stamp"] else ["Time"]
+
+
+def stamp(number, dialect):
+    return (START + timedelta(seconds=10 * number)).strftime(dialect["stamp"]).split("|")
+
+
+def written(names, rows, dialect):
     if dialect["units"]:
-        heading = [clocks + [dialect["units"].format(name, NAMES[name]) for name in names]]
+        heading = [clocks(dialect) + [dialect["units"].format(name, NAMES[name]) for name in names]]
     else:
-        heading = [clocks + names, [""] * len(clocks) + [NAMES[name] for name in names]]
-    lines = [
-        [*(START + timedelta(seconds=10 * number)).strftime(dialect["stamp"]).split("|"), *map(cell, row)]
-        for number, row in enumerate(rows)
-    ]
+        heading = [clocks(dialect) + names, [""] * len(clocks(dialect)) + [NAMES[name] for name in names]]
+    lines = [stamp(n, dialect) + [written_number(value, dialect) for value in row] for n, row in enumerate(rows)]
+    return in_dialect(heading + lines, dialect)
+
+
+def in_dialect(table, dialect):
     text = io.StringIO()
     writer = csv.writer(
         text, delimiter=dialect["separator"], quoting=dialect["quoting"], lineterminator=dialect["line end"]
     )
-    writer.writerows(dialect["above"] + heading + lines + dialect["below"])
+    writer.writerows(dialect["above"] + table + dialect["below"])
     return text.getvalue().encode(dialect["encoding"])
 
 
@@ -78,6 +87,25 @@ def test_a_table_comes_back_from_any_dialect(read, table, dialect):
     found = read(written(names, rows, dialect))
     assert found.units == {name: NAMES[name] for name in names}
     assert found.values == {name: list(column) for name, column in zip(names, zip(*rows, strict=True), strict=True)}
+    assert found.stamps == [(START + timedelta(seconds=10 * number)).isoformat() for number in range(len(rows))]
+
+
+@settings(max_examples=100)
+@given(
+    st.lists(st.sampled_from(["kiri", "Mid span", "SG-02", "M1", "Ülker"]), min_size=2, unique=True),
+    st.lists(st.lists(st.none() | HUNDREDTHS.map(lambda n: n / 100), min_size=5, max_size=5), max_size=12),
+    dialects(),
+    st.sampled_from(["Sensor", "Titik", "Letak"]),
+    st.booleans(),
+)
+def test_a_long_table_comes_back_from_any_dialect(read, sensors, rows, dialect, heading, is_stacked):
+    rows = [[1.5] * 5, [2.5] * 5, *rows]
+    cells = [(number, place) for number in range(len(rows)) for place in range(len(sensors))]
+    cells.sort(key=lambda cell: cell[::-1] if is_stacked else cell)
+    lines = [[*stamp(n, dialect), sensors[place], written_number(rows[n][place], dialect)] for n, place in cells]
+    found = read(in_dialect([[*clocks(dialect), heading, "Lendutan (mm)"], *lines], dialect))
+    assert found.units == dict.fromkeys(sensors, "mm")
+    assert found.values == {name: [row[place] for row in rows] for place, name in enumerate(sensors)}
     assert found.stamps == [(START + timedelta(seconds=10 * number)).isoformat() for number in range(len(rows))]
 
 
@@ -116,8 +144,11 @@ def test_a_damaged_table_gives_rows_or_a_message(read, table, dialect, damage):
         b"14:02:01.123 -> load: 1.5 kg, t=1\n14:02:02.123 -> load: 2.5 kg, t=2\n" * 2,
         b"101,2026,75,950,0,2.95\n101,2026,75,1000,0,2.95\n",
         tdms(Time=([0.0, 1.0], {"unit_string": "s"}), Sag=([1.5, 2.5, 3.5], {"wf_increment": 0.5})),
+        b"time,sensor,value,unit\n" + b"2026-01-05 08:00,A,1.5,mm\n2026-01-05 08:00,B,2.5,mm\n" * 2,
+        tob1([("SECONDS", "", "ULONG"), ("NANOSECONDS", "", "ULONG"), ("A", "mm", "FP2")], [bytes(range(10))] * 3),
+        uff58("deck", [0.5] * 8),
     ],
-    ids=["spaces", "labels", "arrays", "tdms"],
+    ids=["spaces", "labels", "arrays", "tdms", "long", "tob1", "uff"],
 )
 @given(damage=DAMAGE)
 def test_damage_to_other_formats_gives_rows_or_a_message(read, content, damage):

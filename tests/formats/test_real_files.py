@@ -5,9 +5,10 @@ from datetime import UTC
 
 import pytest
 
+from shm.errors import InputError
 from shm.formats import open_recording
 from shm.project.reading import ReadSettings
-from shm.times import iso
+from shm.times import SECOND, iso, parse_time
 from tests.formats.commands import shm
 from tests.formats.tables import read_file
 
@@ -67,3 +68,35 @@ def test_a_real_file_is_dated_by_its_header(reference_data, name, start, seconds
     table = read_file(reference_data / "field-data" / name)
     assert iso(table.time[0], UTC).startswith(start)
     assert table.seconds[-1] == pytest.approx(seconds, abs=1e-5)
+
+
+def hard_files(reference_data):
+    for folder in (reference_data / "cases" / "files", reference_data / "more-files"):
+        files = json.loads((folder / "expected.json").read_text("utf-8"))["files"]
+        assert len(files) >= 10
+        yield from ((folder / name, expected) for name, expected in files.items() if name != "campbell_tob3.dat")
+
+
+def test_every_hard_file_agrees_with_its_expected_figures(reference_data):
+    for path, expected in hard_files(reference_data):
+        order = ["--date-order", "day-first"] if path.name.startswith("keysight") else []
+        found = json.loads(shm("read", path, "--json", *order))
+        assert (found["rows"], found["time"]["kind"]) == (expected["data_rows"], expected["time"]["kind"]), path
+        channels = {channel[key]: channel for key in ("heading", "name") for channel in found["channels"]}
+        for name, figures in expected["checks"].items():
+            channel = channels[name] | {"missing": found["rows"] - channels[name]["valid"]}
+            assert {key: channel[key] for key in figures} == pytest.approx(figures, rel=1e-12), (path, name)
+        for name, unit in zip(expected["channels"], expected["units"], strict=True):
+            assert name not in channels or channels[name]["unit"] == unit, (path, name)
+        for ours, theirs in (("first", "earliest"), ("last", "latest")):
+            if moment := expected["time"].get(theirs):
+                late = parse_time(found["time"][ours], UTC) - parse_time(moment, UTC)
+                assert 0 <= late < SECOND / 1000, (path, ours)
+
+
+@pytest.mark.parametrize(
+    ("name", "told"), [("campbell_tob3.dat", "TOB3"), ("keysight_benchlink_34972a.csv", "date_order")]
+)
+def test_a_real_file_that_cannot_be_read_as_it_is_says_why(reference_data, name, told):
+    with pytest.raises(InputError, match=told):
+        read_file(reference_data / "more-files" / name)

@@ -129,7 +129,6 @@ def test_a_last_line_that_is_cut_short_is_left_out(read):
         ("Time (s),Load\n0,1,5\n1,2,5\n", "not one name for each column"),
         ("0.5,1\n0.7,2\n", "no heading"),
         ("Date,Crack\nJan-26,0.1\nFeb-26,0.2\n", '"Date" is not used'),
-        ("t (s),Sensor,Value\n0,A,1\n0,B,9\n1,A,1\n1,B,9\n", "several sensors in one column"),
     ],
 )
 def test_a_doubtful_table_is_told(read, text, told):

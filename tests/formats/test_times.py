@@ -168,3 +168,61 @@ def test_each_row_has_its_own_instant_however_the_rows_are_cut(seconds, data, ki
     place = getattr(Timeline(), kind)
     assert [instant for part in np.split(stated, [cut]) for instant in place(part, part, Notes())] == list(whole)
     assert len(set(whole)) == len(whole)
+
+
+@pytest.mark.parametrize(
+    ("above", "heading", "cell"),
+    [
+        ("", "Date-Time (PDT)", "2026-08-17 00:30:00"),
+        ("", "Date-Time (PST/PDT)", "2026-08-17 00:30:00"),
+        ("", "Time [Europe/Berlin]", "2026-08-17 09:30:00"),
+        ("", "Time", "2026-08-17 09:30:00 CEST"),
+        ("Timezone;Asia/Makassar\n", "Time", "2026-08-17 15:30:00"),
+        ("Time zone: UTC+09:00\n", "Time", "2026-08-17 16:30:00"),
+        ("Zona waktu: WIT\nMulai: 2026-08-17 16:30:00\n", "Time (s)", "0"),
+        ("", "Date;Time", "2026-08-17;2:30:00 odp."),
+        ("", "Date;Time", "2026-08-17;2:30 p. m."),
+        ("", "Time", "'26-08-17 14:30:00"),
+    ],
+)
+def test_a_stated_zone_and_foreign_spellings(read, above, heading, cell):
+    assert read(above + column(heading, cell), zone=JAKARTA).stamps == ["2026-08-17T07:30:00"]
+
+
+@pytest.mark.parametrize("text", ["Time zone: local\nTime", "Time (CST)"])
+def test_a_zone_that_is_in_doubt_is_told(read, text):
+    table = read(column(text, "2026-08-17 14:30"), zone=JAKARTA)
+    assert (table.stamps, "set timezone" in table.warnings) == (["2026-08-17T07:30:00"], True)
+
+
+@pytest.mark.parametrize(
+    ("heading", "row"),
+    [
+        ("Installed;Read", "2025-01-13 08:00;2026-08-17 14:3{0}"),
+        ("Batch;Read", "2025-01-13 08:00;2026-08-17 14:3{0}"),
+        ("Batch;Date;Time", "2025-01-13 08:00;2026-08-17;14:3{0}"),
+        ("Cast;Date;Time", "2025-01-13;2026-08-17;14:3{0}"),
+        ("Test;Time", "2026-08-17 14:30;14:3{0}"),
+        ("Test;Time (min)", "2026-08-17 14:30;{0}"),
+        ("Date;Timestamp", "2026-08-17;{1}"),
+        ("Date;Time", "2026-08-17;143{0}"),
+    ],
+)
+def test_the_time_is_the_one_that_describes_the_rows(read, heading, row):
+    table = read(column(heading, *(row.format(n, 1786977000 + 60 * n) for n in range(4))))
+    assert table.stamps == [f"2026-08-17T14:3{n}:00" for n in range(4)]
+
+
+def test_a_running_time_orders_the_rows_where_the_clock_jitters(read):
+    cells = [f"2026-08-17 14:30:0{n // 4}.{'0500'[n % 4]};{7 + n / 4}" for n in range(8)]
+    table = read(column("Clock;Time (s)", *cells))
+    assert (table.stamps[0], table.seconds) == ("2026-08-17T14:30:00", [n / 4 for n in range(8)])
+    assert "--time-column" in table.warnings
+
+
+@pytest.mark.parametrize("clock", ["10:0{} ip.", "上午 10:0{}", "10h0{}", "{}77"])
+def test_a_time_of_day_that_cannot_be_read_is_not_midnight(read, clock):
+    text = column("Date;Time", *(f"2026-08-17;{clock.format(n // 2)}" for n in range(4)))
+    with pytest.raises(InputError, match=r"no time of day.*time_column"):
+        read(text)
+    assert read(text, time_column="Date").stamps[0] == "2026-08-17T00:00:00"

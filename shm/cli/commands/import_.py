@@ -24,6 +24,8 @@ def command(
     decimal: reading_options.Decimal = None,
     encoding: reading_options.Encoding = None,
     sheet: reading_options.Sheet = None,
+    heading_line: reading_options.HeadingLine = None,
+    series_column: reading_options.SeriesColumn = None,
     time_column: reading_options.TimeColumn = None,
     time_unit: reading_options.TimeUnit = None,
     no_reading: reading_options.NoReading = None,
@@ -40,6 +42,8 @@ def command(
             settings = reading_options.read_settings(
                 own_settings(site.project, name),
                 **flags,
+                heading_line=heading_line,
+                series_column=series_column,
                 time_column=time_column,
                 time_unit=time_unit,
                 no_reading=no_reading,

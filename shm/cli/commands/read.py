@@ -22,6 +22,8 @@ def command(
     decimal: reading.Decimal = None,
     encoding: reading.Encoding = None,
     sheet: reading.Sheet = None,
+    heading_line: reading.HeadingLine = None,
+    series_column: reading.SeriesColumn = None,
     time_column: reading.TimeColumn = None,
     time_unit: reading.TimeUnit = None,
     no_reading: reading.NoReading = None,
@@ -34,6 +36,8 @@ def command(
         decimal=decimal,
         encoding=encoding,
         sheet=sheet,
+        heading_line=heading_line,
+        series_column=series_column,
         time_column=time_column,
         time_unit=time_unit,
         no_reading=no_reading,
@@ -44,13 +48,20 @@ def command(
     ends = [end for end in (summary.earliest, summary.latest) if end is not None]
     dates = [to_datetime(end, UTC).replace(tzinfo=None).isoformat() for end in ends if recording.is_dated]
     seconds = (ends[1] - ends[0]) / SECOND if ends and recording.time_kind != "none" else None
+    zone = str(recording.stated_zone) if recording.stated_zone else None
     if as_json:
         first, last = dates or (None, None)
         print_json(
             {
                 "format": recording.format,
                 "rows": summary.rows,
-                "time": {"kind": recording.time_kind, "first": first, "last": last, "duration_s": seconds},
+                "time": {
+                    "kind": recording.time_kind,
+                    "first": first,
+                    "last": last,
+                    "duration_s": seconds,
+                    "stated_zone": zone,
+                },
                 "channels": [asdict(channel) for channel in summary.channels],
                 "warnings": recording.warnings,
             }
@@ -58,6 +69,7 @@ def command(
         return
     print(f"{file.name}: {recording.format}, {summary.rows:,} rows")
     span = f"from {dates[0]} to {dates[1]}" if dates else "period not known"
+    span += f" in UTC (the file's zone is {zone})" if zone and dates else ""
     span = span if recording.is_dated else "not dated (import it with --start)"
     print(f"Time: {recording.time_kind}, {span}" + (f", over {seconds:.7g} s" if seconds else ""))
     print_table(

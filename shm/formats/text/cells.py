@@ -12,8 +12,8 @@ import numpy as np
 
 from shm.formats.times.stamps import find_form
 from shm.project.reading import DecimalMark
-from shm.readings.block import NO_READING_MARKERS, Values
-from shm.units import find_unit, same_unit
+from shm.readings.block import NO_READING_MARKERS, Mask, Values
+from shm.units import find_unit, prefix_factor
 
 SPACES = " "  # As a separator: any run of spaces and tabs.
 NO_SEPARATOR = "\x1f"
@@ -22,14 +22,21 @@ _MARKER_WORDS = """
     -over overrange underrange overflow overload open burnout off notyetset #n/a #div/0! #value! #ref! #num! #name?
     #null! #nv #wert! 1.#inf -1.#inf 1.#qnan -1.#ind
 """
-MARKER_WORDS = frozenset(_MARKER_WORDS.split())
+_MARKER_PHRASES = """
+    not av., not avail., not available, no data, nodata, no reading, no value, no signal, out of range, over range,
+    under range, invalid, missing, undefined, n. a., n.v., k.a., tidak ada, tidak terbaca
+"""
+MARKER_WORDS = frozenset([*_MARKER_WORDS.split(), *(phrase.strip() for phrase in _MARKER_PHRASES.split(","))])
 _MARKER_NUMBERS = (*NO_READING_MARKERS, -9999.0, -99999.0, -999999.0)
+_MILLION = 1e6  # Its negative is catman's marker, which catman's computed channels add up like a reading.
+_MOST_SUMMED = 32
+_READINGS_IN_A_SUM = 5000.0  # How far the sound channels of a sum may move it off a multiple of the marker.
 _OVERLOAD = 9e37  # Meters write 9.9E+37, and others the greatest 32-bit float.
 _MARKER_RUN = re.compile(r"[-+]?(?:\*+|#{2,}|\+{3,}|-{3,})[.*]*|\*+\.\*+")
 _PLAIN = re.compile(r"[-+]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][-+]?\d{1,3})?", re.ASCII)
 _GROUPED = re.compile(r"([-+]?[1-9]\d{0,2}([.,' ’])\d{3}(?:\2\d{3})*)(?:(?!\2)([.,])(\d*))?", re.ASCII)
 _TWO_WAYS = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}", re.ASCII)
-_WITH_UNIT = re.compile(r"(.*\d) ?([^\d\s.,:;][^\s]{0,11})")
+_WITH_UNIT = re.compile(r"(.*\d) ?([^\d\s.,:;(][^\s()]{0,11}|\(\S{1,10}\))")
 _SPACED_CELL = re.compile(r'"([^"]*)"|(\S+(?: ?[(\[][^()\[\]]*[)\]])?)')
 _LONGEST_VALUE = 64
 
@@ -108,9 +115,15 @@ def decimal_mark_of(digits: str) -> DecimalMark | None:
 
 def to_number(cell: str, decimal: DecimalMark | None, unit: str = "") -> float | None:
     """None if the cell is no number. `decimal` decides only what the cell leaves open."""
-    if not (parts := split_number(cell)) or (parts[1] and not same_unit(parts[1], unit)):
+    if not (parts := split_number(cell)):
         return None
-    digits = parts[0]
+    if not parts[1]:
+        return _value_of(parts[0], decimal)
+    factor = prefix_factor(parts[1], unit)
+    return None if factor is None else float(f"{_value_of(parts[0], decimal) * factor:.15g}")
+
+
+def _value_of(digits: str, decimal: DecimalMark | None) -> float:
     if reads_two_ways(digits):
         if decimal and digits[-4] != ("," if decimal == "comma" else "."):
             return float(digits[:-4] + digits[-3:])
@@ -131,14 +144,31 @@ class Markers:
         return not cell or cell in self.words or is_marker(cell)
 
     def blank(self, values: Values) -> Values:
-        is_marked = np.abs(values) > _OVERLOAD
+        """For one channel, or for a matrix with a row for each channel."""
+        size = np.abs(values)
+        is_marked = size > _OVERLOAD
         for marker in self._numbers:
             is_marked |= values == marker
+        if is_marked.any() or (size > _MILLION).any():
+            is_marked |= self._sums_of_markers(np.atleast_2d(values)).reshape(values.shape)
         return np.where(is_marked, math.nan, values) if is_marked.any() else values
+
+    def _sums_of_markers(self, matrix: Values) -> Mask:
+        """Whole millions below zero; and what the markers of other channels at the same instant add up to."""
+        with np.errstate(invalid="ignore"):
+            millions = np.rint(matrix / _MILLION)
+            rest = np.abs(matrix - millions * _MILLION)
+        is_sum: Mask = (rest == 0) & (millions < 0) & (millions >= -_MOST_SUMMED)
+        is_sum |= (rest < _READINGS_IN_A_SUM) & (millions != 0) & (np.abs(millions) <= (matrix == -_MILLION).sum(0))
+        for marker in self._numbers:
+            count = (matrix == marker).sum(0)
+            for summed in range(2, min(int(count.max(initial=0)), _MOST_SUMMED) + 1):
+                is_sum |= (matrix == summed * marker) & (count >= summed)
+        return is_sum
 
 
 @lru_cache(maxsize=16)
 def marker_spellings(own: frozenset[str]) -> list[str]:
     """For a parser that minds letter case."""
-    usual = {spelling for word in MARKER_WORDS for spelling in (word, word.upper(), word.title())}
+    usual = {spelling for word in MARKER_WORDS for spelling in (word, word.upper(), word.title(), word.capitalize())}
     return sorted({"", "NaN", "OverRange", "UnderRange", "NotYetSet", "+++++++", "-------", *usual, *own})

@@ -6,7 +6,8 @@ from pyarrow import csv
 
 from shm.formats.text.cells import SPACES, marker_spellings, split
 from shm.formats.text.layout import Layout
-from shm.formats.text.rows import Columns
+from shm.formats.text.lines import Encoding
+from shm.formats.text.rows import Columns, RowReader
 from shm.formats.times.stamps import LONGEST_STAMP, Texts
 from shm.project.reading import DecimalMark
 from shm.readings.block import Times, Values
@@ -15,8 +16,10 @@ _FEED, _TAB, _SPACE = b"\n\t "
 
 
 class CleanReader:
-    def __init__(self, layout: Layout, numbers: list[int], texts: list[int], own_markers: frozenset[str]) -> None:
-        self._layout, self._numbers, self._texts = layout, numbers, texts
+    def __init__(self, layout: Layout, rows: RowReader, own_markers: frozenset[str], encoding: Encoding) -> None:
+        """Reads the columns that `rows` reads."""
+        self._layout, self._encoding = layout, encoding
+        self._numbers, self._texts, self._labels = rows.number_columns, rows.text_columns, rows.label_columns
         self._markers = marker_spellings(own_markers)
         self._separator = "\t" if layout.separator == SPACES else layout.separator
         self._options: dict[tuple[int, DecimalMark | None], tuple[object, object, object]] = {}
@@ -26,7 +29,8 @@ class CleanReader:
         if self._layout.separator == SPACES:
             text = _with_tabs(text)
         width = len(split(text[: text.find(b"\n")].decode("latin-1"), self._separator))
-        if width <= max(self._texts, default=0) or width < self._layout.least_cells or width > self._layout.width + 8:
+        least = max([self._layout.least_cells, *(column + 1 for column in self._texts + self._labels)])
+        if not least <= width <= self._layout.width + 8:
             return None
         try:
             # Arrow's own allocator keeps what it has freed, which a small collector cannot spare.
@@ -39,12 +43,18 @@ class CleanReader:
         arrays = {int(name): column.chunk(0) for name, column in zip(table.column_names, table.columns, strict=True)}
         missing = np.full(len(lines), np.nan)
         numbers = {column: _floats(arrays[column]) if column < width else missing for column in self._numbers}
-        return Columns(lines, numbers, {column: _texts(arrays[column]) for column in self._texts})
+        texts = {column: _texts(arrays[column]) for column in self._texts}
+        return Columns(lines, numbers, texts, {column: self._words(arrays[column]) for column in self._labels})
+
+    def _words(self, array: pa.Array) -> list[str]:
+        cells = array.to_pylist()
+        words = {cell: self._encoding.decode(cell).strip() for cell in set(cells)}
+        return [words[cell] for cell in cells]
 
     def _options_for(self, width: int, decimal: DecimalMark | None) -> tuple[object, object, object]:
         if (width, decimal) not in self._options:
             types = {str(column): pa.float64() for column in self._numbers if column < width}
-            types |= {str(column): pa.binary() for column in self._texts}
+            types |= {str(column): pa.binary() for column in self._texts + self._labels}
             types |= {str(column): pa.null() for column in range(self._layout.width, width)}
             self._options[width, decimal] = (
                 csv.ReadOptions(column_names=list(map(str, range(width))), use_threads=False, block_size=1 << 24),

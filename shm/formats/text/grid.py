@@ -1,19 +1,18 @@
 """Finds the separator and the main table among the first lines of a file."""
 
 import re
-from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 
-from shm.formats.recording import NoTableError, refuse_too_many
+from shm.formats.recording import NoTableError
 from shm.formats.text.cells import NO_SEPARATOR, SPACES, Cell, kind_of
 from shm.formats.text.grid_rows import VALUES, Row, fits, is_heading
-from shm.formats.text.header import aligned, find_header, find_headings, is_units
-from shm.readings.block import MAX_CHANNELS
+from shm.formats.text.header import aligned, find_header, find_headings, is_settings, is_units, units_under
+from shm.formats.text.runs import find_runs, is_fact, is_table, longest_run, value_columns
+from shm.formats.times.sample import names_time
 
 _SEPARATORS = ("\t", ";", "|", ",", SPACES)
 _TRIAL_LINES = 120
-_OPENS_TABLE = re.compile(r"(time|units?|単位)\b", re.I)
 
 
 @dataclass(frozen=True)
@@ -25,25 +24,77 @@ class Grid:
     units: list[str]
     first_line: int  # Counted from 0.
     is_matched: bool  # The heading has a cell for each column.
+    earlier_tables: list[int] = field(default_factory=list)  # The lines of their headings, counted from 1.
 
 
-def find_grid(lines: Sequence[str], names_line: re.Pattern[str] | None = None) -> Grid:
+def find_grid(lines: Sequence[str], names_line: re.Pattern[str] | None = None, heading_line: int | None = None) -> Grid:
     """`names_line` matches the line of names, or the line before it, in a format that fixes where that is."""
-    separator = _find_separator(lines)
+    separator = _find_separator(lines[heading_line or 0 :])
     rows = _rows(lines, separator)
-    run = _longest_run(rows)
-    if not run:
+    if heading_line:
+        return _grid_under(heading_line, lines, separator, rows)
+    runs = find_runs(rows)
+    if not (run := longest_run(runs, rows)):
         raise NoTableError("It holds no table of readings: no rows of numbers were found.")
-    refuse_too_many(max(max(row.filled) + 1 for row in run), MAX_CHANNELS + 8)
-    columns = _value_columns(run)
+    tables = [each for each in runs if is_table(each)] if not names_line else []
+    grid = _grid_around(run, lines, separator, rows, tables, names_line)
+    earlier = [each for each in tables if each[-1].index < grid.first_line]
+    # The first table, unless it is only a summary or a list of settings.
+    if first := next((each for each in earlier if 2 * len(each) >= len(run) and Cell.STAMP in each[0].kinds), None):
+        grid = _grid_around(first, lines, separator, rows, tables, None)
+    headings = [_heading_above(each, rows) for each in earlier if each[-1].index < grid.first_line]
+    return replace(
+        grid, earlier_tables=[heading.index + 1 for heading in headings if heading and heading is not grid.names]
+    )
+
+
+def _heading_above(run: list[Row], rows: list[Row]) -> Row | None:
+    return find_header(rows[: rows.index(run[0])], value_columns(run), run[0].index)[0]
+
+
+def _grid_under(heading_line: int, lines: Sequence[str], separator: str, rows: list[Row]) -> Grid:
+    names = next((row for row in rows if row.index == heading_line - 1), None)
+    below = [row for row in rows if row.index >= heading_line]
+    runs = [run for run in find_runs(below) if run]
+    if not names or not runs:
+        raise NoTableError(f"Line {heading_line} is no heading with readings under it. Correct heading_line.")
+    run = next((run for run in runs if is_table(run)), None) or longest_run(runs, below)
+    columns = value_columns(run)
+    first = rows.index(below[_first_reading(below, below.index(run[0]), columns)])
+    return _grid(lines, separator, rows, first, columns, names, units_under(names, rows[:first], columns))
+
+
+def _grid_around(
+    run: list[Row],
+    lines: Sequence[str],
+    separator: str,
+    rows: list[Row],
+    tables: list[list[Row]],
+    names_line: re.Pattern[str] | None,
+) -> Grid:
+    columns = value_columns(run)
     first = _first_reading(rows, rows.index(run[0]), columns)
-    names, units = find_header(rows[:first], columns)
+    ends = [each[-1].index for each in tables if not each[-1].has_label]  # Labelled rows may be part of a header.
+    since = max((end for end in ends if end < rows[first].index), default=-1)
+    names, units = find_header([row for row in rows[:first] if row.index > since], columns, rows[first].index)
     if names_line and (fixed := _fixed_names(rows[:first], names_line, columns)):
         names = fixed
         below = rows[rows.index(fixed) + 1]
         units = below if below.index == fixed.index + 1 and below is not rows[first] and not below.values else None
-    if names:
+    if names and not any(is_settings(row, columns) for row in rows[rows.index(names) + 1 : first] if row.texts):
         first = _first_under(rows, first, names, units, columns)
+    return _grid(lines, separator, rows, first, columns, names, units)
+
+
+def _grid(
+    lines: Sequence[str],
+    separator: str,
+    rows: list[Row],
+    first: int,
+    columns: frozenset[int],
+    names: Row | None,
+    units: Row | None,
+) -> Grid:
     data = _sample(rows[first:], columns, names)
     width = _usual_width(data)
     written = names.cells if names else []
@@ -90,38 +141,6 @@ def _is_sentence(row: Row) -> bool:
     return len(row.texts) > len(row.values) or any(cell.endswith((":", "=")) for cell in row.cells)
 
 
-def _longest_run(rows: list[Row]) -> list[Row]:
-    """Of the runs of rows that have their values in the same columns, the one with most values."""
-    runs: list[list[Row]] = [[]]
-    for row in rows:
-        if row.is_comment or row.is_channel_setting or not row.values:
-            if row.texts and runs[-1]:
-                runs.append([])
-            continue
-        if last := runs[-1][-1] if runs[-1] else None:
-            clashes = len(row.texts & last.values) + len(row.values & last.texts)
-            if clashes >= max(1, len(row.values & last.values)):
-                runs.append([])
-        runs[-1].append(row)
-    # "Diameter, 6.97, mm" is a fact about the test, though many such lines in a row look like a table.
-    longest = max(runs, key=lambda run: sum(len(row.values) - 0.9 * _is_fact(row) for row in run))
-    # So do each channel's range and offset, and they outweigh a table that has only just begun.
-    if longest and runs[-1] and all(row.has_label for row in longest) and not runs[-1][0].has_label:
-        between = rows[rows.index(longest[-1]) : rows.index(runs[-1][0])]
-        return runs[-1] if any(_OPENS_TABLE.match(row.cells[0]) for row in between) else longest
-    return longest
-
-
-def _is_fact(row: Row) -> bool:
-    return len(row.values) == 1 and row.has_label
-
-
-def _value_columns(run: list[Row]) -> frozenset[int]:
-    values = Counter(column for row in run for column in row.values)
-    texts = Counter(column for row in run for column in row.texts)
-    return frozenset(column for column, count in values.items() if count > texts[column]) or run[-1].values
-
-
 def _first_reading(rows: list[Row], within: int, columns: frozenset[int]) -> int:
     """Walks up from a run, past notes and bad rows, to just below the heading."""
     first = next((index for index in range(within, len(rows)) if fits(rows[index], columns)), within)
@@ -133,7 +152,7 @@ def _first_reading(rows: list[Row], within: int, columns: frozenset[int]) -> int
                 first = index
         elif is_heading(row, columns):
             # A spoilt row looks like a heading, but has readings right above it, like those below.
-            is_alike = index and rows[index - 1].kinds == model.kinds and not _is_fact(model)
+            is_alike = index and rows[index - 1].kinds == model.kinds and not is_fact(model)
             if not is_alike or any(earlier.cells == row.cells for earlier in rows[:index]):
                 break
     return first
@@ -169,8 +188,9 @@ def _sample(rows: list[Row], columns: frozenset[int], names: Row | None) -> list
             is_ours = True
         elif is_ours and fits(row, columns):
             sample.append(row)
-        elif names and len(row.texts) > 1 and not is_units(row, columns) and len(sample) > 2:
-            is_ours = is_ours and not is_heading(row, columns)
+        elif names and len(row.texts) > 1 and len(sample) > 2:
+            is_naming = names_time(row.cells[0]) or not is_units(row, columns)
+            is_ours = is_ours and not (is_naming and is_heading(row, columns))
     return sample or rows[:1]
 
 

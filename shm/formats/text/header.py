@@ -7,14 +7,42 @@ from shm.formats.names import bare_unit, is_unit, is_unit_cell, split_heading
 from shm.formats.text.cells import Cell
 from shm.formats.text.grid_rows import Row, is_heading
 
+FAR_ABOVE = 4  # Lines between names and readings: enough for a second row of names, the units and an empty line.
 _TALLEST_HEADER = 60
+_SETTING = re.compile(r"[^:=]+(?:=|: |:$|:[-+]?[\d.,]+(?: \S+)?$|:N\.A\.)")
 _UNITS_LABEL = re.compile(r"units?|satuan|einheit(en)?|単位", re.I)
 _NAMES_LABEL = re.compile(r"(ch(annel)?[ _]?)?(names?|nama|名称|名前)", re.I)
 _ROW_LABEL = re.compile(rf"{_NAMES_LABEL.pattern}|ch(annel)?\.? ?(no\.?)?", re.I)
 
 
-def find_header(above: list[Row], columns: frozenset[int]) -> tuple[Row | None, Row | None]:
-    """The row of names and the row of units."""
+def find_header(above: list[Row], columns: frozenset[int], first_line: int) -> tuple[Row | None, Row | None]:
+    """The row of names and the row of units. `above` are the rows since any earlier table."""
+    names, units = _nearest_header(above, columns)
+    is_no_heading = names is None or is_settings(names, columns)
+    if names and not is_no_heading:
+        has_units = units or any(split_heading(cell)[1] for cell in names.cells)
+        if has_units or first_line - names.index <= FAR_ABOVE:
+            return names, units
+    # Some programs put each channel's settings between the heading and the readings.
+    namings = [row for row in above if row.texts >= columns and not is_settings(row, columns)]
+    for row in reversed(namings):
+        if not is_units(row, columns) and (below := units_under(row, above, columns)):
+            return row, below
+    return (namings[0], None) if namings and is_no_heading and not units else (names, units)
+
+
+def units_under(names: Row, rows: list[Row], columns: frozenset[int]) -> Row | None:
+    return next((row for row in rows if 0 < row.index - names.index <= 2 and is_units(row, columns)), None)
+
+
+def is_settings(row: Row, columns: frozenset[int]) -> bool:
+    """Like "Filter: 1 Hz", or one word under every channel."""
+    cells = [row.cells[column] for column in row.filled & columns]
+    is_uniform = len(cells) > 2 and len(set(cells)) == 1
+    return is_uniform or 2 * sum(bool(_SETTING.match(cell)) for cell in cells) > len(cells)
+
+
+def _nearest_header(above: list[Row], columns: frozenset[int]) -> tuple[Row | None, Row | None]:
     block: list[Row] = []
     for row in reversed(above[-_TALLEST_HEADER:]):
         if is_heading(row, columns) or is_units(row, columns):

@@ -11,19 +11,23 @@ from shm.formats.recording import Channel, NoTableError, Notes, TimeKind, choose
 from shm.formats.text.cells import SPACES, Cell, Markers, is_marker, split_number
 from shm.formats.text.grid import Grid, find_grid
 from shm.formats.text.grid_rows import Row
+from shm.formats.text.header import FAR_ABOVE
+from shm.formats.text.labels import Label, find_labels
 from shm.formats.text.lines import Encoding, join_broken_cells
-from shm.formats.text.preamble import LVM, TOA5, Make, Preamble, find_make
-from shm.formats.times.columns import counts_interval, find_other_clocks, find_timing, is_time_column, stated_zone
+from shm.formats.text.preamble import LVM, MTS, TOA5, Make, Preamble, find_make
+from shm.formats.times.choosing import are_twins
+from shm.formats.times.columns import find_other_clocks, find_timing, is_time_column
+from shm.formats.times.counted import counts_interval
 from shm.formats.times.sample import Part, Sample, Timing
+from shm.formats.times.zones import zone_in
 from shm.project.reading import ReadSettings
-from shm.times import SECOND
+from shm.times import LATEST, SECOND
 from shm.units import conversion
 
 ROWS_THAT_SETTLE = 20
-_MOST_LINES = 400
+MOST_LINES = 400
 _NO_READINGS = "It has a header, but no readings."
 _REMARKS = re.compile(r"comments?|notes?|remarks?|keterangan|ket|catatan|kommentar|bemerkung(en)?|tz")
-_SENSORS = re.compile(r"(sensor|channel|gauge|ch)( (id|name))?")
 
 
 @dataclass(frozen=True)
@@ -45,6 +49,9 @@ class Layout:
     sampled_rows: int
     is_guessed: bool  # More rows might have led to another answer.
     headings: tuple[str, ...]  # Of all columns, with their units.
+    first_row: tuple[str, ...]
+    is_chosen: bool  # The user named the line of its heading.
+    labels: tuple[Label, ...]  # The columns that may name the sensor of each row.
 
     @property
     def time_kind(self) -> TimeKind:
@@ -63,9 +70,9 @@ def find_layout(
 ) -> Layout:
     """`inherited` are the `headings` of the file that this one follows. They serve if it has none, and is as wide."""
     raw_lines = join_broken_cells(head).split(b"\n")[:-1]
-    lines = [encoding.decode(line) for line in raw_lines[: _lines_to_look_at(raw_lines)]]
+    lines = [encoding.decode(line) for line in raw_lines[: _lines_to_look_at(raw_lines, settings.heading_line)]]
     make = find_make(lines)
-    grid = find_grid(_without_lvm_facts(lines) if make is LVM else lines, make.names_line)
+    grid = find_grid(_without_lvm_facts(lines) if make is LVM else lines, make.names_line, settings.heading_line)
     if make.is_logger and grid.separator == SPACES and len(grid.data) < ROWS_THAT_SETTLE:
         raise NoTableError(_NO_READINGS)
     if not grid.names and len(inherited) == len(grid.headings):
@@ -83,20 +90,22 @@ def find_layout(
     if interval and make is not LVM:
         timing = counts_interval(samples[0], interval) or timing
     channels = _channels(samples, timing, make, Markers(settings.no_reading), notes)
-    start, is_given = _start(timing, preamble, settings.start, zone, notes)
-    for doubt in _doubts(grid, samples, timing, channels):
+    headings = " ".join(f"{samples[p.column].channel.heading} {samples[p.column].channel.unit}" for p in timing.parts)
+    preamble.zone = zone_in(headings, notes) or preamble.zone
+    start, is_given = _start(timing, samples, preamble, settings.start, zone, notes)
+    for doubt in _doubts(grid, samples, timing, channels, make.is_logger or bool(settings.heading_line)):
         notes.add(doubt)
     return Layout(
         make=make,
         separator=grid.separator,
         first_line=grid.first_line + 1,
         names=trimmed(grid.names.cells) if grid.names else (),
-        header_lines=frozenset(trimmed(row.cells) for row in above if row.texts),
+        header_lines=frozenset(trimmed(row.cells) for row in above if row.texts and row.kinds != grid.data[0].kinds),
         width=len(grid.headings),
         least_cells=_least_cells(grid, max(channels), make),
         channels=channels,
         timing=timing,
-        zone=stated_zone(samples, timing) or zone,
+        zone=preamble.zone,
         start=start,
         is_dated_by_setting=is_given,
         other_clocks=find_other_clocks(samples, timing, list(channels)),
@@ -104,6 +113,9 @@ def find_layout(
         sampled_rows=len(grid.data),
         is_guessed=timing.is_guessed or may_be_header,
         headings=tuple(f"{each.channel.name} [{each.channel.unit}]" for each in samples if any(grid.headings)),
+        first_row=trimmed(grid.data[0].cells),
+        is_chosen=settings.heading_line is not None,
+        labels=() if make in (LVM, MTS) else find_labels(samples, timing, channels, settings.series_column),
     )
 
 
@@ -115,10 +127,10 @@ def trimmed(cells: list[str]) -> tuple[str, ...]:
     return tuple(cells[:end])
 
 
-def _lines_to_look_at(lines: list[bytes]) -> int:
-    """Some hundred lines, from the first that is made of numbers."""
+def _lines_to_look_at(lines: list[bytes], heading_line: int | None) -> int:
+    """Some hundred lines, from the heading or from the first that is made of numbers."""
     first = next((index for index, line in enumerate(lines) if re.search(rb"\d[,;\t| ]+-?\d", line[:200])), 0)
-    return first + _MOST_LINES
+    return (heading_line or first) + MOST_LINES
 
 
 def _without_lvm_facts(lines: list[str]) -> list[str]:
@@ -128,7 +140,7 @@ def _without_lvm_facts(lines: list[str]) -> list[str]:
 
 
 def _rows_above(lines: list[str], grid: Grid) -> list[Row]:
-    rows = (Row(index, line, grid.separator) for index, line in enumerate(lines[: grid.first_line]))
+    rows = (Row(index, line, grid.separator) for index, line in enumerate(lines[: grid.first_line]) if line)
     return [row for row in rows if row.filled]
 
 
@@ -162,9 +174,10 @@ def _channels(samples: list[Sample], timing: Timing, make: Make, markers: Marker
         if sample.index in used or (timing.parts and is_time_column(sample)) or sample.is_mostly(Cell.STAMP):
             continue
         numbers = sample.kinds.count(Cell.NUMBER)
-        texts = sum(
-            kind is Cell.TEXT and cell not in markers for cell, kind in zip(sample.cells, sample.kinds, strict=True)
-        )
+        cells = zip(sample.cells, sample.kinds, strict=True)
+        words = [cell for cell, kind in cells if kind is Cell.TEXT and cell not in markers]
+        # One phrase over and over, among numbers, is this logger's way to say that there is no reading.
+        texts = 1 if len(set(words)) == 1 else len(words)
         is_remarks = _REMARKS.fullmatch(sample.words) or (make is LVM and sample.words.startswith("x value"))
         is_waiting = (bool(sample.channel.heading) or Cell.MARKER in sample.kinds) and not is_remarks and not texts
         is_measured = bool(conversion(sample.channel.unit, sample.channel.unit)) and not is_remarks
@@ -187,31 +200,52 @@ def _least_cells(grid: Grid, last_channel: int, make: Make) -> int:
     return 1 if is_ragged or make is LVM else usual
 
 
-def _doubts(grid: Grid, samples: list[Sample], timing: Timing, channels: dict[int, Channel]) -> Iterator[str]:
+def _doubts(
+    grid: Grid, samples: list[Sample], timing: Timing, channels: dict[int, Channel], is_heading_sure: bool
+) -> Iterator[str]:
+    for line in grid.earlier_tables:
+        yield f"Line {line}: another table begins, and is left out. To read it, set {setting('heading_line', line)}."
+    if grid.names and not is_heading_sure and grid.first_line - grid.names.index > FAR_ABOVE and not any(grid.units):
+        yield (
+            f"The names are taken from line {grid.names.index + 1}, far above the readings. "
+            f"If they stand elsewhere, set {setting('heading_line', grid.first_line)}."
+        )
     if not any(grid.headings):
         hint = "" if timing.parts else f" If one of them is the time, set {setting('time_column', 'Column 1')}."
         yield f"The table has no heading, so its columns are numbered.{hint}"
     elif grid.names and not grid.is_matched and (grid.separator == SPACES or len(samples) - 1 in channels):
         yield "The heading has not one name for each column. Check that the names stand above the right numbers."
     used = {part.column for part in timing.parts}
-    is_timed = timing.clock != "rows" and [part.role for part in timing.parts] != ["date"]
     for sample in samples:
-        if sample.index in used or not sample.is_mostly(Cell.TEXT):
+        if len(used) > 1 and sample.index > max(used) and any(are_twins(sample, samples[each]) for each in used):
+            yield from _doubt_of_twin(sample, [samples[each] for each in used])
+        if timing.parts or not sample.is_mostly(Cell.TEXT):
             continue
         name, cells = quoted(sample.channel.name), [cell for cell in sample.cells if cell]
-        if (sample.is_named_date or sample.is_named_time) and not is_timed and re.search(r"\d", cells[0]):
+        if (sample.is_named_date or sample.is_named_time) and re.search(r"\d", cells[0]):
             yield f"{name} is not used, as {quoted(cells[0])} is no known way to write a time. Use 2026-01-05 08:30."
-        elif _SENSORS.fullmatch(sample.words) and 1 < len(set(cells)) <= len(cells) / 2:
-            yield f"{name} puts several sensors in one column, and they are read as one. Give each a column of its own."
+
+
+def _doubt_of_twin(twin: Sample, used: list[Sample]) -> Iterator[str]:
+    if twin.is_mostly(Cell.STAMP) and all(twin.cells != each.cells for each in used):
+        yield (
+            f"{quoted(twin.channel.name)} holds other times, which are not used. For the columns beside it, "
+            f"set {setting('time_column', twin.channel.name)}."
+        )
 
 
 def _start(
-    timing: Timing, preamble: Preamble, given: datetime | None, zone: tzinfo, notes: Notes
+    timing: Timing, samples: list[Sample], preamble: Preamble, given: datetime | None, zone: tzinfo, notes: Notes
 ) -> tuple[int | None, bool]:
     """With whether it is the one that was given."""
     if timing.clock == "time of day":
-        stated, zone = preamble.day(), UTC
+        stated, zone = preamble.day("" if given else timing.first_stamp), UTC
         given = datetime.combine(given.date(), time()) if given else None
     else:
         stated = 0 if timing.clock in ("wall", "utc") else preamble.start()
+        if stated is None and given is None and (first := preamble.instant(timing.first_stamp)) is not None:
+            part = timing.parts[0]
+            running = samples[part.column]
+            since = running.numbers[0] * part.scale if part.role == "number" else float(running.instants[0])
+            stated = first - round(since) if abs(since) < LATEST / 4 else None
     return choose_start(stated, given, zone, notes), stated is None and given is not None

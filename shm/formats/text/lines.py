@@ -3,13 +3,13 @@
 import codecs
 import re
 from collections.abc import Callable, Iterator
-from contextlib import suppress
 from dataclasses import dataclass
 from typing import BinaryIO
 
-from shm.decoding import AS_WESTERN, WESTERN
+from shm.decoding import AS_WESTERN
 from shm.errors import InputError
-from shm.formats.recording import Notes, setting
+from shm.formats.recording import Notes
+from shm.formats.text.code_pages import find_code_page
 
 MAX_LINE_BYTES = 1 << 20
 CHUNK_BYTES = 1 << 20
@@ -22,8 +22,6 @@ _MARKS = {
     codecs.BOM_UTF8: "utf-8",
 }
 _CONTROL = re.compile(rb"[\x01-\x08\x0e-\x19\x1c-\x1f]")
-_FOREIGN_WORD = re.compile(rb"[\x80-\xff]{4}|(?:[\x81-\x9f][\x40-\xfc]){2}")
-_JAPANESE = re.compile("[ぁ-ヶ]|[時日単測定名]")
 _BROKEN_CELL = re.compile(
     rb'(?:^|(?<=[,;\t|]))"(?:[^"\n]|""){0,500}(?:\n(?:[^"\n]|""){0,500}){1,8}"(?=[,;\t|\n])', re.M
 )
@@ -50,6 +48,9 @@ class Encoding:
     def decode(self, line: bytes) -> str:
         """For the text of a chunk. A byte that does not fit is taken as Western, and spoils no other."""
         return line.decode("utf-8" if self.is_wide else self.name, errors=AS_WESTERN)
+
+    def lines(self, text: bytes) -> list[str]:
+        return [self.decode(line) for line in text.split(b"\n")[:-1]]
 
     def read_lines(self, file: BinaryIO, offset: int, most_bytes: int = CHUNK_BYTES) -> Chunk:
         """The lines from `offset` on that have their line end; at least one, if there is one."""
@@ -108,23 +109,8 @@ def detect_encoding(head: bytes, given: str | None, notes: Notes) -> Encoding:
         if high.count(0) > 0.7 * len(high) and low.count(0) < 0.05 * len(low):
             return Encoding(name)
     if len(_CONTROL.findall(start)) > 4 + len(start) // 50:
-        raise InputError("It is not text, a workbook, TDMS or catman binary. Export it from its program as CSV.")
-    return Encoding(_code_page(head, notes))
-
-
-def _code_page(head: bytes, notes: Notes) -> str:
-    if head.isascii() or not _FOREIGN_WORD.search(head):
-        return "utf-8"  # Western text is caught line by line.
-    text = head.decode("utf-8", errors="replace")
-    if text.count("\ufffd") * 4 <= len(head) - len(text.encode("ascii", errors="ignore")):
-        return "utf-8"
-    with suppress(UnicodeError):
-        if _JAPANESE.search(head[: head.rfind(b"\n") + 1].decode("cp932")):
-            return "cp932"
-    notes.add(
-        f"The text is not Unicode and was read as Western. If names look wrong, set {setting('encoding', 'gbk')}."
-    )
-    return WESTERN
+        raise InputError("It is not text, nor a binary format that shm reads. Export it from its program as CSV.")
+    return Encoding(find_code_page(head, notes))
 
 
 def join_broken_cells(text: bytes) -> bytes:

@@ -5,12 +5,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import UTC, tzinfo
 
-from shm.errors import InputError
 from shm.formats.recording import Notes, quoted, setting
 from shm.formats.text.cells import to_number
 from shm.formats.text.grid_rows import Row
 from shm.formats.times.stamps import find_form, parse_stamps, to_texts
 from shm.formats.times.timeline import instant_of
+from shm.formats.times.zones import zone_in
 from shm.project.reading import DateOrder
 from shm.times import SECOND, iso
 from shm.units import conversion
@@ -48,12 +48,13 @@ _INTERVAL = re.compile(
 _RATE = re.compile(
     r"\W*(?:sampl\w+ (?:rate|freq\w*\.?)|サンプリング周波数)\s*(?:[(\[](k?hz)[)\]])?\s*(?:[:=]|$)(.*)", re.I
 )
+_ZONE = re.compile(
+    r"\W*(?:\w+ )?(?:time[ _]?zone|tz|zona waktu|zeitzone|utc[ _]offset)(?: ?\([^()]*\))?\s*(?:[:=]|$)(.*)", re.I
+)
 _AMOUNT = re.compile(r"([\d.,]+(?:e[-+]?\d+)?) ?([^\W\d]*)", re.I)
 
 
 def find_make(lines: Sequence[str]) -> Make:
-    if lines and re.match(r'"TOB[123]"', lines[0]):
-        raise InputError("It is a Campbell binary table. Convert it to TOA5 with CardConvert, or collect it as TOA5.")
     for make in (TOA5, CATMAN, LVM, MTS):
         if any(re.match(make.signature, line.lstrip('" \t')) for line in lines[:5]):
             return make
@@ -62,7 +63,9 @@ def find_make(lines: Sequence[str]) -> Make:
 
 class Preamble:
     def __init__(self, make: Make, rows: list[Row], order: DateOrder | None, zone: tzinfo, notes: Notes) -> None:
-        self.make, self._rows, self._order, self._zone, self._notes = make, rows, order, zone, notes
+        self.make, self._rows, self._order, self._notes = make, rows, order, notes
+        stated = [" ".join(cells) for _, cells in self._stated(_ZONE)]
+        self.zone = (zone_in(stated[0], notes, must_be_one=True) if stated else None) or zone
         if make is MTS and rows and not order:
             self._order = "month-first" if "|ENU|" in "|".join(rows[0].cells) else "day-first"
 
@@ -80,9 +83,9 @@ class Preamble:
         )
         return self.instant(f"{dates[-1]} {clocks[-1]}") if dates and clocks else None
 
-    def day(self) -> int | None:
+    def day(self, first_stamp: str = "") -> int | None:
         """Midnight on the wall of the day on which a table with only times of day begins."""
-        for _, cells in self._stated(_DATE) + self._stated(_START):
+        for _, cells in [*self._stated(_DATE), *self._stated(_START), ("", [first_stamp])]:
             text = cells[0] if find_form(cells[0]) else " ".join(cells[:2])
             if (form := find_form(text)) and form.has_date and (wall := self._wall(text)):
                 return wall[0] - wall[0] % (86400 * SECOND)
@@ -107,7 +110,7 @@ class Preamble:
 
     def instant(self, text: str) -> int | None:
         wall = self._wall(text)
-        return None if wall is None else wall[0] if wall[1] else instant_of(wall[0], self._zone)
+        return None if wall is None else wall[0] if wall[1] else instant_of(wall[0], self.zone)
 
     def _stated(self, label: re.Pattern[str]) -> list[tuple[str, list[str]]]:
         """For each row with that label: the unit in the label, and what follows it."""

@@ -17,6 +17,7 @@ _PAIR = re.compile(
     (?:\ ?(?P<unit>[^\s\d,;|:=}]{1,8})(?=\s*$|\s*[,;|]|\s+[^\s:=]))?""",
     re.X,
 )
+_SENSOR_NAME = re.compile(r"(?i)\b((?:sensor|channel|node|id|name) *[:=] *)([^\W\d][\w.-]*)(?= *[,;|\t])")
 _TIME = "Clock"
 
 
@@ -77,6 +78,7 @@ def _cells(line: str) -> dict[str, str]:
     """By label; nothing if the line has a number without one."""
     if len(line) > _LONGEST_LINE or not (":" in line or "=" in line):
         return {}
+    line = _SENSOR_NAME.sub(r'\1"\2"', line)
     clock = _CLOCK.match(line)
     cells, place = ({_TIME: clock[1]}, clock.end()) if clock else ({}, 0)
     while pair := _PAIR.search(line, place):

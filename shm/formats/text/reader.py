@@ -1,59 +1,37 @@
 """Reads a table of text piece by piece, for a finished file and for one that is still growing."""
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from copy import deepcopy
-from dataclasses import asdict, dataclass, field, replace
+from dataclasses import replace
 from datetime import UTC, tzinfo
-from typing import Any, BinaryIO
+from itertools import islice
+from typing import BinaryIO
 
 import numpy as np
 
 from shm.formats import lvm
 from shm.formats.recording import Channel, NoTableError, Notes, quoted
 from shm.formats.text.cells import Markers, split
-from shm.formats.text.clean_rows import CleanReader
+from shm.formats.text.column_reader import ColumnReader
+from shm.formats.text.cursor import Cursor
 from shm.formats.text.doubts import DecimalPoll, settle_date_order
-from shm.formats.text.layout import find_layout
-from shm.formats.text.lines import CHUNK_BYTES, detect_encoding, join_broken_cells
+from shm.formats.text.layout import MOST_LINES, find_layout
+from shm.formats.text.lines import CHUNK_BYTES, detect_encoding
+from shm.formats.text.long_rows import LongRows, side_by_side
+from shm.formats.text.long_table import Survey, survey_labels
 from shm.formats.text.preamble import LVM
 from shm.formats.text.printed import find_printed
-from shm.formats.text.rows import SUMMARY, Columns, RowReader, Section
-from shm.formats.times.row_times import Clock, RowTimes
+from shm.formats.text.rows import Columns, Section
+from shm.formats.times.row_times import RowTimes
 from shm.formats.times.stamps import Texts, has_open_dates
-from shm.formats.times.timeline import Timeline
-from shm.project.reading import DecimalMark, ReadSettings
+from shm.project.reading import ReadSettings
 from shm.readings.block import Block, Mask, Values, concatenate, merge
 from shm.times import from_datetime, now, to_datetime
 
 HEAD_BYTES = 1 << 18
-_FEW_LINES = 16
-_PIECES = 8
 _ARRAY_MARKER = -6999  # Of the loggers that write day and hhmm. Anywhere else it may be a strain.
-_SUMMARY_CELL = re.compile(rf"(?im)^\W*(?:{SUMMARY.pattern})\b".encode())
-
-
-@dataclass
-class Cursor:
-    """Where a reader stands. A reader that is given it goes on as this one would."""
-
-    offset: int = 0
-    line: int = 1
-    decimal: DecimalMark | None = None
-    section: Section = field(default_factory=Section)
-    clock: Clock = field(default_factory=Clock)
-    segment: dict[str, str] = field(default_factory=dict)
-
-    def to_json(self) -> dict[str, Any]:
-        return asdict(self)
-
-    @classmethod
-    def from_json(cls, saved: Mapping[str, Any]) -> "Cursor":
-        keys = deepcopy(dict(saved))
-        keys["clock"]["timeline"] = Timeline(**keys["clock"]["timeline"])
-        keys["clock"]["others"] = {column: Timeline(**other) for column, other in keys["clock"]["others"].items()}
-        keys["clock"], keys["section"] = Clock(**keys["clock"]), Section(**keys["section"])
-        return cls(**keys)
+_KEPT_ABOVE_HEADING = 60  # Lines of the preamble, and of the title, where the user names a heading far down.
 
 
 class TextReader:
@@ -75,21 +53,48 @@ class TextReader:
         if printed := find_printed(head, self.encoding):
             self.encoding = replace(self.encoding, rewrite=printed.rewrite)
             head = printed.with_heading(head)
-        layout = find_layout(head, self.encoding, settings, zone, layout_notes or notes, inherited)
-        self.layout = replace(layout, first_line=layout.first_line - 1) if printed else layout
+        told = Notes()
+        survey = self._examine(file, head, bool(printed), inherited, told)
+        if survey.markers:
+            self._settings = settings.model_copy(update={"no_reading": (*settings.no_reading, *survey.markers)})
+            survey = self._examine(file, head, bool(printed), inherited, told := Notes())
+        for message in told.messages():
+            (layout_notes or notes).add(message)
+        self.long_table, self._lone_names = survey.table, survey.lone_names
+        if survey.table:
+            self.layout = replace(self.layout, channels=survey.table.channels, other_clocks={})
         self.units = {channel.name: channel.unit for channel in self.layout.channels.values()}
-        has_arrays = any(part.role == "hhmm" for part in layout.timing.parts)
-        self._markers = Markers([*settings.no_reading, *[_ARRAY_MARKER] * has_arrays])
         self.seek(cursor or Cursor())
-        self._clean = CleanReader(self.layout, self._rows.number_columns, self._rows.text_columns, self._markers.words)
+
+    def _examine(self, file: BinaryIO, head: bytes, is_printed: bool, inherited: Sequence[str], notes: Notes) -> Survey:
+        layout = find_layout(head, self.encoding, self._settings, self._zone, notes, inherited)
+        self.layout = replace(layout, first_line=layout.first_line - 1) if is_printed else layout
+        has_arrays = any(part.role == "hhmm" for part in layout.timing.parts)
+        own = self._settings.no_reading
+        self._markers = Markers([*own, _ARRAY_MARKER] if has_arrays else own)
+        return survey_labels(self.layout, self._whole_table(file), self.encoding, self._markers, notes)
 
     def seek(self, cursor: Cursor) -> None:
         cursor.offset = max(cursor.offset, self.encoding.first_byte)
         cursor.decimal = self._settings.decimal or cursor.decimal
         cursor.clock.date_order = self._settings.date_order or cursor.clock.date_order
         self.cursor = cursor
-        self._rows = RowReader(self.layout, self._markers, cursor.section, self._notes)
+        labels = self.long_table.columns if self.long_table else []
+        self._columns = ColumnReader(self.layout, self.encoding, self._markers, cursor.section, self._notes, labels)
         self._times = RowTimes(self.layout, cursor.clock, self._notes)
+
+    def meets_new_name(self, file: BinaryIO) -> bool:
+        """Whether the next lines bring a second word into a column that had one. It may then name sensors."""
+        if not self._lone_names or self.cursor.line < self.layout.first_line:
+            return False
+        lines = self.encoding.read_lines(file, self.cursor.offset).text.split(b"\n")
+        rows = (split(self.encoding.decode(line), self.layout.separator) for line in lines)
+        return any(
+            cells[column] not in ("", name)
+            for cells in rows
+            for column, name in self._lone_names.items()
+            if column < len(cells)
+        )
 
     def _head(self, file: BinaryIO) -> bytes:
         head = self.encoding.read_lines(file, self.encoding.first_byte, HEAD_BYTES)
@@ -97,24 +102,43 @@ class TextReader:
             head = self.encoding.read_lines(file, self.encoding.first_byte, 4 * CHUNK_BYTES)
             if not self._is_growing and not self.encoding.read_lines(file, head.end).text:
                 head = replace(head, text=head.text + self.encoding.read_rest(file, head.end).text)
+        if self._settings.heading_line and self._settings.heading_line > 2 * _KEPT_ABOVE_HEADING:
+            return self._head_around(self._settings.heading_line, file)
         if not head.text.strip():
             raise NoTableError("It is empty.")
         return head.text
 
-    def read(self, file: BinaryIO, most_bytes: int = CHUNK_BYTES) -> Block | None:
+    def _head_around(self, heading_line: int, file: BinaryIO) -> bytes:
+        """The lines between the preamble and the heading's title are left empty."""
+        lines = (line for chunk in self.encoding.chunks(file) for line in chunk.text.split(b"\n")[:-1])
+        return b"".join(
+            b"\n" if _KEPT_ABOVE_HEADING < number < heading_line - _KEPT_ABOVE_HEADING else line + b"\n"
+            for number, line in enumerate(islice(lines, heading_line + MOST_LINES))
+        )
+
+    def read(self, file: BinaryIO) -> Block | None:
         """The next whole lines, which may hold no row; None if there are none."""
-        chunk = self.encoding.read_lines(file, self.cursor.offset, most_bytes)
+        parts = self.read_parts(file)
+        return None if parts is None else self.joined(parts)
+
+    def read_parts(self, file: BinaryIO) -> list[Block] | None:
+        """As `read`, with each series of a long table in blocks of its own."""
+        # A long table's rows grow by a cell for each of its series.
+        chunk = self.encoding.read_lines(file, self.cursor.offset, HEAD_BYTES if self.long_table else CHUNK_BYTES)
         if chunk.end == self.cursor.offset:
             return None
-        block = self._parse(file, chunk.text)
+        parts = self._parse(file, chunk.text)
         self.cursor.offset = chunk.end
-        return block
+        return parts
+
+    def joined(self, parts: list[Block]) -> Block:
+        return side_by_side(parts) if self.long_table else concatenate(parts)
 
     def next_line(self, file: BinaryIO) -> bytes:
         """As much of it as is there."""
         return self.encoding.read_rest(file, self.cursor.offset).text
 
-    def read_last_line(self, file: BinaryIO) -> Block:
+    def read_last_line(self, file: BinaryIO) -> list[Block]:
         """The line that has no line end. The reader stays before it, and will read it again once it is ended."""
         before = deepcopy(self.cursor)
         try:
@@ -139,7 +163,7 @@ class TextReader:
         cells = split(self.encoding.decode(line), self.layout.separator) or [""]
         return len(cells), len("".join(re.findall(r"[.,].*", cells[-1]))) if cells[-1] else 1
 
-    def _parse(self, file: BinaryIO, text: bytes) -> Block:
+    def _parse(self, file: BinaryIO, text: bytes) -> list[Block]:
         first, count = self.cursor.line, text.count(b"\n")
         skipped = min(max(0, self.layout.first_line - first), count)
         text = text.split(b"\n", skipped)[-1] if skipped else text
@@ -150,51 +174,18 @@ class TextReader:
         for piece, is_data in pieces:
             lines = count - skipped if piece is text else piece.count(b"\n")
             if is_data:
-                blocks += [self._block(file, columns) for columns in self._columns(piece, line, lines)]
+                for columns in self._columns.read(piece, line, lines, self.cursor.decimal):
+                    blocks += self._blocks(file, columns)
             else:
-                lvm.read_header(self._lines(piece), self.layout, self.cursor.segment, self.cursor.clock, self._zone)
+                header = self.encoding.lines(piece)
+                lvm.read_header(header, self.layout, self.cursor.segment, self.cursor.clock, self._zone)
             line += lines
         self.cursor.line = first + count
-        return concatenate([block for block in blocks if len(block)])
+        return [block for block in blocks if len(block)]
 
-    def _lines(self, text: bytes) -> list[str]:
-        return [self.encoding.decode(line) for line in text.split(b"\n")[:-1]]
-
-    def _columns(self, text: bytes, first_line: int, count: int, is_joined: bool = False) -> Iterator[Columns]:
-        """Quickly where the lines are clean; around those that are not, in ever smaller pieces."""
-        if not count:
-            return
-        columns = (
-            self._clean.read(text, first_line, count, self.cursor.decimal) if self.cursor.section.is_plain else None
-        )
-        if columns and self._has_only_readings(columns, text):
-            yield columns
-            return
-        text = text if is_joined else join_broken_cells(text)
-        if count <= _FEW_LINES:
-            yield self._rows.read(self._lines(text), first_line, self.cursor.decimal)
-            return
-        lines = text.split(b"\n")[:-1]
-        size = max(_FEW_LINES, -(-count // _PIECES))
-        for first in range(0, count, size):
-            piece = lines[first : first + size]
-            yield from self._columns(b"\n".join(piece) + b"\n", first_line + first, len(piece), is_joined=True)
-
-    def _has_only_readings(self, columns: Columns, text: bytes) -> bool:
-        """Whether no row might be an empty one, a note or a total."""
-        layout = self.layout
-        if layout.timing.parts and not layout.other_clocks:
-            column = layout.timing.parts[-1].column
-            if column in columns.texts:
-                return bool((columns.texts[column] != b"").all())
-            return not np.isnan(columns.numbers[column]).any()
-        is_empty = np.logical_and.reduce([np.isnan(numbers) for numbers in columns.numbers.values()])
-        may_have_labels = min(layout.channels) > 0 and layout.make is not LVM
-        return not is_empty.any() and not (may_have_labels and _SUMMARY_CELL.search(text))
-
-    def _block(self, file: BinaryIO, columns: Columns) -> Block:
+    def _blocks(self, file: BinaryIO, columns: Columns) -> list[Block]:
         if not len(columns.lines):
-            return Block.empty()
+            return []
         self._settle_date_order(file, columns)
         stated = self._times.stated(columns)
         channels, blocks, is_used = dict(self.layout.channels), [], stated.is_valid
@@ -203,9 +194,12 @@ class TextReader:
             blocks.append(Block(time, self._values(columns, {c: channels.pop(c) for c in timed}, is_valid), self.units))
             is_used = is_used | is_valid
         self._report_undated(~is_used, columns)
+        if self.long_table:
+            rows = LongRows(self.layout, self.long_table, self.cursor.series, self._notes)
+            return rows.split(columns, stated, self._values(columns, channels, np.ones(len(is_used), bool)))
         time = self._times.instants(stated, columns.lines) if stated.is_valid.any() else stated.time[:0]
         block = Block(time, self._values(columns, channels, stated.is_valid), self.units)
-        return merge([block, *blocks]) if blocks else block
+        return [merge([block, *blocks]) if blocks else block]
 
     def _values(self, columns: Columns, channels: dict[int, Channel], rows: Mask) -> dict[str, Values]:
         matrix = self._markers.blank(np.array([columns.numbers[column] for column in channels], ndmin=2))
@@ -233,7 +227,7 @@ class TextReader:
     def _settle_decimal(self, file: BinaryIO, text: bytes) -> None:
         if self.cursor.decimal or not _may_hold_marks(text, self.layout.separator):
             return
-        poll = DecimalPoll(self.layout, self._rows.number_columns)
+        poll = DecimalPoll(self.layout, self._columns.number_columns)
         poll.count(map(self.encoding.decode, text.split(b"\n")))
         if not poll.proven and poll.is_needed:
             for piece in self._whole_table(file):
@@ -256,15 +250,12 @@ class TextReader:
 
     def _all_dates(self, file: BinaryIO) -> Iterator[Texts]:
         """With their times of day, where those have a column of their own."""
-        wanted = self._rows.text_columns
-        quick = CleanReader(self.layout, [], wanted, frozenset())
+        date, *clock = [part.column for part in self.layout.timing.parts if part.role in ("date", "clock")]
+        reader = ColumnReader(self.layout, self.encoding, self._markers, Section(), Notes())
         for text in self._whole_table(file):
-            columns = quick.read(text, 1, text.count(b"\n"), None) if text else None
-            columns = columns or RowReader(self.layout, self._markers, Section(), Notes()).read(
-                self._lines(text), 1, None
-            )
-            dates = columns.texts[wanted[0]]
-            yield np.strings.add(np.strings.add(dates, b" "), columns.texts[wanted[1]]) if len(wanted) > 1 else dates
+            for columns in reader.read(text, 1, text.count(b"\n"), self.cursor.decimal):
+                dates = columns.texts[date]
+                yield np.strings.add(np.strings.add(dates, b" "), columns.texts[clock[0]]) if clock else dates
 
 
 def _may_hold_marks(text: bytes, separator: str) -> bool:

@@ -7,10 +7,11 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from shm.formats.names import is_unit_cell, split_heading
-from shm.formats.recording import Notes, quoted
+from shm.formats.recording import Notes, quoted, setting
 from shm.formats.text.cells import Cell, Markers, kind_of, split, to_number
 from shm.formats.text.layout import Layout, trimmed
 from shm.formats.text.preamble import MTS
+from shm.formats.times.sample import names_time
 from shm.formats.times.stamps import Texts, to_texts
 from shm.project.reading import DecimalMark
 from shm.readings.block import Times, Values
@@ -28,7 +29,8 @@ class Columns:
 
     lines: Times
     numbers: dict[int, Values]
-    texts: dict[int, Texts]
+    texts: dict[int, Texts]  # Dates and times of day.
+    labels: dict[int, list[str]]
 
 
 @dataclass
@@ -39,19 +41,24 @@ class Section:
     is_in_doubt: bool = False  # Words came that may be a note, or the heading of another table.
     places: list[int] = field(default_factory=list)  # Of our columns, after a heading that puts them in a new order.
     width: int = 0
+    last_reading: int = 0  # Its line.
+    heading_line: int = 0  # Of the last words that may be a heading.
+    words: int = 0  # In that line.
+    has_title: bool = False  # Words came since the last reading.
+    is_repeated: bool = False  # Our heading came again, under such words.
 
     @property
     def is_plain(self) -> bool:
-        return not (self.is_other or self.is_in_doubt or self.places)
+        return not (self.is_other or self.is_in_doubt or self.places or self.has_title)
 
 
 class RowReader:
-    def __init__(self, layout: Layout, markers: Markers, section: Section, notes: Notes) -> None:
+    def __init__(self, layout: Layout, markers: Markers, section: Section, notes: Notes, labels: list[int]) -> None:
         self._layout, self._markers, self._section, self._notes = layout, markers, section, notes
-        parts = layout.timing.parts
+        parts = [*layout.timing.parts, *layout.other_clocks]
+        self.label_columns = labels
         self.text_columns = [part.column for part in parts if part.role in ("date", "clock")]
         self.number_columns = [*layout.channels, *(part.column for part in parts if part.role not in ("date", "clock"))]
-        self.number_columns += [part.column for part in layout.other_clocks]
         self._units = {column: channel.unit for column, channel in layout.channels.items()}
         self._names = {name for name in layout.names if kind_of(name) is Cell.TEXT}
 
@@ -68,6 +75,7 @@ class RowReader:
             np.array(kept, np.int64),
             dict(zip(self.number_columns, matrix.T, strict=True)),
             {column: to_texts([cells[column] for cells in rows]) for column in self.text_columns},
+            {column: [cells[column] for cells in rows] for column in self.label_columns},
         )
 
     def _row(
@@ -77,6 +85,7 @@ class RowReader:
         content = trimmed(written)
         if content == layout.names:
             section.is_other, section.is_in_doubt, section.places = False, False, []
+            section.is_repeated, section.heading_line = section.has_title and not layout.make.is_logger, number
         if content in layout.header_lines:
             return None
         cells = written + [""] * (max(layout.width, section.width) - len(written))
@@ -90,9 +99,7 @@ class RowReader:
         if self._is_words(cells, content, values, spoilt):
             self._words(content, number, line)
             return None
-        if section.is_in_doubt:
-            section.is_in_doubt, section.is_other = False, section.is_other or not self._has_our_width(written, content)
-            self._tell_of_other_table(number)
+        self._settle_section(written, content, number)
         if section.is_other:
             return None
         if fault := self._fault(written, content, cells, spoilt):
@@ -134,16 +141,41 @@ class RowReader:
             return
         words = [cell for cell in content if kind_of(cell) is Cell.TEXT]
         has_units = sum(bool(split_heading(word)[1]) for word in words) > 1
-        if len(words) > 1 and (self._names.intersection(content) or has_units):
+        # A message in a log has its commas too, but follows right on the readings.
+        is_set_apart = number - section.last_reading > 1 and not section.is_in_doubt
+        covers = len(set(words)) == len(words) >= len(self._names) > 0 and len(content) >= layout.width
+        is_heading = covers and (is_set_apart or names_time(words[0]))
+        if len(words) > 1 and not (section.is_in_doubt and len(words) < section.words):
+            section.heading_line, section.words = number, len(words)
+        section.has_title = True
+        if len(words) > 1 and (self._names.intersection(content) or has_units or is_heading):
             section.is_other = section.is_in_doubt = True
         elif len(words) > 1:
             section.is_in_doubt = True
         if layout.make is not MTS and not section.is_other:
             self._notes.add(f"Line {number} holds no reading: {quoted(line)}", "lines without a reading")
 
-    def _tell_of_other_table(self, number: int) -> None:
-        if self._section.is_other:
-            self._notes.add(f"Line {number}: a table with other columns begins, and is left out.", "other tables")
+    def _settle_section(self, written: list[str], content: tuple[str, ...], number: int) -> None:
+        """The first row of numbers after some words tells whose table it is."""
+        layout, section = self._layout, self._section
+        mend = f"set {setting('heading_line', section.heading_line)}."
+        if section.is_in_doubt:
+            section.is_other = section.is_other or not self._has_our_width(written, content)
+            if section.is_other:
+                message = f"Line {number}: a table with other columns begins, and is left out. To read it, {mend}"
+                self._notes.add(message, "other tables")
+        elif section.is_repeated:
+            section.is_other = layout.is_chosen or self._starts_over(content)
+            fate = "is left out. To read it," if section.is_other else "is read as more of the same. If it is another,"
+            self._notes.add(f"Line {number}: a table under a new title begins, and {fate} {mend}", "other tables")
+        section.is_in_doubt = section.is_repeated = section.has_title = False
+        section.last_reading = number
+
+    def _starts_over(self, content: tuple[str, ...]) -> bool:
+        """Other readings for the first row's date and time are those of other gauges."""
+        first, timing = self._layout.first_row, self._layout.timing
+        is_same_time = all(content[p.column : p.column + 1] == first[p.column : p.column + 1] for p in timing.parts)
+        return timing.clock in ("wall", "utc") and is_same_time and content != first and not self.label_columns
 
     def _has_our_width(self, written: list[str], content: tuple[str, ...]) -> bool:
         return len(written) >= self._layout.least_cells and len(content) <= self._width

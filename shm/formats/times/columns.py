@@ -2,31 +2,30 @@
 
 import math
 import re
-import statistics
-from collections.abc import Sequence
-from datetime import timedelta, timezone, tzinfo
-from itertools import pairwise
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+import numpy as np
 
 from shm.errors import InputError, suggest
 from shm.formats.recording import Notes, quoted, setting
-from shm.formats.text.cells import Cell
-from shm.formats.times.sample import Part, Sample, Timing, day_number_part
-from shm.formats.times.stamps import ZONE_HOURS
+from shm.formats.text.cells import Cell, to_number
+from shm.formats.times.choosing import are_twins, is_constant
+from shm.formats.times.counted import counted_timing, elapsed_timing, rises, since_epoch
+from shm.formats.times.sample import Part, Sample, Timing
 from shm.formats.times.written import calendar_timing, holds, written_timing
 from shm.project.reading import ReadSettings
 from shm.readings.headings import find_channel
-from shm.times import DAY, HOUR, SECOND
-from shm.units import conversion
+from shm.times import DAY, SECOND
 
-_LABVIEW_EPOCH = -24107 * DAY
-_ZONE = re.compile(r"(?<![a-z])(utc|gmt|wib|wita|wit)(?![a-z]) ?(?:([-+])(1[0-4]|0?\d)(?::?([0-5]\d))?)?", re.I)
+_LIKE_A_CLOCK = re.compile(r"(?<![\d:])\d\d?(?:[:h時时]|\.(?=\d\d\b))\d\d(?!\d)")
+_CLOCK_AND_WORD = re.compile(r"\D{0,8}\d\d?:\d\d(?::\d\d)?\D{0,8}")
+_COARSEST_CLOCK = 60 * SECOND  # A clock that steps back further was set, and is not merely coarse.
 
 
 def find_timing(samples: Sequence[Sample], settings: ReadSettings, notes: Notes) -> Timing:
     if settings.time_column is None:
-        return (
-            calendar_timing(samples, notes) or written_timing(samples) or _counted(samples, settings, notes) or Timing()
-        )
+        return calendar_timing(samples, notes) or _chosen(samples, settings, notes)
     if settings.time_column.casefold() == "none":
         return Timing()
     units = {sample.channel.name: sample.channel.unit for sample in samples}
@@ -39,28 +38,77 @@ def find_timing(samples: Sequence[Sample], settings: ReadSettings, notes: Notes)
         return timing
     if not chosen.numbers:
         raise InputError(f'The column "{name}" holds no times. Set {setting("time_column", "HEADING", "none")}.')
-    return _since_epoch(chosen, settings, notes) or _elapsed(chosen, settings, notes)
+    return since_epoch(chosen, settings, notes) or elapsed_timing(chosen, settings, notes)
 
 
-def counts_interval(sample: Sample, interval: float) -> Timing | None:
-    """For a first column without a name, which is the time if it goes up by the interval that the file states."""
-    steps = [later - earlier for earlier, later in pairwise(sample.numbers)]
-    if sample.channel.heading or not steps:
-        return None
-    step = (sample.numbers[-1] - sample.numbers[0]) / len(steps)
-    scale = next((scale for scale in (SECOND, 1e6) if math.isclose(step * scale, interval * SECOND, rel_tol=0.05)), 0)
-    return Timing((Part(sample.index, "number", scale),), "elapsed") if scale and min(steps) >= 0 else None
+def _chosen(samples: Sequence[Sample], settings: ReadSettings, notes: Notes) -> Timing:
+    """The time that describes the rows."""
+    written = written_timing(samples)
+    if not written:
+        return counted_timing(samples, settings, notes) or Timing()
+    used = [samples[part.column] for part in written.parts]
+    is_day_only = len(used) == 1 and written.clock == "wall" and _has_only_days(used[0])
+    counted = counted_timing([sample for sample in samples if sample not in used], settings, Notes())
+    if counted and all(part.role in ("date", "clock") for part in written.parts):
+        running = samples[counted.parts[0].column]
+        if _is_outdone(used, running, is_day_only and counted.clock == "utc", notes):
+            stamp = "" if is_day_only else " ".join(sample.cells[0] for sample in used)
+            timing = counted_timing([running], settings, notes) or counted
+            return replace(timing, first_stamp=stamp, is_guessed=True)
+    if is_day_only:
+        _check_time_of_day(used[0], samples, notes)
+    passed = [each for each in samples[: used[0].index] if holds(each) == holds(used[0]) != ""]
+    if passed:
+        _tell_choice(used[0], f"{quoted(passed[0].channel.name)} does not tell the rows apart", passed[0], notes)
+    return written
 
 
-def stated_zone(samples: Sequence[Sample], timing: Timing) -> tzinfo | None:
-    """That of a heading like "Date Time, GMT+07:00" or "Jam (WIB)"."""
-    channels = [samples[part.column].channel for part in timing.parts]
-    match = _ZONE.search(" ".join(f"{channel.heading} {channel.unit}" for channel in channels))
-    if not match:
-        return None
-    name, sign, hours, minutes = match.groups(default="0")
-    ahead = timedelta(hours=ZONE_HOURS[name.lower()] + int(hours), minutes=int(minutes))
-    return timezone(-ahead if sign == "-" else ahead)
+def _has_only_days(sample: Sample) -> bool:
+    if holds(sample):
+        return holds(sample) == "date" or not (sample.instants % DAY).any()
+    return all(number.is_integer() for number in sample.numbers)
+
+
+def _is_outdone(used: list[Sample], running: Sample, is_finer_date: bool, notes: Notes) -> bool:
+    """Whether a running time orders the rows where the written one stands still or jitters."""
+    numbers = [number for cell in running.cells if (number := to_number(cell, None, running.channel.unit)) is not None]
+    if len(set(numbers)) < 3 or numbers != sorted(numbers):
+        return False
+    written = np.sum([sample.instants for sample in used], axis=0)
+    steps, name = np.diff(written), quoted(used[-1].channel.name)
+    jitters = (steps < 0).sum() > 1 and steps.min() >= -_COARSEST_CLOCK and written[-1] >= written[0]
+    if is_constant(written) or jitters or is_finer_date:
+        _tell_choice(running, f"{name} is too coarse to order the rows", used[-1], notes)
+        return True
+    if 2 * len(set(written)) <= len(set(numbers)):
+        _tell_choice(used[-1], f"it has dates, though {quoted(running.channel.name)} is finer", running, notes)
+    return False
+
+
+def _tell_choice(chosen: Sample, reason: str, other: Sample, notes: Notes) -> None:
+    notes.add(
+        f"The time is taken from {quoted(chosen.channel.name)}, as {reason}. "
+        f"If that is wrong, set {setting('time_column', other.channel.name)}."
+    )
+
+
+def _check_time_of_day(date: Sample, samples: Sequence[Sample], notes: Notes) -> None:
+    """Beside a date, a time of day that cannot be read must not put every row at midnight."""
+    dates = [cell for cell in date.cells if cell]
+    for sample in samples:
+        cells = [cell for cell in sample.cells if cell]
+        if sample is date or not cells or holds(sample) or sample.seconds_per_unit:
+            continue
+        pattern = _LIKE_A_CLOCK.search if sample.is_named_time else _CLOCK_AND_WORD.fullmatch
+        is_like_a_clock = sample.is_mostly(Cell.TEXT) and 2 * sum(bool(pattern(cell)) for cell in cells) > len(cells)
+        cause = f"{quoted(cells[0])} under {quoted(sample.channel.name)} is no time of day that can be read."
+        if is_like_a_clock or (sample.is_named_time and sample.numbers and len(set(dates)) < len(dates)):
+            raise InputError(
+                f"{cause} Write it like 08:30:00 or 14:05. If the day alone will do, "
+                f"set {setting('time_column', date.channel.name)}."
+            )
+        if sample.is_named_time:
+            notes.add(f"{cause} Each row has the start of its day. Write the time like 08:30.")
 
 
 def is_time_column(sample: Sample) -> bool:
@@ -68,90 +116,31 @@ def is_time_column(sample: Sample) -> bool:
     if sample.is_mostly(Cell.STAMP):
         return True
     is_day_number = sample.is_named_date and sample.has_day_numbers
-    return is_day_number or (sample.is_named_time and bool(sample.seconds_per_unit) and _rises(sample))
+    return is_day_number or (sample.is_named_time and bool(sample.seconds_per_unit) and rises(sample))
 
 
 def find_other_clocks(samples: Sequence[Sample], timing: Timing, channels: list[int]) -> dict[Part, list[int]]:
-    """Amplifiers may run at different rates. Each time column then times the channels to its right."""
+    """Amplifiers at different rates, or tables side by side: each time column times the channels to its right."""
+    if timing.clock == "wall" and [part.role for part in timing.parts] == ["date"]:
+        main = samples[timing.parts[0].column]
+        twins = [each for each in samples[main.index + 1 :] if holds(each) == holds(main) and are_twins(each, main)]
+        return {
+            Part(twin.index, "date"): timed for twin, timed in _timed_by(twins, channels) if twin.cells != main.cells
+        }
     if timing.clock != "elapsed" or timing.parts[0].role != "number":
         return {}
     main = samples[timing.parts[0].column]
     stem = re.sub(r"\d.*", "", main.words).strip()
     clocks = [s for s in samples if s.index > main.index and s.words.startswith(stem) and s.index not in channels]
     clocks = [clock for clock in clocks if clock.numbers and clock.seconds_per_unit and clock.numbers[0] < 1e8]
-    others = {}
-    for clock, end in zip(clocks, [*(clock.index for clock in clocks[1:]), len(samples)], strict=False):
-        timed = [column for column in channels if clock.index < column < end]
-        if timed and clock.numbers != main.numbers:
-            others[Part(clock.index, "number", (clock.seconds_per_unit or 1) * SECOND)] = timed
-    return others
+    return {
+        Part(clock.index, "number", (clock.seconds_per_unit or 1) * SECOND): timed
+        for clock, timed in _timed_by(clocks, channels)
+        if clock.numbers != main.numbers
+    }
 
 
-def _counted(samples: Sequence[Sample], settings: ReadSettings, notes: Notes) -> Timing | None:
-    """Time as a number: from an epoch, or from the start of the test."""
-    for sample in samples:
-        if not sample.is_mostly(Cell.NUMBER) or not sample.numbers:
-            continue
-        is_dated = sample.is_named_date
-        is_unnamed = sample.index == 0 and not sample.channel.heading
-        if is_dated and sample.has_day_numbers and all(number.is_integer() for number in sample.numbers):
-            continue  # The day alone, beside a running time.
-        if (sample.is_named_time or is_dated or is_unnamed) and (timing := _since_epoch(sample, settings, notes)):
-            return timing
-        if sample.is_named_time and (not is_dated or sample.seconds_per_unit) and _rises(sample):
-            return _elapsed(sample, settings, notes)
-    return None
-
-
-def _rises(sample: Sample) -> bool:
-    steps = [later - earlier for earlier, later in pairwise(sample.numbers)]
-    return bool(sample.numbers) and 3 * sum(step < 0 for step in steps) <= len(steps) + 1
-
-
-def _since_epoch(sample: Sample, settings: ReadSettings, notes: Notes) -> Timing | None:
-    first = statistics.median(sample.numbers)
-    stated = _stated_scale(sample, settings)
-    for scale in (SECOND, 1_000_000, 1_000, 1):
-        if 9e17 < first * scale < 4.2e18 and (stated is None or round(stated) == scale):
-            # LabVIEW counts from 1904. As Unix time, these would be the years after 2065.
-            origin = _LABVIEW_EPOCH if first * scale > 3e18 else 0
-            return Timing((Part(sample.index, "number", scale, origin, grain=1_000),), "utc")
-    if not sample.has_day_numbers or settings.time_unit or not sample.channel.heading:
-        return None
-    if not sample.is_named_date:
-        if first < 36_526 or all(number.is_integer() for number in sample.numbers):
-            return None
-        notes.add(
-            f"{quoted(sample.channel.name)} was read as a spreadsheet's day numbers. "
-            f"If it is elapsed time, set {setting('time_unit', 's')}."
-        )
-    return Timing((day_number_part(sample),), "wall")
-
-
-def _stated_scale(sample: Sample, settings: ReadSettings) -> float | None:
-    given = conversion(settings.time_unit or "", "s")
-    seconds = given[0] if given else sample.seconds_per_unit
-    return None if seconds is None else seconds * SECOND
-
-
-def _elapsed(sample: Sample, settings: ReadSettings, notes: Notes) -> Timing:
-    if scale := _stated_scale(sample, settings):
-        if sample.is_named_date and not settings.time_unit:
-            notes.add(
-                f"{quoted(sample.channel.name)} holds no dates, and was read as elapsed time in the unit that the file "
-                f"states. If that is wrong, set {setting('time_unit', 's')}."
-            )
-        return Timing((Part(sample.index, "number", scale),), "elapsed")
-    # Only the first rows decide, so that a longer copy of the file gets the same times.
-    first = sample.numbers[:3]
-    step = max((later - earlier for earlier, later in pairwise(first)), default=0)
-    is_typed = all(number % 5 == 0 for number in first) and (step < 100 or step % 60 == 0)
-    is_millis = all(number.is_integer() for number in first) and step >= 10 and not is_typed
-    scale, unit = (
-        (1e6, "milliseconds") if is_millis else (HOUR, "hours") if sample.words == "jam" else (SECOND, "seconds")
-    )
-    notes.add(
-        f"The time column {quoted(sample.channel.name)} has no unit, and was taken to be in {unit}. "
-        f"If that is wrong, set {setting('time_unit', 'ms', 's', 'min')}."
-    )
-    return Timing((Part(sample.index, "number", scale),), "elapsed", is_guessed=len(first) < 3)
+def _timed_by(clocks: list[Sample], channels: list[int]) -> Iterator[tuple[Sample, list[int]]]:
+    for clock, end in zip(clocks, [*(clock.index for clock in clocks[1:]), math.inf], strict=False):
+        if timed := [column for column in channels if clock.index < column < end]:
+            yield clock, timed

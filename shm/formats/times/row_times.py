@@ -1,6 +1,8 @@
 """The time columns of a table to instants."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
@@ -28,6 +30,11 @@ class Clock:
     day: int | None = None  # The last date, for rows that leave theirs out.
     time_of_day: int | None = None
 
+    @classmethod
+    def from_json(cls, saved: Mapping[str, Any]) -> "Clock":
+        others = {column: Timeline(**other) for column, other in saved["others"].items()}
+        return cls(**{**saved, "timeline": Timeline(**saved["timeline"]), "others": others})
+
 
 @dataclass(frozen=True)
 class Stated:
@@ -36,7 +43,9 @@ class Stated:
     time: Times
     is_valid: Mask
     is_utc: Mask
-    has_date: Mask  # False where the date is left empty, to mean: as above.
+
+    def take(self, rows: Times) -> "Stated":
+        return Stated(self.time[rows], self.is_valid[rows], self.is_utc[rows])
 
 
 def scaled(numbers: Values, part: Part) -> tuple[Times, Mask]:
@@ -55,7 +64,7 @@ class RowTimes:
     def stated(self, columns: Columns) -> Stated:
         count = len(columns.lines)
         time, is_valid, is_utc = np.zeros(count, np.int64), np.ones(count, bool), np.zeros(count, bool)
-        has_date = np.ones(count, bool)
+        has_date = np.ones(count, bool)  # False where the date is left empty, to mean: as above.
         parts = self._layout.timing.parts
         for part in parts:
             share, fits = np.zeros(count, np.int64), is_valid
@@ -75,7 +84,10 @@ class RowTimes:
             elif part.role == "year":
                 share, fits = self._calendar_days(columns)
             time, is_valid = time + share, is_valid & fits
-        return Stated(time, is_valid & (np.abs(time) < LATEST), is_utc, has_date)
+        is_valid = is_valid & (np.abs(time) < LATEST)
+        if self._layout.timing.clock == "wall" and parts[-1].role == "clock" and is_valid.any():
+            time[is_valid] = self._on_their_days(time[is_valid], has_date[is_valid])
+        return Stated(time, is_valid, is_utc)
 
     def _calendar_days(self, columns: Columns) -> tuple[Times, Mask]:
         fields = {
@@ -103,19 +115,24 @@ class RowTimes:
             return clock.timeline.elapsed(time + clock.shift, lines, notes) + (layout.start or 0)
         if kind == "time of day":
             time = self._on_their_days(time, np.zeros(len(time), bool))
-        elif kind == "wall" and layout.timing.parts[-1].role == "clock":
-            time = self._on_their_days(time, stated.has_date[stated.is_valid])
         if kind != "utc" and layout.is_dated:
             time = clock.timeline.to_utc(time, is_utc, layout.zone, lines, notes)
         return clock.timeline.absolute(time, lines, notes)
 
     def of_other_clock(self, part: Part, columns: Columns) -> tuple[Times, Mask]:
         """The instants of the rows that have a time in that column, and which rows those are."""
-        time, is_valid = scaled(without_markers(columns.numbers[part.column]), part)
+        if part.role == "date":
+            stamps = parse_stamps(columns.texts[part.column], self._clock.date_order)
+            time, is_valid = stamps.time, stamps.is_valid & stamps.has_date
+        else:
+            time, is_valid = scaled(without_markers(columns.numbers[part.column]), part)
         if not is_valid.any():
             return time[:0], is_valid
-        timeline = self._clock.others.setdefault(str(part.column), Timeline())
-        time = timeline.elapsed(time[is_valid] + self._clock.shift, columns.lines[is_valid], self._notes)
+        timeline, lines = self._clock.others.setdefault(str(part.column), Timeline()), columns.lines[is_valid]
+        if part.role == "date":
+            time = timeline.to_utc(time[is_valid], stamps.is_utc[is_valid], self._layout.zone, lines, self._notes)
+            return timeline.absolute(time, lines, self._notes), is_valid
+        time = timeline.elapsed(time[is_valid] + self._clock.shift, lines, self._notes)
         return time + (self._layout.start or 0), is_valid
 
     def _on_their_days(self, time: Times, has_date: Mask) -> Times:

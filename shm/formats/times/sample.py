@@ -6,8 +6,12 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Literal
 
+import numpy as np
+
 from shm.formats.recording import Channel
 from shm.formats.text.cells import Cell, to_number
+from shm.formats.times.stamps import parse_stamps, to_texts
+from shm.readings.block import Times
 from shm.times import DAY, SECOND
 from shm.units import conversion
 
@@ -49,6 +53,15 @@ class Sample:
     def numbers(self) -> list[float]:
         found = (to_number(cell, None, self.channel.unit) for cell in self.cells[:50])
         return [number for number in found if number is not None]
+
+    @cached_property
+    def instants(self) -> Times:
+        """Of each cell, on the wall, in whichever order of day and month reads more of them; else the one before."""
+        texts = to_texts(self.cells)
+        readings = (parse_stamps(texts, order) for order in ("day-first", "month-first"))
+        stamps = max(readings, key=lambda each: int(each.is_valid.sum()))
+        rows = np.where(stamps.is_valid, np.arange(len(texts)), stamps.is_valid.argmax())
+        return stamps.time[np.maximum.accumulate(rows)]
 
     def is_mostly(self, kind: Cell) -> bool:
         count = self.kinds.count(kind)
@@ -108,6 +121,11 @@ class Timing:
     parts: tuple[Part, ...] = ()
     clock: Literal["wall", "utc", "time of day", "elapsed", "rows"] = "rows"
     is_guessed: bool = False  # More rows might have led to another answer.
+    first_stamp: str = ""  # The first row's date and time, from a column that is too coarse to time the others.
+
+
+def names_time(heading: str) -> bool:
+    return bool(_TIME_NAME.match(heading.casefold()) or _DATE_NAME.match(heading.casefold()))
 
 
 def day_number_part(sample: Sample) -> Part:

@@ -11,6 +11,7 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import NDArray
 
+from shm.formats.times.zones import ZONE_HOURS
 from shm.project.reading import DateOrder
 from shm.readings.block import Mask, Times
 from shm.times import DAY, HOUR, MINUTE, SECOND
@@ -39,9 +40,11 @@ _MONTHS = {
     )
     for name in names.split()
 }
-ZONE_HOURS = {"z": 0, "utc": 0, "gmt": 0, "wib": 7, "wita": 8, "wit": 9}
+_MORNING = ("am", "dop", "vorm", "pagi")  # In English, Czech, German and Indonesian.
+_HALVES = r"[ap]\.? ?m|dop|odp|vorm|nachm|pagi|sore"
 _WEEKDAY = r"(?:(?:mon|tue|wed|thu|fri|sat|sun|sen|sel|rab|kam|jum|sab|min)[a-z']{0,6},? +)?"
 _DATES = [
+    r"(?<=^')(?P<year>00)(?P<mark>[-/])(?P<month>00)(?P=mark)(?P<day>00)(?![^']*'|0)",  # As in '26-03-14.
     r"(?P<year>0000)(?P<mark>[-/.])(?P<month>00?)(?P=mark)(?P<day>00?)",
     r"(?P<first>00?)(?P<mark>[-/.])(?P<second>00?)(?P=mark)(?P<third>0000|00)",
     r"(?P<day>00?)\.?[-/ ]?(?P<name>[a-z]{3,9})\.?[-/ ,]{0,2}(?P<year>0000|00)",
@@ -50,8 +53,8 @@ _DATES = [
     r"(?P<year>0000)(?P<month>00)(?P<day>00)(?=[t_ ]0)",
 ]
 _AFTER_CLOCK = (
-    r"(?: ?(?P<half>[ap])\.?m\.?)?"
-    r"(?: ?(?P<zone>z|utc|gmt|wib|wita|wit)?(?:(?P<sign>[-+])(?P<zone_hour>00?)(?::?(?P<zone_minute>00))?)?)"
+    rf"(?: ?(?P<half>{_HALVES})\.?)?"
+    rf"(?: ?(?P<zone>{'|'.join(ZONE_HOURS)})?(?:(?P<sign>[-+])(?P<zone_hour>00?)(?::?(?P<zone_minute>00))?)?)"
 )
 _SECONDS = r"(?P<seconds>00?)(?:[.,:](?P<fraction>0+))?"
 _CLOCK_AFTER_DATE = rf"(?P<hour>00?)(?P<tick>[:.-]?)(?P<minute>00?)(?:(?P=tick){_SECONDS})?{_AFTER_CLOCK}"
@@ -198,12 +201,12 @@ def _clock(form: Form, digits: NDArray[np.uint8]) -> tuple[Times, Mask]:
     hour, minute, second = (_field(form, digits, name) for name in ("hour", "minute", "seconds"))
     is_valid = (minute < 60) & (second <= 60)
     if half := form.words.get("half"):
-        hour = np.where(hour > 12, hour, hour % 12 + 12 * (half == "p"))
+        hour = np.where(hour > 12, hour, hour % 12 + 12 * (re.sub(r"\W", "", half) not in _MORNING))
     time = hour * HOUR + minute * MINUTE + second * SECOND + _field(form, digits, "fraction")
     if sign := form.words.get("sign"):
         ahead = _field(form, digits, "zone_hour") * HOUR + _field(form, digits, "zone_minute") * MINUTE
         return (time - ahead if sign == "+" else time + ahead), is_valid
-    return time - ZONE_HOURS.get(form.words.get("zone", ""), 0) * HOUR, is_valid
+    return time - round(ZONE_HOURS.get(form.words.get("zone", ""), 0) * HOUR), is_valid
 
 
 def _days(form: Form, digits: NDArray[np.uint8], order: DateOrder) -> tuple[Times, Mask]:

@@ -6,6 +6,7 @@ from typing import Literal
 
 from shm.formats.recording import Notes, setting
 from shm.formats.text.cells import Cell
+from shm.formats.times.choosing import best_of, is_constant, is_finer
 from shm.formats.times.sample import Part, Role, Sample, Timing, day_number_part
 from shm.formats.times.stamps import find_form, parse_stamps, to_texts
 from shm.times import DAY, HOUR, MINUTE, SECOND
@@ -24,6 +25,7 @@ _FRACTIONS = {"ms": 1e6, "msec": 1e6, "us": 1e3}  # Of a second, in a column bes
 _DIGITS_OF_DATE = r"(?:19|20)\d\d(?:0[1-9]|1[0-2])[0-3]\d"
 _DIGITS_OF_CLOCK = r"(?:[01]\d|2[0-3])[0-5]\d(?:[0-5]\d)?"
 _DOTTED_CLOCK = r"(?:[01]?\d|2[0-4])\.[0-5]\d"
+_HHMM = r"(?:[1-9]|1\d|2[0-3])[0-5]\d"
 _SIXTY = r"[0-5]?\d"
 _YEAR = r"199\d|20[0-6]\d"
 _UNNAMED_CALENDARS = [
@@ -56,12 +58,13 @@ def holds(sample: Sample) -> Literal["both", "date", "clock", ""]:
 
 def written_timing(samples: Sequence[Sample]) -> Timing | None:
     """Dates and times that are written out, in one column or two."""
-    first = {held: sample for sample in reversed(samples) if (held := holds(sample))}
-    date, clock = first.get("date"), first.get("clock")
-    if both := first.get("both"):
+    both, date, clock = (
+        best_of([sample for sample in samples if holds(sample) == held]) for held in ("both", "date", "clock")
+    )
+    if both:
         if clock and all(re.search(r"[ T]0?0:00(:00)?$|^$", cell) for cell in both.cells):
             date = both  # A spreadsheet wrote midnight after each date.
-        else:
+        elif not (is_constant(both.instants) and any(each and is_finer(each, both) for each in (date, clock))):
             return Timing((Part(both.index, "date"), *_fraction(samples, both.index)), "wall")
     day_number = next((s for s in samples if s.is_named_date and s.has_day_numbers), None)
     day = Part(date.index, "date") if date else day_number_part(day_number) if day_number else None
@@ -72,7 +75,8 @@ def written_timing(samples: Sequence[Sample]) -> Timing | None:
         # From zero, or in minutes and seconds as a spreadsheet shortens them.
         is_stopwatch = re.match(r"0?0[:.]00|\d\d?:\d\d[.,]\d", next(filter(None, clock.cells)))
         is_duration = _DURATION_NAME.search(clock.words) or is_stopwatch
-        return Timing((Part(clock.index, "clock"),), "elapsed" if is_duration else "time of day")
+        kind: Literal["elapsed", "time of day"] = "elapsed" if is_duration else "time of day"
+        return Timing((Part(clock.index, "clock"),), kind, first_stamp=both.cells[0] if both else "")
     return Timing((day,), "wall") if day and not counts_seconds else None
 
 
@@ -94,6 +98,8 @@ def _clock_in_numbers(samples: Sequence[Sample]) -> Part | None:
                 sample.is_all(_DIGITS_OF_CLOCK) and len({*map(len, sample.cells)}) == 1
             ):
                 return Part(sample.index, "clock")
+            if sample.is_all(_HHMM) and len(sample.numbers) > 1:
+                return Part(sample.index, "hhmm", 1)
             if all(0 <= number < 1 for number in sample.numbers):
                 return Part(sample.index, "number", DAY, grain=1_000_000)
             if sample.words in ("jam", "pukul") and all(number in range(25) for number in sample.numbers):

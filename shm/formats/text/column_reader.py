@@ -1,0 +1,68 @@
+"""Lines to columns: quickly where they are clean, and around those that are not, in ever smaller pieces."""
+
+import re
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from shm.formats.recording import Notes
+from shm.formats.text.cells import Markers
+from shm.formats.text.clean_rows import CleanReader
+from shm.formats.text.layout import Layout
+from shm.formats.text.lines import Encoding, join_broken_cells
+from shm.formats.text.preamble import LVM
+from shm.formats.text.rows import SUMMARY, Columns, RowReader, Section
+from shm.project.reading import DecimalMark
+
+_FEW_LINES = 16
+_PIECES = 8
+_SUMMARY_CELL = re.compile(rf"(?im)^\W*(?:{SUMMARY.pattern})\b".encode())
+
+
+class ColumnReader:
+    def __init__(
+        self,
+        layout: Layout,
+        encoding: Encoding,
+        markers: Markers,
+        section: Section,
+        notes: Notes,
+        labels: Sequence[int] = (),
+    ) -> None:
+        """`labels` are the columns whose words are wanted too."""
+        self._layout, self._encoding, self._section = layout, encoding, section
+        self._careful = RowReader(layout, markers, section, notes, list(labels))
+        self._quick = CleanReader(layout, self._careful, markers.words, encoding)
+        self.number_columns = self._careful.number_columns
+
+    def read(
+        self, text: bytes, first_line: int, count: int, decimal: DecimalMark | None, is_joined: bool = False
+    ) -> Iterator[Columns]:
+        if not count:
+            return
+        columns = self._quick.read(text, first_line, count, decimal) if self._section.is_plain else None
+        if columns and self._has_only_readings(columns, text):
+            self._section.last_reading = int(columns.lines[-1])
+            yield columns
+            return
+        text = text if is_joined else join_broken_cells(text)
+        if count <= _FEW_LINES:
+            yield self._careful.read(self._encoding.lines(text), first_line, decimal)
+            return
+        lines = text.split(b"\n")[:-1]
+        size = max(_FEW_LINES, -(-count // _PIECES))
+        for first in range(0, count, size):
+            piece = lines[first : first + size]
+            yield from self.read(b"\n".join(piece) + b"\n", first_line + first, len(piece), decimal, is_joined=True)
+
+    def _has_only_readings(self, columns: Columns, text: bytes) -> bool:
+        """Whether no row might be an empty one, a note or a total."""
+        layout = self._layout
+        if layout.timing.parts and not layout.other_clocks:
+            column = layout.timing.parts[-1].column
+            if column in columns.texts:
+                return bool((columns.texts[column] != b"").all())
+            return not np.isnan(columns.numbers[column]).any()
+        is_empty = np.logical_and.reduce([np.isnan(numbers) for numbers in columns.numbers.values()])
+        may_have_labels = min(layout.channels) > 0 and layout.make is not LVM
+        return not is_empty.any() and not (may_have_labels and _SUMMARY_CELL.search(text))

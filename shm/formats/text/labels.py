@@ -1,0 +1,96 @@
+"""The columns that may say whose reading a row is, as in a long table of time, sensor and value."""
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import Literal
+
+from shm.errors import InputError, suggest
+from shm.formats.names import is_unit_cell
+from shm.formats.recording import Channel
+from shm.formats.text.cells import Cell, kind_of
+from shm.formats.times.sample import Sample, Timing
+from shm.readings.headings import find_channel
+
+_SENSOR = (
+    "sensor|channel|ch|chan|kanal|gauge|gage|titik|titik ukur|point|messstelle|instrument|alat|node|device|logger|"
+    "station|field|measurement|metric|series|variable|parameter|tags?|topic|entity|signal"
+)
+_NUMBERED = "id|no|nr|number|nomor|name|nama|code|kode|label|type"
+_NAMES_A_SENSOR = re.compile(rf"(?:(?:{_NUMBERED}) )?(?:{_SENSOR})(?: ?(?:{_NUMBERED}))?")
+_MAY_NAME_ONE = re.compile(r"id|name|nama|dial|lvdt|location|lokasi|position|posisi|pier|pilar|specimen|benda uji")
+_UNITS = re.compile(r"units?( of measure(ment)?)?|uom|satuan|einheit")
+# They part the rows too, but into the times of one sensor.
+_OF_THE_ROW = re.compile(
+    r"\b(?:stage|step|phase|cycle|segment|tahap\w*|siklus|status|state|mode|event|flag|quality|alarm\w*|comments?|notes?|"
+    r"remarks?|keterangan|ket|catatan|operator|petugas|cuaca|weather|tz|result)\b"
+)
+_STATES = re.compile(
+    r"(?:un|re)?load\w*|hold|up|down|naik|turun|peak|valley|max|min|on|off|true|false|[ap]m|pagi|siang|sore|malam", re.I
+)
+_LONGEST_NAME = 64
+_LEADING_COLUMNS = 3  # A sensor's number stands before the readings.
+
+
+@dataclass(frozen=True)
+class Label:
+    column: int
+    name: str
+    says: Literal["given", "sensor", "maybe", "nothing", "unit"]  # What the user or its heading says that it is.
+    is_numeric: bool = False
+
+
+def find_labels(
+    samples: Sequence[Sample], timing: Timing, channels: Mapping[int, Channel], wanted: str | None
+) -> tuple[Label, ...]:
+    used = {part.column for part in timing.parts}
+    free = [sample for sample in samples if sample.index not in used and not sample.is_mostly(Cell.STAMP)]
+    found = [label for sample in free if sample.cells[0] and (label := _label(sample, sample.index in channels))]
+    found = [label for label in found if not (label.is_numeric and label.column == max(channels))]
+    if wanted is None:
+        return tuple(found)
+    if wanted.casefold() == "none":
+        return ()
+    columns = {sample.channel.name: sample.index for sample in free}
+    headings = [wanted] if find_channel(wanted, dict.fromkeys(columns, "")) else wanted.split(",")
+    given = {}
+    for heading in map(str.strip, headings):
+        if not (name := find_channel(heading, dict.fromkeys(columns, ""))):
+            raise InputError(f'It has no series column "{heading}". {suggest(heading, columns)}')
+        given[columns[name]] = Label(columns[name], name, "given")
+    if channels.keys() <= given.keys():
+        raise InputError(f'It has no column of numbers beside "{wanted}". Correct series_column.')
+    return (*given.values(), *(label for label in found if label.says == "unit" and label.column not in given))
+
+
+def names_sensor(heading: str, cell: str) -> bool:
+    """For a line on its own, where only the heading can tell. A number under "Sensor" may as well be a reading."""
+    words = " ".join(re.findall(r"[^\W_]+", heading.casefold()))
+    if not _NAMES_A_SENSOR.fullmatch(words) or not cell or len(cell) > _LONGEST_NAME:
+        return False
+    return kind_of(cell) is Cell.TEXT and cell[0].isalpha() and words not in ("measurement", "signal")
+
+
+def _label(sample: Sample, is_channel: bool) -> Label | None:
+    cells, name = [cell for cell in sample.cells if cell], sample.channel.name
+    if sample.is_named_time or sample.is_named_date or _OF_THE_ROW.search(sample.words):
+        return None
+    says: Literal["sensor", "maybe", "nothing"] = (
+        "sensor"
+        if _NAMES_A_SENSOR.fullmatch(sample.words)
+        else "maybe"
+        if _MAY_NAME_ONE.fullmatch(sample.words)
+        else "nothing"
+    )
+    if is_channel and not (says == "sensor" and Cell.TEXT in sample.kinds and not sample.channel.unit):
+        is_named = says == "sensor" or sample.words == "id"
+        changes = sum(one != other for one, other in pairwise(cells))
+        takes_turns = sample.index < _LEADING_COLUMNS and 2 * len(set(cells)) <= len(cells) <= 2 * changes
+        is_number = not sample.channel.unit and sample.is_all(r"\d{1,18}") and (is_named or takes_turns)
+        return Label(sample.index, name, "maybe" if is_named else "nothing", is_numeric=True) if is_number else None
+    if _UNITS.fullmatch(sample.words) or (says == "nothing" and all(len(c) > 1 and is_unit_cell(c) for c in cells)):
+        return Label(sample.index, name, "unit")
+    if says != "sensor" and 2 * sum(bool(_STATES.fullmatch(cell)) for cell in cells) > len(cells):
+        return None
+    return Label(sample.index, name, says)

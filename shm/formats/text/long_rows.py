@@ -1,0 +1,122 @@
+"""The rows of a long table to a channel for each of its series."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from shm.errors import InputError
+from shm.formats.names import bare_unit, name_channels
+from shm.formats.recording import Notes, quoted, setting
+from shm.formats.text.layout import Layout
+from shm.formats.text.long_table import LongTable
+from shm.formats.text.rows import Columns
+from shm.formats.times.row_times import Clock, RowTimes, Stated
+from shm.readings.block import MAX_CHANNELS, Block, Values
+from shm.readings.headings import folded
+from shm.units import conversion, same_unit
+
+
+@dataclass
+class Series:
+    name: str
+    unit: str  # The first that its name or the column of units gave.
+    clock: Clock = field(default_factory=Clock)
+
+
+@dataclass
+class SeriesSoFar:
+    """It is JSON as it stands."""
+
+    by_label: dict[str, Series] = field(default_factory=dict)
+    above: list[str] = field(default_factory=list)  # The last row's names, for which empty cells stand.
+
+    @classmethod
+    def from_json(cls, saved: Mapping[str, Any]) -> "SeriesSoFar":
+        by_label = {
+            label: Series(each["name"], each["unit"], Clock.from_json(each["clock"]))
+            for label, each in saved["by_label"].items()
+        }
+        return cls(by_label, saved["above"])
+
+
+class LongRows:
+    def __init__(self, layout: Layout, table: LongTable, so_far: SeriesSoFar, notes: Notes) -> None:
+        self._layout, self._table, self._so_far, self._notes = layout, table, so_far, notes
+
+    def split(self, columns: Columns, stated: Stated, values: Mapping[str, Values]) -> list[Block]:
+        """A block for each series. Each keeps its own timeline, so its rows need only be in order among themselves."""
+        units = [""] * len(columns.lines) if self._table.unit is None else columns.labels[self._table.unit]
+        blocks = []
+        for series, rows in self._rows_by_series(columns, stated, units):
+            time = RowTimes(self._layout, series.clock, self._notes).instants(stated.take(rows), columns.lines[rows])
+            block_values, block_units = {}, {}
+            for column, channel in self._table.channels.items():
+                is_main = column == self._table.main
+                name = series.name if is_main else f"{series.name} {channel.name}"
+                block_values[name] = values[channel.name][rows]
+                block_units[name] = (series.unit if is_main else "") or channel.unit
+                if is_main:
+                    self._convert(block_values[name], [units[row] for row in rows], series)
+            blocks.append(Block(time, block_values, block_units))
+        return blocks
+
+    def _rows_by_series(self, columns: Columns, stated: Stated, units: list[str]) -> list[tuple[Series, Any]]:
+        rows: dict[str, list[int]] = {}
+        labels: dict[tuple[str, ...], str] = {}
+        above = tuple(self._so_far.above) or ("",) * len(self._table.keys)
+        names = zip(*(columns.labels[column] for column in self._table.keys), strict=True)
+        for row, (cells, is_valid) in enumerate(zip(names, stated.is_valid.tolist(), strict=True)):
+            above = cells if all(cells) else _filled(cells, above)
+            if is_valid:
+                if above not in labels:
+                    labels[above] = self._known(" ".join(filter(None, above)), units[row])
+                rows.setdefault(labels[above], []).append(row)
+        self._so_far.above = list(above)
+        return [(self._so_far.by_label[label], np.array(found)) for label, found in rows.items()]
+
+    def _known(self, written: str, unit: str) -> str:
+        label, known = folded(written), self._so_far.by_label
+        if label not in known:
+            if (len(known) + 1) * len(self._table.channels) > MAX_CHANNELS:
+                raise InputError(
+                    f"The names under {quoted(self._table.heading)} make more than {MAX_CHANNELS} channels. "
+                    f"Split the file; or, if they are no sensors, set {setting('series_column', 'none')}."
+                )
+            (channel,) = name_channels([written], [""])
+            taken = {folded(series.name) for series in known.values()}
+            name = channel.name if folded(channel.name) not in taken else f"{channel.name} #{len(known) + 1}"
+            known[label] = Series(name, channel.unit)
+        known[label].unit = known[label].unit or bare_unit(unit)
+        return label
+
+    def _convert(self, values: Values, units: list[str], series: Series) -> None:
+        for written in set(units):
+            if not (unit := bare_unit(written)) or same_unit(unit, series.unit):
+                continue
+            factor, offset = conversion(unit, series.unit) or (np.nan, 0.0)
+            rows = np.array(units) == written
+            values[rows] = values[rows] * factor + offset
+            if np.isnan(factor):
+                message = f"{quoted(series.name)} is in {quoted(series.unit)}; its rows in {quoted(unit)} are missing."
+                self._notes.add(message, "changes of unit")
+
+
+def _filled(cells: tuple[str, ...], above: tuple[str, ...]) -> tuple[str, ...]:
+    """Merged cells: a name stands for the rows below it, until it or one to its left changes."""
+    first = next((place for place, cell in enumerate(cells) if cell), len(cells))
+    return above[:first] + cells[first:]
+
+
+def side_by_side(parts: Sequence[Block]) -> Block:
+    """One row for each instant of any part, in time order."""
+    time = np.unique(np.concatenate([part.time for part in (Block.empty(), *parts)]))
+    values: dict[str, Values] = {}
+    for part in parts:
+        rows = np.searchsorted(time, part.time)
+        for name, column in part.values.items():
+            if name not in values:
+                values[name] = np.full(len(time), np.nan)
+            values[name][rows] = column
+    return Block(time, values, {name: unit for part in parts for name, unit in part.units.items()})

@@ -1,0 +1,238 @@
+"""Whether a table is a long one, and which of its columns name the series.
+
+A column of words names sensors if its heading says so, or if the rows show it: the same times come again under other
+names, or the names take turns and each has a course of its own.
+"""
+
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from shm.formats.recording import Channel, Notes, quoted, setting
+from shm.formats.text.cells import Cell, Markers, kind_of
+from shm.formats.text.column_reader import ColumnReader
+from shm.formats.text.doubts import DecimalPoll
+from shm.formats.text.labels import Label
+from shm.formats.text.layout import Layout
+from shm.formats.text.lines import Encoding
+from shm.formats.text.rows import Columns, Section
+from shm.formats.times.row_times import Clock, RowTimes
+from shm.readings.block import Times, Values
+
+_ENOUGH_ROWS = 5000
+_MENDED = 4  # A split must leave no more than one in so many of the repeated or backward times.
+_SMOOTHER = 3  # Or the readings must move so many times less from row to row.
+_IN_TURN = 0.9  # The share of rows that must follow a fixed order of names. A few readings may be missing.
+_BOOKKEEPING = re.compile(r"table|result|no\.?|nr\.?|id|index|row|record|#", re.I)
+_VALUE = re.compile(r"_?(?:value|val|nilai|wert|reading|bacaan)", re.I)
+_LEAST_LIKELY_FIRST = ["unit", "nothing", "maybe", "sensor"]
+
+
+@dataclass(frozen=True)
+class LongTable:
+    keys: list[int]  # The columns whose words, together, name a series.
+    unit: int | None
+    channels: dict[int, Channel]
+    main: int | None  # The column whose channels go by the series' name alone.
+    heading: str  # Of the keys, as `series_column` names them.
+
+    @property
+    def columns(self) -> list[int]:
+        return self.keys if self.unit is None or self.unit in self.keys else [*self.keys, self.unit]
+
+
+@dataclass(frozen=True)
+class Survey:
+    table: LongTable | None = None
+    lone_names: dict[int, str] = field(default_factory=dict)  # Columns that have one word throughout, so far.
+    markers: tuple[str, ...] = ()  # Words that fill a column's first rows, and stand for "no reading".
+
+
+@dataclass(frozen=True)
+class _Rows:
+    time: Times | None
+    values: Values  # A row for each channel.
+    names: dict[int, Times]  # A number for each of a column's words.
+
+    def groups(self, labels: Sequence[Label]) -> Times:
+        groups = np.zeros(self.values.shape[1], np.int64)
+        for label in labels:
+            groups = np.unique(groups * len(groups) + self.names[label.column], return_inverse=True)[1]
+        return groups
+
+
+def survey_labels(layout: Layout, table: Iterable[bytes], encoding: Encoding, markers: Markers, notes: Notes) -> Survey:
+    """`table` is all the text of the rows, of which only as much is read as it takes."""
+    labelled = {label.column for label in layout.labels}
+    measured = replace(layout, channels={c: each for c, each in layout.channels.items() if c not in labelled})
+    if not labelled or not measured.channels:
+        return Survey()
+    pieces, lone = _telling_rows(measured, table, encoding, markers)
+    words = {column: [word for piece in pieces for word in piece.labels[column]] for column in labelled}
+    if not pieces:
+        return Survey()
+    late = tuple(
+        cells[0] for column, cells in words.items() if column not in layout.channels and _is_marker_and_numbers(cells)
+    )
+    rows = _Rows(
+        _times(measured, pieces),
+        markers.blank(np.array([np.concatenate([p.numbers[column] for p in pieces]) for column in measured.channels])),
+        {column: _numbered(cells) for column, cells in words.items()},
+    )
+    if not (keys := [label for label in layout.labels if label.says == "given"]):
+        keys = _keys(layout.labels, rows, notes)
+    return Survey(_table(layout, keys, rows) if keys else None, lone, late)
+
+
+def _telling_rows(
+    layout: Layout, table: Iterable[bytes], encoding: Encoding, markers: Markers
+) -> tuple[list[Columns], dict[int, str]]:
+    """The first rows, and those among which a column first has a second word; with the columns that never do."""
+    kept: list[Columns] = []
+    lone: dict[int, str] = {}
+    for piece in _pieces(layout, table, encoding, markers):
+        if not kept:
+            lone = {column: cells[0] for column, cells in piece.labels.items()}
+        changed = [column for column, name in lone.items() if not {name, ""}.issuperset(piece.labels[column])]
+        lone = {column: name for column, name in lone.items() if column not in changed}
+        is_early = sum(len(each.lines) for each in kept) < _ENOUGH_ROWS
+        if is_early or changed:
+            kept.append(piece)
+        elif not lone:
+            break
+    return kept, lone
+
+
+def _pieces(layout: Layout, table: Iterable[bytes], encoding: Encoding, markers: Markers) -> Iterator[Columns]:
+    reader = ColumnReader(layout, encoding, markers, Section(), Notes(), [label.column for label in layout.labels])
+    poll, line = DecimalPoll(layout, reader.number_columns), layout.first_line
+    for text in table:
+        poll.count(map(encoding.decode, text.split(b"\n", _ENOUGH_ROWS // 10)[:-1]))
+        count = text.count(b"\n")
+        yield from (piece for piece in reader.read(text, line, count, poll.proven) if len(piece.lines))
+        line += count
+
+
+def _is_marker_and_numbers(cells: list[str]) -> bool:
+    others = set(cells) - {cells[0], ""}
+    return bool(others) and all(kind_of(cell) in (Cell.NUMBER, Cell.MARKER) for cell in others)
+
+
+def _numbered(cells: list[str]) -> Times:
+    """An empty cell means: as above."""
+    numbers: dict[str, int] = {}
+    found = np.array([numbers.setdefault(cell.casefold(), len(numbers)) if cell else -1 for cell in cells])
+    return np.maximum(found[np.maximum.accumulate(np.where(found >= 0, np.arange(len(found)), 0))], 0)
+
+
+def _times(layout: Layout, pieces: list[Columns]) -> Times | None:
+    """A row whose time cannot be read has that of the row before."""
+    if not layout.timing.parts:
+        return None
+    readings = []
+    for clock in (Clock(date_order="day-first"), Clock(date_order="month-first")):
+        stated = [RowTimes(layout, clock, Notes()).stated(piece) for piece in pieces]
+        readings.append((np.concatenate([s.time for s in stated]), np.concatenate([s.is_valid for s in stated])))
+    time, is_valid = max(readings, key=lambda reading: int(reading[1].sum()))
+    return time[np.maximum.accumulate(np.where(is_valid, np.arange(len(time)), is_valid.argmax()))]
+
+
+def _keys(labels: Sequence[Label], rows: _Rows, notes: Notes) -> list[Label]:
+    """From all that may be keys, those are dropped one by one that part nothing which the others do not."""
+    keys = [label for label in labels if _has_repeated_names(label, rows)]
+    doubtful = [label for label in keys if label.says in ("sensor", "maybe") and not label.is_numeric]
+    if rows.time is None:  # Rows are then paired by their count, of which each name must have about as many.
+        counts = {label: np.bincount(rows.names[label.column]) for label in keys}
+        keys = [label for label in keys if 2 * counts[label].min() >= counts[label].max()]
+    for label in sorted(keys, key=lambda each: (not each.is_numeric, _LEAST_LIKELY_FIRST.index(each.says))):
+        others = [other for other in keys if other is not label]
+        if not _parts_series(label, rows.groups(others), rows.groups(keys), rows):
+            keys = others
+    if keys:
+        notes.add(
+            f"Each name under {quoted(', '.join(label.name for label in keys))} is read as a series of its own. "
+            f"If those are no sensors, set {setting('series_column', 'none')}."
+        )
+    elif doubtful:
+        notes.add(
+            f"The rows are read as one series, though {quoted(doubtful[0].name)} has several names. "
+            f"If those are sensors, set {setting('series_column', doubtful[0].name)}."
+        )
+    return keys
+
+
+def _has_repeated_names(label: Label, rows: _Rows) -> bool:
+    names = rows.names[label.column]
+    shares_times = rows.time is not None and len(np.unique(rows.time)) < len(rows.time)
+    if label.says == "sensor":
+        return names.max() > 0 and (names.max() + 1 < len(names) or shares_times)
+    return 0 < names.max() < len(names) / 2
+
+
+def _parts_series(label: Label, without: Times, within: Times, rows: _Rows) -> bool:
+    """`within` and `without` are the series of each row with this label and without it."""
+    if within.max() == without.max():
+        return False
+    if label.says == "sensor":
+        return True
+    is_smoother = bool((_SMOOTHER * _movement(rows.values, within) < _movement(rows.values, without)).any())
+    mends_time = rows.time is not None and _mends_time(rows.time, without, within, label.is_numeric)
+    if label.is_numeric and label.says == "nothing":  # Or it counts the rows within each second.
+        return mends_time and is_smoother
+    return mends_time or (is_smoother and _takes_turns(without, within, label.is_numeric or rows.time is None))
+
+
+def _takes_turns(without: Times, within: Times, in_fixed_order: bool) -> bool:
+    """Sensors at different rates take turns, but in no fixed order."""
+    names = within[np.argsort(without, kind="stable")]
+    changes = (names[:-1] * len(names) + names[1:])[names[:-1] != names[1:]]
+    if not in_fixed_order:
+        return 2 * len(changes) > len(names)
+    usual = np.sort(np.unique(changes, return_counts=True)[1])[::-1][: names.max() + 1]
+    return bool(usual.sum() >= _IN_TURN * (len(names) - 1))
+
+
+def _mends_time(time: Times, without: Times, within: Times, is_numeric: bool) -> bool:
+    (repeats, turns), (repeats_left, turns_left) = _faults(time, without), _faults(time, within)
+    if is_numeric:
+        # A noisy reading parts rows of one time too, but does not show each of its values at most of the times.
+        names, rows_a_time = (within.max() + 1) / (without.max() + 1), len(time) / (len(time) - repeats)
+        is_stacked = (np.diff(within) != 0).sum() == within.max()
+        if names > 2 * rows_a_time and not is_stacked:
+            return False
+    has_course = len(np.unique(time)) > 1
+    return has_course and (_MENDED * repeats_left < repeats or (_MENDED * turns_left < turns and not is_numeric))
+
+
+def _faults(time: Times, groups: Times) -> tuple[int, int]:
+    """Within the groups: the times that come again, and the steps against the rows' direction."""
+    order = np.lexsort((time, groups))
+    repeats = (np.diff(time[order]) == 0) & (np.diff(groups[order]) == 0)
+    order = np.argsort(groups, kind="stable")
+    steps = np.diff(time[order])[np.diff(groups[order]) == 0]
+    return int(repeats.sum()), int(min((steps > 0).sum(), (steps < 0).sum()))
+
+
+def _movement(values: Values, groups: Times) -> Values:
+    """For each channel, how far its readings move from row to row within the groups, all told."""
+    order = np.argsort(groups, kind="stable")
+    moved: Values = np.nansum(np.abs(np.diff(values[:, order]))[:, np.diff(groups[order]) == 0], axis=1)
+    return moved
+
+
+def _table(layout: Layout, keys: list[Label], rows: _Rows) -> LongTable:
+    columns, groups = [label.column for label in keys], rows.groups(keys)
+    # A column of numbers that only repeats the name, as InfluxDB's "table" does, is no reading.
+    copies = [each.column for each in layout.labels if rows.groups([*keys, each]).max() == groups.max() > 0]
+    channels = {column: each for column, each in layout.channels.items() if column not in columns}
+    channels = {
+        column: each
+        for column, each in channels.items()
+        if not (_BOOKKEEPING.fullmatch(each.name) or (column in copies and not each.heading))
+    } or channels
+    named = [column for column, each in channels.items() if _VALUE.fullmatch(each.name)]
+    main = next(iter(channels)) if len(channels) == 1 else named[0] if named else None
+    unit = next((label.column for label in layout.labels if label.says == "unit"), None)
+    return LongTable(columns, unit, channels, main, ", ".join(label.name for label in keys))
