@@ -77,7 +77,9 @@ class Tob1(Recording):
         seconds, nanoseconds = records["0"].astype(np.int64), records["1"].astype(np.int64)
         if not ((nanoseconds >= 0) & (nanoseconds < SECOND) & (seconds >= 0) & (seconds < 2**31)).all():
             raise InputError(f"It is a Campbell TOB1 table whose records do not fit its header. {_MEND}")
-        wall = _EPOCH + seconds * SECOND + nanoseconds
+        wall = (
+            _EPOCH + seconds * SECOND + nanoseconds // 1000 * 1000
+        )  # No logger is finer; the timeline needs the room.
         time = timeline.to_utc(wall, np.zeros(len(wall), bool), self._zone, rows + 1, self.notes)
         return timeline.absolute(time, rows + 1, self.notes, "Row")
 
