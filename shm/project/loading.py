@@ -12,6 +12,7 @@ from pydantic_core import ErrorDetails
 from shm.decoding import AS_WESTERN
 from shm.errors import InputError, suggest
 from shm.project.base import KeyProblem
+from shm.project.inputs import Input, Remark, inputs_of, misreadings, remarks_on
 from shm.project.project import Project
 
 MAX_BYTES = 4_000_000
@@ -48,15 +49,32 @@ def read_project_text(path: Path) -> str:
 
 def parse_project(text: str, path: Path) -> Project:
     """`path` names the file in messages, and its folder is where relative paths start."""
-    try:
-        document = tomllib.loads(text)
-    except (tomllib.TOMLDecodeError, RecursionError) as error:
-        raise InputError(f"{path}: this is not valid TOML: {error}. {_syntax_mend(text, str(error))}") from None
+    document = _document(text, path)
+    # First, since a number that is a thousand times too small makes other keys look wrong.
+    if misread := [f"{path}: {each.name}: {cause}" for each, cause in misreadings(inputs_of(document))]:
+        raise InputError("\n".join(misread[:_MOST_PROBLEMS_SHOWN]))
     try:
         return Project.model_validate(document, context={"document": document, "folder": path.absolute().parent})
     except ValidationError as error:
         problems = dict.fromkeys(f"{path}: {_key(each, document)}: {_cause(each)}" for each in error.errors())
         raise InputError("\n".join(list(problems)[:_MOST_PROBLEMS_SHOWN])) from None
+
+
+def load_inputs(path: Path) -> list[Input]:
+    """Every quantity of the file, as typed and as understood."""
+    return inputs_of(_document(read_project_text(path), path))
+
+
+def load_remarks(path: Path) -> list[Remark]:
+    """What is unlikely among the file's quantities."""
+    return remarks_on(_document(read_project_text(path), path))
+
+
+def _document(text: str, path: Path) -> dict[str, Any]:
+    try:
+        return tomllib.loads(text)
+    except (tomllib.TOMLDecodeError, RecursionError) as error:
+        raise InputError(f"{path}: this is not valid TOML: {error}. {_syntax_mend(text, str(error))}") from None
 
 
 def _syntax_mend(text: str, error: str) -> str:

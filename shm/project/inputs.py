@@ -1,0 +1,177 @@
+"""The quantities of a project file as they were typed and as they are understood, with what is doubtful about them."""
+
+import re
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import Any
+
+from shm.errors import InputError
+from shm.language import Phrase
+from shm.project.believable import Range, range_of
+from shm.project.materials import CYLINDER_MPA_PER_CUBE_GRADE
+from shm.units import conversion, same_unit, split_quantity
+
+Key = tuple[str | int, ...]
+
+# Indonesians and many Europeans write a thousand as 1.000.
+_TWO_WAYS = re.compile(r"\s*([-+−]?[1-9]\d{0,2})\.(\d{3})(?![\d.,]|[eE][-+]?\d)")
+_NAMED_SECTIONS = ("materials", "specimens", "members", "loggers", "sensors", "tests")
+_TEXT_KEYS = {"description", "column", "columns", "unit", "formula", "path", "sheet", "no_reading", "poll", "slope"}
+_CUBE_GRADES = range(100, 1001, 25)
+_GRADE = re.compile(r"[Kk][ -]?(\d{2,4})")
+# Twice the span over depth that the codes' tables allow without a calculation of deflection.
+_MOST_DEPTHS = {"beam": 42, "slab": 70}
+
+
+@dataclass(frozen=True)
+class Input:
+    key: Key
+    written: str
+    value: float  # In the unit of `range`.
+    range: Range
+
+    @property
+    def name(self) -> str:
+        return "".join(f"[{part + 1}]" if isinstance(part, int) else f".{part}" for part in self.key).lstrip(".")
+
+    @property
+    def understood(self) -> str:
+        return f"{_plain(self.value)} {self.range.unit}"
+
+    @property
+    def readings(self) -> tuple[str, str] | None:
+        """With its point as a decimal mark and as a thousands mark, if the second is believable."""
+        if not (match := _TWO_WAYS.match(self.written)) or not self.range.holds(1000 * self.value):
+            return None
+        unit = self.written[match.end() :].strip()
+        return f"{match[1]}.{match[2]}".rstrip("0").rstrip(".") + f" {unit}", f"{match[1]}{match[2]} {unit}"
+
+
+@dataclass(frozen=True)
+class Remark:
+    key: Key
+    text: Phrase
+
+
+def inputs_of(document: Mapping[str, Any]) -> list[Input]:
+    """`document` is the file's TOML, which need not be a valid project."""
+    sections = {name: tables for name in _NAMED_SECTIONS if isinstance(tables := document.get(name), dict)}
+    names = {name for tables in sections.values() for name in tables}
+    found = []
+    for section, tables in sections.items():
+        for name, table in tables.items():
+            kind = table.get("kind", "any") if isinstance(table, dict) else "any"
+            for key, written in _texts(table, ()):
+                pattern = ".".join([section, str(kind), *(part for part in key if isinstance(part, str))])
+                if written not in names and (understood := _understand(pattern, written)):
+                    found.append(Input((section, name, *key), written, *understood))
+    return found
+
+
+def misreadings(inputs: list[Input]) -> Iterator[tuple[Input, Phrase]]:
+    """Those that are absurd as they would be read, and believable as thousands."""
+    for each in inputs:
+        if each.readings and not each.range.holds(each.value):
+            yield (
+                each,
+                Phrase(
+                    '"{written}" would be read as {decimal}, which is too little to be real. If you mean {thousands}, '
+                    'write "{thousands}", with no thousands mark. If you do mean it, write "{exact}".',
+                    written=each.written,
+                    decimal=each.readings[0],
+                    thousands=each.readings[1],
+                    exact=_TWO_WAYS.sub(r"\1.\g<2>0", each.written, count=1),
+                ),
+            )
+
+
+def remarks_on(document: Mapping[str, Any]) -> list[Remark]:
+    """What is possible, but unlikely enough to be looked at again."""
+    inputs = inputs_of(document)
+    remarks = [Remark(each.key, text) for each in inputs if (text := _remark(each))]
+    return remarks + list(_slender_members(inputs))
+
+
+def _texts(node: object, key: Key) -> Iterator[tuple[Key, str]]:
+    if isinstance(node, str):
+        yield key, node
+    elif isinstance(node, dict | list) and len(key) < 8:
+        for part, inner in node.items() if isinstance(node, dict) else enumerate(node):
+            if part not in _TEXT_KEYS:
+                yield from _texts(inner, (*key, part))
+
+
+def _understand(pattern: str, written: str) -> tuple[float, Range] | None:
+    grade = _GRADE.fullmatch(written.strip()) if pattern.endswith("strength") else None
+    with suppress(InputError):
+        number, unit = (int(grade[1]) * CYLINDER_MPA_PER_CUBE_GRADE, "MPa") if grade else split_quantity(written)
+        if unit and (believable := range_of(pattern, unit)) and (scale := conversion(unit, believable.unit)):
+            return number * scale[0] + scale[1], believable
+    return None
+
+
+def _remark(each: Input) -> Phrase | None:
+    name, written, believable = each.name, each.written, each.range
+    if grade := _cube_grade(each):
+        return Phrase(
+            '{key}: "{written}" is taken as the strength of a cylinder. If it is the cube grade K{grade}, which is '
+            '{strength:.1f} MPa, write "K{grade}".',
+            key=name,
+            written=written,
+            grade=grade,
+            strength=grade * CYLINDER_MPA_PER_CUBE_GRADE,
+        )
+    if each.readings and believable.holds(each.value):
+        return Phrase(
+            '{key}: "{written}" is read as {decimal}. If you mean {thousands}, leave out the thousands mark.',
+            key=name,
+            written=written,
+            decimal=each.readings[0],
+            thousands=each.readings[1],
+        )
+    if abs(each.value) > believable.most or (0 < abs(each.value) < believable.least and not believable.may_be_less):
+        return Phrase(
+            '{key}: "{written}" is {value}, outside the usual {least} to {most} {unit}. Check the number and its unit.',
+            key=name,
+            written=written,
+            value=each.understood,
+            least=_plain(believable.least),
+            most=_plain(believable.most),
+            unit=believable.unit,
+        )
+    return None
+
+
+def _cube_grade(each: Input) -> int | None:
+    is_concrete = each.range is range_of("materials.concrete.strength", "MPa")
+    if not is_concrete or _GRADE.fullmatch(each.written.strip()):
+        return None
+    number, unit = split_quantity(each.written)
+    may_be_grade = number in _CUBE_GRADES and (same_unit(unit, "kg/cm2") or same_unit(unit, "MPa"))
+    return int(number) if may_be_grade else None
+
+
+def _slender_members(inputs: list[Input]) -> Iterator[Remark]:
+    lengths = {each.key: each for each in inputs if each.key[0] == "members" and each.range.unit == "mm"}
+    for key, depth in lengths.items():
+        if key[2:] == ("section", "height"):
+            kind, spans = "beam", [("span",), ("clear_span",)]
+        elif key[2:] == ("thickness",):
+            kind, spans = "slab", [("size", 0), ("size", 1)]
+        else:
+            continue
+        span = min((lengths[at].value for each in spans if (at := (*key[:2], *each)) in lengths), default=0.0)
+        if depth.value > 0 and span > _MOST_DEPTHS[kind] * depth.value:
+            words = Phrase(
+                "{key}: The span is {ratio:.0f} times this depth, which is unlikely. Check both, and their units.",
+                key=depth.name,
+                ratio=span / depth.value,
+            )
+            yield Remark(key, words)
+
+
+def _plain(number: float) -> str:
+    """Never with three decimals after a whole number, which is the form that reads two ways."""
+    text = f"{number:.0f}" if 1e5 <= abs(number) < 1e15 else f"{number:.5g}"
+    return text + "0" if _TWO_WAYS.fullmatch(text) else text
