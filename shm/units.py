@@ -9,6 +9,7 @@ import re
 import unicodedata
 from dataclasses import dataclass
 from functools import lru_cache
+from typing import Literal
 
 from shm.errors import InputError
 
@@ -85,7 +86,9 @@ _GRADUATIONS = [
 ]
 # A load as the crew counts it. What it weighs follows from the test's loading.
 BAGS = re.compile(r"bags?|sacks?|karung|[sz]ak", re.I)
+WATER_WEIGHT = GRAVITY * 1e-6  # N/mm^3.
 WATER_DEPTH = re.compile(r"(mm|cm|m) ?(?:(?:of )?water|air|h[2₂]o)", re.I)
+_FLOOR_LOADS = ("kg/m2", "t/m2", "Pa", "kPa", "psf")
 _QUANTITY = re.compile(r"([-+]?(?:\d[\d.,]*|[.,]\d+)(?:[eE][-+]?\d+)?)\s*(.*)")
 _GROUPED_OR_DECIMAL = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}")
 
@@ -150,6 +153,16 @@ def prefix_factor(source: str, target: str) -> float | None:
         return 1.0
     factor, offset = conversion(source, target) or (2.0, 0.0)
     return factor if not offset and math.isclose(factor, 10 ** round(math.log10(factor))) else None
+
+
+def counted_load(unit: str) -> Literal["bags", "water", "pressure"] | None:
+    """How a load in this unit is counted, if it is no force. A bare length may be a depth of water."""
+    if BAGS.fullmatch(unit):
+        return "bags"
+    if WATER_DEPTH.fullmatch(unit) or conversion(unit, "mm"):
+        return "water"
+    # Psi, bar and MPa are those of a jack's oil, which say nothing of the load on a floor.
+    return "pressure" if any(same_unit(unit, each) for each in _FLOOR_LOADS) else None
 
 
 def split_quantity(text: str) -> tuple[float, str]:

@@ -8,12 +8,21 @@ import numpy as np
 
 from shm import journal, times
 from shm.errors import InputError, suggest
-from shm.project.calibration import BridgeCalibration, LinearCalibration, PolynomialCalibration
+from shm.project.calibration import BridgeCalibration, LinearCalibration, LoadingCalibration, PolynomialCalibration
 from shm.project.project import Project
 from shm.project.sensors import Scaling, Sensor
 from shm.readings.block import Times, Values
 from shm.readings.headings import find_channel
-from shm.units import conversion, find_unit, parse_quantity, same_unit
+from shm.units import (
+    WATER_DEPTH,
+    WATER_WEIGHT,
+    conversion,
+    counted_load,
+    find_graduation,
+    find_unit,
+    parse_quantity,
+    same_unit,
+)
 
 _ACTIVE_GAUGES = {"quarter": 1, "half": 2, "full": 4}
 
@@ -49,6 +58,10 @@ class NoColumnError(InputError):
     """The logger has not delivered the sensor's column."""
 
 
+class NoLoadingError(NoColumnError):
+    """A load is counted in a way that needs the test's `loading`. Until that is given, the sensor has no values."""
+
+
 def wire(sensor_id: str, sensor: Sensor, channels: Mapping[str, str]) -> Wiring:
     """Finds the sensor's column among a logger's channels, and checks that its unit makes sense."""
     key = f"sensors.{sensor_id}"
@@ -58,7 +71,9 @@ def wire(sensor_id: str, sensor: Sensor, channels: Mapping[str, str]) -> Wiring:
         raise NoColumnError(f'{key}.column: The logger "{sensor.logger}" has no column "{sensor.column}". {mend}')
     logged = "" if channels[channel] == "-" else channels[channel]
     # A unit that we do not know, such as "Dehnung", cannot clash: the sensor's own says what it means.
-    if sensor.unit and logged and find_unit(logged) and not same_unit(sensor.unit, logged):
+    # Nor can a dial's "0.01 mm", where the sensor has a factor of its own.
+    is_known = find_unit(logged) and not (find_graduation(logged) and _has_own_factor(sensor))
+    if sensor.unit and logged and is_known and not same_unit(sensor.unit, logged):
         raise InputError(
             f'{key}.unit: The project says "{sensor.unit}", but the logger writes "{channel}" in "{logged}". '
             "Remove the key, or correct the logger."
@@ -68,7 +83,7 @@ def wire(sensor_id: str, sensor: Sensor, channels: Mapping[str, str]) -> Wiring:
         for scaling in (sensor, *sensor.earlier):
             _measured(np.zeros(1), None, scaling, unit, sensor.value_unit)
     except InputError as error:
-        raise InputError(f"{key}: {error}") from None
+        raise type(error)(f"{key}: {error}") from None
     return Wiring(str(sensor.logger), channel, unit)
 
 
@@ -97,7 +112,9 @@ def _measured(raw: Values, zero: Zero | None, scaling: Scaling, unit: str, targe
             values = change * _slope(slope, unit, target)
         case BridgeCalibration() as bridge:
             values = _bridge_strain(change, bridge, unit)
-        case None:
+        case LoadingCalibration() as loading if target == "kN" and counted_load(unit):
+            values = change * _kilonewtons_per(unit, loading)
+        case _:
             factor, offset = _unit_conversion(scaling, unit, target)
             values = change * factor + (0.0 if zero else offset)
     result: Values = scaling.sign * scaling.scale * values + (zero.carried if zero else 0.0)
@@ -105,13 +122,36 @@ def _measured(raw: Values, zero: Zero | None, scaling: Scaling, unit: str, targe
 
 
 def _unit_conversion(scaling: Scaling, unit: str, target: str) -> tuple[float, float]:
-    if scale := conversion(unit or target, target):
-        return scale
-    if "scale" in scaling.model_fields_set:  # It is then the whole calibration, such as mm per volt.
+    scale = conversion(unit or target, target)
+    # `scale` is then the whole calibration, such as mm per volt or per division of a dial.
+    if "scale" in scaling.model_fields_set and (not scale or find_graduation(unit)):
         return 1.0, 0.0
+    if scale:
+        return scale
+    if target == "kN" and counted_load(unit):
+        return _kilonewtons_per(unit, LoadingCalibration(kind="loading")), 0.0
     raise InputError(
         f'Its column is in "{unit}", which does not convert to {target}. Check the column and the kind, or add '
         f'calibration = {{ kind = "linear", slope = "2.5 {target}/{unit}" }} with the slope from its certificate.'
+    )
+
+
+def _has_own_factor(scaling: Scaling) -> bool:
+    return scaling.calibration is not None or "scale" in scaling.model_fields_set
+
+
+def _kilonewtons_per(unit: str, loading: LoadingCalibration) -> float:
+    counted, depth = counted_load(unit), WATER_DEPTH.fullmatch(unit)
+    if counted == "bags" and loading.bag:
+        return loading.bag / 1e3
+    if counted == "water" and loading.area and (loading.water or depth):
+        return parse_quantity(f"1 {depth[1] if depth else unit}", "mm") * WATER_WEIGHT * loading.area / 1e3
+    if counted == "pressure" and loading.area:
+        return parse_quantity(f"1 {unit}", "MPa") * loading.area / 1e3
+    example = 'kind = "water"' if counted == "water" else 'kind = "bags", bag = "25 kg"'
+    raise NoLoadingError(
+        f'Its column is in "{unit}". Name the sensor as the "load" of a test, and say what is loaded with what, like '
+        f'loading = {{ {example}, area = "15 m2" }}. Or add a calibration with a slope in kN/{unit}.'
     )
 
 

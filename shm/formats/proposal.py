@@ -1,20 +1,14 @@
-"""A first project file, with sensors proposed from the names and units of a logger's columns."""
+"""Sensors proposed from the names and units of a logger's columns, and for a typed sheet its test too."""
 
-import json
-import os
 import re
-import time
 import unicodedata
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
-from datetime import datetime
-from pathlib import Path
-from zoneinfo import available_timezones
+from dataclasses import dataclass, replace
+from typing import Literal
 
-from shm.formats.summary import ChannelSummary
-from shm.project.reading import ReadSettings
+from shm.formats.summary import ChannelSummary, Summary
 from shm.project.sensors import VALUE_UNITS
-from shm.units import conversion
+from shm.units import conversion, counted_load
 
 _NAMES = {
     "crack": r"crack|retak|riss|cmod|\bcod\b|joint",
@@ -23,6 +17,11 @@ _NAMES = {
     "deflection": r"defl|lendutan|disp|lvdt|\bdial|\bweg\b|extension|settle|penurunan|\b[il]wa\b",
     "load": r"load|force|beban|gaya|kraft|thrust",
 }
+_BAGS = re.compile(r"\b(?:(?:sand)?bags?|sacks?|karung|[sz]ak)\b")
+_WATER = re.compile(r"\bwater\b|(?:tinggi|kedalaman|muka|beban|ketinggian) air\b|^air$|genangan")
+_ONE_STEP = re.compile(r"increment|added|tambah|\bstep\b|per (?:stage|tahap)|delta")
+_TOTAL = re.compile(r"total|[ck]umul")
+_MOST_STAGE_ROWS = 30  # A longer table of forces is a logger's.
 _NOT_MEASURED = re.compile(r"sollwert|set ?point|command|\bcmd\b|target")
 
 
@@ -34,34 +33,94 @@ class ProposedSensor:
     doubt: str = ""  # What the user must settle before the sensor can be used.
     needs_unit: bool = False
     is_negative: bool = False
+    unit: str = ""  # Of the column, where only its name tells.
+
+
+@dataclass(frozen=True)
+class ProposedTest:
+    load: str  # The sensor's id.
+    counted: Literal["bags", "water", "pressure"] | None  # How the load is written down, if not as a force.
+    dials_count_down: bool
+
+    def loading(self, area: str | None, bag: str | None) -> dict[str, str] | None:
+        """The test's `loading`, if what it needs is known."""
+        if not area or (self.counted == "bags" and not bag):
+            return None
+        # Any evenly spread load acts as water does.
+        return {"kind": "bags", "bag": bag, "area": area} if bag else {"kind": "water", "area": area}
 
 
 def propose_sensors(channels: Sequence[ChannelSummary]) -> list[ProposedSensor]:
     sensors: list[ProposedSensor] = []
     for channel in channels:
-        kind, doubt = _kind(channel)
-        name = identifier(channel.name, "sensor", "_", [sensor.id for sensor in sensors])
+        unit = channel.unit or ("bags" if _BAGS.search(_words(channel)) else "")
+        kind, doubt = _kind(channel, unit)
         is_negative = kind in ("load", "deflection") and -(channel.min or 0) > 2 * abs(channel.max or 0)
-        sensors.append(ProposedSensor(name, channel.name, kind, doubt, not channel.unit, is_negative))
-    return sensors
+        sensor = ProposedSensor(
+            id=identifier(channel.name, "sensor", "_", [sensor.id for sensor in sensors]),
+            column=channel.name,
+            kind=kind,
+            doubt=doubt,
+            needs_unit=not channel.unit,
+            is_negative=is_negative,
+            unit="" if channel.unit else unit,
+        )
+        sensors.append(sensor)
+    return _with_one_counted_load(sensors, channels)
 
 
-def _kind(channel: ChannelSummary) -> tuple[str, str]:
-    words = " ".join(re.findall(r"[^\W\d_]+", channel.name.casefold()))
+def propose_test(summary: Summary, sensors: Sequence[ProposedSensor]) -> ProposedTest | None:
+    """For a sheet with a row for each stage, a load and dials. `sensors` are those of its channels."""
+    used = [(sensor, channel) for sensor, channel in zip(sensors, summary.channels, strict=True) if not sensor.doubt]
+    loads = [(sensor, channel) for sensor, channel in used if sensor.kind == "load"]
+    dials = [channel for sensor, channel in used if sensor.kind == "deflection"]
+    if not loads or not dials:
+        return None
+    load, column = max(loads, key=lambda pair: bool(_TOTAL.search(_words(pair[1]))))
+    counted = counted_load(column.unit or load.unit)
+    if not counted and summary.rows > _MOST_STAGE_ROWS:
+        return None
+    rise = max((dial.max or 0) - (dial.first or 0) for dial in dials)
+    fall = max((dial.first or 0) - (dial.min or 0) for dial in dials)
+    return ProposedTest(load.id, counted, dials_count_down=fall > 2 * rise)
+
+
+def _words(channel: ChannelSummary) -> str:
+    return " ".join(re.findall(r"[^\W\d_]+", channel.name.casefold()))
+
+
+def _kind(channel: ChannelSummary, unit: str) -> tuple[str, str]:
+    words, counted = _words(channel), counted_load(unit)
     named = [kind for kind, pattern in _NAMES.items() if re.search(pattern, words)]
-    possible = [kind for kind, unit in VALUE_UNITS.items() if kind in _NAMES and conversion(channel.unit, unit)]
+    possible = [kind for kind, own in VALUE_UNITS.items() if kind in _NAMES and conversion(unit, own)]
+    is_water = counted == "water" and (not possible or (bool(_WATER.search(words)) and "deflection" not in named))
+    if is_water or counted == "bags" or (counted == "pressure" and ("load" in named or "/" in unit)):
+        possible = ["load"]
     kind = next((kind for kind in named if kind in possible), next(iter(possible or named), "deflection"))
     if not channel.valid:
         return kind, "It holds no valid reading."
     if _NOT_MEASURED.search(words):
         return kind, "It seems to be a target, not a measurement."
-    if not channel.unit:
+    if not unit:
         return kind, "The file gives no unit: check the kind and the unit."
     if not possible:
-        return kind, f"It is in {channel.unit}: check the kind, and add a calibration."
-    if kind == "strain" and kind not in named and channel.unit == "%":
+        return kind, f"It is in {unit}: check the kind, and add a calibration."
+    if kind == "strain" and kind not in named and unit == "%":
         return kind, "It is in %, which may be no strain: check the kind."
+    if kind == "load" and _ONE_STEP.search(words):
+        return kind, "It seems to be what one stage adds, not all that is on."
     return kind, ""
+
+
+def _with_one_counted_load(sensors: list[ProposedSensor], channels: Sequence[ChannelSummary]) -> list[ProposedSensor]:
+    """Bags, water and pressures need a test to give their weight. So they serve only a sheet that has no force."""
+    units = {each.id: channel.unit or each.unit for each, channel in zip(sensors, channels, strict=True)}
+    loads = [each for each in sensors if each.kind == "load" and not each.doubt]
+    counted = [each for each in loads if counted_load(units[each.id])]
+    if len(counted) == len(loads) > 0 and any(each.kind == "deflection" and not each.doubt for each in sensors):
+        counted.remove(max(counted, key=lambda each: bool(_TOTAL.search(each.column.casefold()))))
+    doubt = "It is no force: it needs a calibration, or to be the load of a test."
+    return [replace(each, doubt=doubt) if each in counted else each for each in sensors]
 
 
 def identifier(text: str, fallback: str, joint: str, taken: Iterable[str] = ()) -> str:
@@ -74,86 +133,3 @@ def identifier(text: str, fallback: str, joint: str, taken: Iterable[str] = ()) 
         copy += 1
         unique = f"{name}{joint}{copy}"
     return unique
-
-
-def local_zone_name() -> str:
-    """This computer's zone; or, where it goes by no such name, as on Windows, one with the same offset."""
-    linked = str(Path("/etc/localtime").resolve()).partition("zoneinfo/")[2]
-    if (name := os.environ.get("TZ", linked)) in available_timezones():
-        return "UTC" if name == "Etc/UTC" else name
-    hours = time.localtime().tm_gmtoff / 3600
-    fixed = f"Etc/GMT{-hours:+.0f}" if hours and hours.is_integer() else "UTC"
-    return {7.0: "Asia/Jakarta", 8.0: "Asia/Makassar", 9.0: "Asia/Jayapura"}.get(hours, fixed)
-
-
-def project_text(
-    name: str,
-    timezone: str,
-    path: str,
-    settings: ReadSettings,
-    sensors: Sequence[ProposedSensor],
-    assumed_start: datetime | None = None,
-) -> str:
-    """`path` is the logger's file, as seen from the project file."""
-    keys = settings.model_dump(include=set(ReadSettings.model_fields), exclude_defaults=True)
-    lines = [
-        '# One structure: its members, loggers, sensors and tests. A line that begins with "#" is not read.',
-        '# Quantities have a unit, like "28 mm". Paths are relative to this file.',
-        "format = 1",
-        f"id = {_toml(identifier(name, 'project', '-'))}",
-        f"name = {_toml(name)}",
-        f'timezone = {_toml(timezone)}  # Of the logger\'s clock, like "Asia/Jakarta". Check it first.',
-        '# language = "id"  # Pages and reports in Indonesian.',
-        "",
-        "# [members.beam]",
-        '# kind = "beam"',
-        '# span = "6 m"',
-        "",
-        "[loggers.logger]",
-        'source = "file"',
-        f"path = {_toml(path)}",
-        *(f"{key} = {_toml(value)}" for key, value in keys.items()),
-    ]
-    if "date_order" not in keys:
-        lines.append('# date_order = "day-first"  # Or "month-first". Needed if every date is like 01/02/2026.')
-    if assumed_start:
-        lines.append("# Assumed, as the file states no start: correct it. To follow the file live, remove it.")
-        lines.append(f"start = {_toml(assumed_start)}")
-    for sensor in sensors:
-        lines += ["", *_sensor_lines(sensor)]
-    return "\n".join(lines) + "\n"
-
-
-_EXAMPLE_LIMITS = {
-    "deflection": ("8 mm", "12 mm"),
-    "crack": ("0.3 mm", "0.4 mm"),
-    "strain": ("800 ue", "1200 ue"),
-    "load": ("80 kN", "100 kN"),
-    "temperature": ("50 degC", "60 degC"),
-}
-
-
-def _sensor_lines(sensor: ProposedSensor) -> list[str]:
-    lines = [
-        f"[sensors.{sensor.id}]",
-        f'kind = "{sensor.kind}"',
-        'logger = "logger"',
-        f"column = {_toml(sensor.column)}",
-    ]
-    if sensor.needs_unit:
-        lines.append(f'unit = "{VALUE_UNITS[sensor.kind]}"')
-    if sensor.doubt:
-        doubt = "".join(letter for letter in sensor.doubt if letter.isprintable())
-        return [f"# Not in use. {doubt}", *(f"# {line}" for line in lines)]
-    if sensor.is_negative:
-        lines.append(
-            "# sign = -1  # The readings are mostly negative; load and downward deflection should be positive."
-        )
-    warning, alarm = _EXAMPLE_LIMITS[sensor.kind]
-    return [*lines, f'# limits = {{ warning = "{warning}", alarm = "{alarm}" }}  # An example. No limit, no alarm.']
-
-
-def _toml(value: object) -> str:
-    # A TOML string or list of strings is written as in JSON.
-    text = json.dumps(value.isoformat() if isinstance(value, datetime) else value, ensure_ascii=False)
-    return text.replace("\x7f", "\\u007f")

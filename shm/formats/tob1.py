@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from shm.decoding import AS_WESTERN
 from shm.errors import InputError
 from shm.formats.names import name_channels
-from shm.formats.recording import NoTableError, Notes, Recording, choose_start, quoted
+from shm.formats.recording import NoTableError, Notes, Recording, TimeKind, choose_start, quoted
 from shm.formats.text.cells import Markers, split
 from shm.formats.text.lines import CHUNK_BYTES
 from shm.formats.times.timeline import Timeline
@@ -51,7 +51,7 @@ class Tob1(Recording):
             raise NoTableError("It holds no readings.")
         channels = name_channels([names[place] for place in self._places], [units[place] for place in self._places])
         self._start = choose_start(0 if self._has_time else None, settings.start, zone, notes)
-        kind = "absolute" if self._has_time else "none"
+        kind: TimeKind = "absolute" if self._has_time else "none"
         super().__init__("Campbell TOB1", kind, channels, self._start is not None, notes)
 
     def _blocks(self) -> Iterator[Block]:

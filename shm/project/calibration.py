@@ -6,6 +6,7 @@ from pydantic import AfterValidator, Field
 
 from shm.errors import InputError
 from shm.project.base import Table
+from shm.project.quantities import Area, Force, Positive
 from shm.units import split_quantity
 
 
@@ -36,4 +37,18 @@ class BridgeCalibration(Table):
     gauge_factor: Annotated[float, Field(gt=0)]
 
 
-Calibration = Annotated[LinearCalibration | PolynomialCalibration | BridgeCalibration, Field(discriminator="kind")]
+class LoadingCalibration(Table):
+    """For a load that is written down as a pressure, a number of bags or a depth of water.
+
+    A test's `load` sensor that has no calibration of its own gets this one, from the test's `loading`.
+    """
+
+    kind: Literal["loading"]
+    area: Area | None = None
+    bag: Annotated[Force, Positive] | None = None
+    water: bool = False  # A length is a depth of water.
+
+
+Calibration = Annotated[
+    LinearCalibration | PolynomialCalibration | BridgeCalibration | LoadingCalibration, Field(discriminator="kind")
+]

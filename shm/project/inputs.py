@@ -155,6 +155,7 @@ def _cube_grade(each: Input) -> int | None:
 def _slender_members(inputs: list[Input]) -> Iterator[Remark]:
     lengths = {each.key: each for each in inputs if each.key[0] == "members" and each.range.unit == "mm"}
     for key, depth in lengths.items():
+        spans: list[Key]
         if key[2:] == ("section", "height"):
             kind, spans = "beam", [("span",), ("clear_span",)]
         elif key[2:] == ("thickness",):
@@ -173,5 +174,5 @@ def _slender_members(inputs: list[Input]) -> Iterator[Remark]:
 
 def _plain(number: float) -> str:
     """Never with three decimals after a whole number, which is the form that reads two ways."""
-    text = f"{number:.0f}" if 1e5 <= abs(number) < 1e15 else f"{number:.5g}"
+    text = f"{number:.0f}" if 1e3 <= abs(number) < 1e15 else f"{number:.4g}"
     return text + "0" if _TWO_WAYS.fullmatch(text) else text

@@ -12,8 +12,10 @@ from pydantic_core import ErrorDetails
 from shm.decoding import AS_WESTERN
 from shm.errors import InputError, suggest
 from shm.project.base import KeyProblem
+from shm.project.calibration import LoadingCalibration
 from shm.project.inputs import Input, Remark, inputs_of, misreadings, remarks_on
 from shm.project.project import Project
+from shm.units import conversion
 
 MAX_BYTES = 4_000_000
 _MOST_PROBLEMS_SHOWN = 5
@@ -54,10 +56,31 @@ def parse_project(text: str, path: Path) -> Project:
     if misread := [f"{path}: {each.name}: {cause}" for each, cause in misreadings(inputs_of(document))]:
         raise InputError("\n".join(misread[:_MOST_PROBLEMS_SHOWN]))
     try:
-        return Project.model_validate(document, context={"document": document, "folder": path.absolute().parent})
+        project = Project.model_validate(document, context={"document": document, "folder": path.absolute().parent})
     except ValidationError as error:
         problems = dict.fromkeys(f"{path}: {_key(each, document)}: {_cause(each)}" for each in error.errors())
         raise InputError("\n".join(list(problems)[:_MOST_PROBLEMS_SHOWN])) from None
+    return _with_loadings(project)
+
+
+def _with_loadings(project: Project) -> Project:
+    """A load sensor learns from its tests what a bag weighs and what area is loaded, if they agree on that."""
+    sensors = dict(project.sensors)
+    for name, sensor in project.sensors.items():
+        loadings = {
+            LoadingCalibration.model_construct(
+                kind="loading",
+                area=test.area,
+                bag=getattr(test.loading, "bag", None),
+                water=test.loading.kind == "water",
+            )
+            for test in project.tests.values()
+            if test.load == name and test.loading and test.loading.kind in ("bags", "water")
+        }
+        is_plain = not (sensor.calibration or sensor.formula or "scale" in sensor.model_fields_set)
+        if len(loadings) == 1 and is_plain and not conversion(sensor.unit or "", "kN"):
+            sensors[name] = sensor.model_copy(update={"calibration": loadings.pop()})
+    return project.model_copy(update={"sensors": sensors})
 
 
 def load_inputs(path: Path) -> list[Input]:

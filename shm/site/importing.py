@@ -8,19 +8,22 @@ from itertools import chain
 from pathlib import Path
 
 from shm import journal
-from shm.analysis.calibration import wire
+from shm.analysis.calibration import NoLoadingError, wire
 from shm.errors import InputError, suggest
 from shm.formats import Recording, open_recording
 from shm.formats.folders import is_wanted
-from shm.journal import Event
+from shm.formats.summary import summarise
 from shm.project.loggers import FileLogger, FolderLogger
 from shm.project.project import Project
 from shm.project.reading import ReadSettings
 from shm.readings.block import Block, concatenate
 from shm.readings.headings import folded
+from shm.site.corrections import earlier_versions, record_dispute, standing_imports, withdraw
 from shm.site.intake import take_in
 from shm.site.site import Site
 from shm.units import same_unit
+
+__all__ = ["Imported", "choose_logger", "import_file", "own_files", "own_settings", "standing_imports", "withdraw"]
 
 _ENOUGH_ROWS = 16_384
 _ENOUGH_VALUES = 1_000_000
@@ -79,13 +82,24 @@ def import_file(
     settings: ReadSettings,
     author: str | None = None,
     on_progress: Callable[[float], None] = lambda share: None,
+    replace: bool = False,
 ) -> Imported:
-    """Adds what is new in the file. The alarms follow with `shm.site.alarms.handling.catch_up`."""
-    project = site.project
-    recording = open_recording(file, settings, project.logger_zone(logger))
-    warnings = _check_fit(site, logger, file, recording)
+    """Adds what is new in the file, or with `replace` puts it in the place of its earlier versions.
+
+    The alarms follow with `shm.site.alarms.handling.catch_up`.
+    """
+    zone = site.project.logger_zone(logger)
+    recording = open_recording(file, settings, zone)
+    # The whole file is read first, so that one which is refused halfway withdraws nothing.
+    replaced = (
+        earlier_versions(site, logger, file.name, summarise(open_recording(file, settings, zone))) if replace else []
+    )
+    warnings = _check_fit(site, logger, file, recording, {} if replaced else site.store.channels(logger))
     if not recording.is_dated:
         raise InputError(f"{file} does not say when it starts. Give the time, like --start 2026-01-05T08:00:00.")
+    for earlier in replaced:
+        withdraw(site, earlier.subject, f"Replaced by a corrected {file.name}", author)
+        warnings.append(f"The earlier import of {earlier.data['file']} ({earlier.subject}) no longer counts.")
     blocks = _read_ahead(recording)
     if (first := next(blocks, None)) is None:
         raise InputError(" ".join([f"{file}: None of its rows can be read.", *recording.warnings[:3]]))
@@ -93,14 +107,18 @@ def import_file(
     # Written first, so that an import which is cut short can still be withdrawn.
     site.record(journal.IMPORT, import_id, {"logger": logger, "file": file.name}, author)
     rows = added = conflicts = 0
+    differing: list[int] = []
     for block in chain([first], blocks):
         written = take_in(site, logger, block, import_id)
         rows, added, conflicts = rows + len(block), added + written.added, conflicts + len(written.conflicts)
+        differing += [*written.conflicts.time[:1].tolist(), *written.conflicts.time[-1:].tolist()]
         on_progress(recording.progress)
     if conflicts:
+        record_dispute(site, import_id, min(differing), max(differing), author)
         warnings.append(
             f"{conflicts} rows differ from readings already stored for the same instants. The stored ones stand, and "
-            'these are kept aside: see "shm aside". If the earlier import was the mistake, see "shm withdraw".'
+            'these are kept aside: see "shm aside". Both are disputed until you decide: if this file is the corrected '
+            f'one, import it with --replace; if it is the mistake, use "shm withdraw PROJECT {import_id}".'
         )
     return Imported(import_id, logger, file, rows, added, conflicts, [*recording.warnings, *warnings])
 
@@ -128,44 +146,30 @@ def _gathered(blocks: Iterator[Block]) -> Iterator[Block]:
         yield concatenate(waiting)
 
 
-def standing_imports(site: Site) -> list[Event]:
-    events = site.journal()
-    withdrawn = {event.subject for event in events if event.kind == journal.WITHDRAWAL}
-    return [event for event in events if event.kind == journal.IMPORT and event.subject not in withdrawn]
-
-
-def withdraw(site: Site, import_id: str, reason: str, author: str | None) -> None:
-    """The readings that the import added stay in the store, but no longer count anywhere."""
-    imports = {event.subject: event for event in standing_imports(site)}
-    if import_id not in imports:
-        raise InputError(f'There is no import "{import_id}" to withdraw. {suggest(import_id, imports)}')
-    if not reason.strip():
-        raise InputError("A withdrawal needs a reason for the journal. Give it with --reason.")
-    site.record(journal.WITHDRAWAL, import_id, {**imports[import_id].data, "reason": reason}, author)
-
-
-def _check_fit(site: Site, logger: str, file: Path, recording: Recording) -> list[str]:
+def _check_fit(site: Site, logger: str, file: Path, recording: Recording, stored: dict[str, str]) -> list[str]:
     """Refuses a file that would be misread, before any of it is stored. Returns what is merely worth a warning."""
-    stored = site.store.channels(logger)
     spellings = {folded(channel): channel for channel in stored if channel not in recording.units}
     offered = {spellings.get(folded(channel), channel): unit for channel, unit in recording.units.items()}
     for channel, unit in offered.items():
         if unit and stored.get(channel) and not same_unit(unit, stored[channel]):
             raise InputError(
                 f'{file} has "{channel}" in "{unit}", but the store has it in "{stored[channel]}". '
-                "Import the file under a logger of its own, or withdraw the earlier import."
+                "Import the file under a logger of its own, or, if it corrects an earlier one, with --replace."
             )
     warnings = []
     sensors = {name: sensor for name, sensor in site.project.sensors.items() if sensor.logger == logger}
     for name, sensor in sensors.items():
         try:
             wiring = wire(name, sensor, stored | {c: unit or stored.get(c, "") for c, unit in offered.items()})
+        except NoLoadingError as error:
+            warnings.append(f"{error} Until then it has no values.")
+            continue
         except InputError as error:
             raise InputError(f"{site.file.path.name}: {error}") from None
         if wiring.channel not in offered:
             warnings.append(
                 f'{file.name} has no column "{sensor.column}", so sensor "{name}" gets no readings from it.'
             )
-        elif not (wiring.unit or sensor.calibration):
+        elif not wiring.unit and (sensor.calibration is None or sensor.calibration.kind == "loading"):
             warnings.append(f'Nothing states the unit of "{name}", so {sensor.value_unit} is assumed. Set its "unit".')
     return warnings

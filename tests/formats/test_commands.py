@@ -121,8 +121,15 @@ def test_a_file_in_another_unit_is_refused_whole(rig, heading, cause):
 
 
 def test_dial_divisions_are_not_taken_for_millimetres(rig):
-    with pytest.raises(InputError, match=r"0\.01 mm"):
-        rig.imports(log((0, 120)).replace("(mm)", "(0.01 mm)"))
+    rig.imports(log((0, 120)).replace("(mm)", "(0.01 mm)"))
+    assert rig.stored() == [1.2]
+
+
+@pytest.mark.parametrize("keys", ["scale = 0.01", 'scale = 0.01\nunit = "mm"'])
+def test_a_dial_that_has_its_own_factor_is_not_scaled_twice(rig, keys):
+    rig.project.write_text(rig.project.read_text() + keys)
+    rig.imports(log((0, 120)).replace("(mm)", "(0.01 mm)"))
+    assert rig.stored() == [1.2]
 
 
 def test_one_bad_file_in_a_folder_holds_up_neither_the_others_nor_their_alarms(tmp_path):

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import streamlit as st
@@ -22,14 +22,14 @@ from shm.readings.headings import find_channel
 from shm.site.editing import Draft, save
 from shm.site.readings import Readings
 from shm.site.site import Site
-from shm.units import conversion
+from shm.units import conversion, counted_load
 
 _MOST_SHOWN = 24
 _USUAL_UNITS = {
-    "deflection": ["mm", "cm", "m", "in", "V", "mV"],
+    "deflection": ["mm", "0.01 mm", "cm", "m", "in", "V", "mV"],
     "crack": ["mm", "um", "in", "V", "mV"],
     "strain": ["µε", "mm/m", "%", "mV/V"],
-    "load": ["kN", "N", "kgf", "tf", "kip", "mV/V"],
+    "load": ["kN", "N", "kgf", "tf", "kip", "kg/m2", "bags", "mm water", "mV/V"],
     "temperature": ["°C", "°F", "K"],
 }
 
@@ -41,7 +41,9 @@ class Assignment:
     replaces: bool  # The sensor exists, and its old column is not in this file.
 
 
-def assign_columns(project: Project, logger: str, channels: Sequence[ChannelSummary], key: str) -> list[Assignment]:
+def assign_columns(
+    project: Project, logger: str, channels: Sequence[ChannelSummary], key: str, dials_count_down: bool = False
+) -> list[Assignment]:
     units = {channel.name: channel.unit for channel in channels}
     taken: dict[str, str] = {}
     own = [name for name, sensor in project.sensors.items() if sensor.logger == logger]
@@ -59,9 +61,11 @@ def assign_columns(project: Project, logger: str, channels: Sequence[ChannelSumm
                 sensors=", ".join(lacking),
             )
         )
-    free = [
-        pair for pair in zip(channels, propose_sensors(channels), strict=True) if pair[0].name not in taken.values()
+    proposals = [
+        replace(each, is_negative=True) if dials_count_down and each.kind == "deflection" else each
+        for each in propose_sensors(channels)
     ]
+    free = [pair for pair in zip(channels, proposals, strict=True) if pair[0].name not in taken.values()]
     if len(free) > _MOST_SHOWN:
         names = [channel.name for channel, _ in free]
         shown = st.multiselect(say("Columns to assign"), names, names[:_MOST_SHOWN], key=f"{key}/{logger}/shown")
@@ -83,8 +87,10 @@ def _column(channel: ChannelSummary, proposal: ProposedSensor, propose: bool, ke
             keys: dict[str, Any] = {"kind": kind, "column": channel.name, "unit": None, "calibration": None}
             if not (unit := channel.unit):
                 usual = _USUAL_UNITS[kind]
-                unit = keys["unit"] = st.selectbox(say("Unit"), usual, key=f"{key}/{kind}", accept_new_options=True)
-            if not conversion(unit, VALUE_UNITS[kind]):
+                shown = usual.index(proposal.unit) if proposal.unit in usual else 0
+                unit = st.selectbox(say("Unit"), usual, shown, key=f"{key}/{kind}", accept_new_options=True)
+                keys["unit"] = unit
+            if not conversion(unit, VALUE_UNITS[kind]) and not (kind == "load" and counted_load(unit)):
                 per = f"{VALUE_UNITS[kind]}/({unit})" if "/" in unit else f"{VALUE_UNITS[kind]}/{unit}"
                 slope = st.text_input(say("Calibration"), key=f"{key}/slope", placeholder=f"2.5 {per}").strip()
                 keys["calibration"] = {"kind": "linear", "slope": with_unit(slope, per)}

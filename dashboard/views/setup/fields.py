@@ -3,20 +3,23 @@
 import re
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any
+from weakref import WeakKeyDictionary
 
 import streamlit as st
 
 from dashboard.actions import act, fresh, submitted
-from dashboard.markup import NOTHING, draw, plain, quiet, tag
-from dashboard.session import may_operate, own_key, say
+from dashboard.markup import NOTHING, draw, notice, plain, quiet, tag
+from dashboard.session import may_operate, own_key, say, translated
 from shm.errors import InputError
 from shm.language import Phrase
+from shm.project.inputs import inputs_of, misreadings, remarks_on
 from shm.site.editing import Draft, Key, save
 from shm.site.site import Site
 
 LONGEST_NAME = 64
 _BARE_NUMBER = re.compile(r"[-+]?[\d.,]+")
 _NEW = ""
+_labels: WeakKeyDictionary[Draft, dict[Key, str]] = WeakKeyDictionary()  # Of the text fields drawn for each draft.
 
 
 class Fields:
@@ -45,6 +48,7 @@ class Fields:
     def text(self, name: str, label: str, unit: str = "", example: str = "", hint: str | None = None) -> None:
         """A plain number gets `unit`. Any other unit can be typed."""
         shown = "" if self.written(name) is None else str(self.written(name))
+        _labels.setdefault(self.draft, {})[*self.table, name] = label
         typed = st.text_input(
             f"{label} [{unit}]" if unit else label,
             shown,
@@ -128,10 +132,24 @@ def save_button(draft: Draft, form: str, complete: Callable[[Site], None] = lamb
 
     def change(site: Site, author: str) -> None:
         complete(site)
+        if misread := next(misreadings(inputs_of(draft.get())), None):
+            raise InputError(misread[1])  # Saving would refuse it too, but in English.
         save(site, draft, author)
 
     if submitted(say("Save")):
         act(change, say("Saved in the project file."), form)
+    _echo(draft)
+
+
+def _echo(draft: Draft) -> None:
+    """The form's quantities as they are understood, and what is unlikely about them."""
+    labels, document = _labels.get(draft, {}), draft.get()
+    understood = {each.key: each.understood for each in inputs_of(document)}
+    if told := [f"{label}: {understood[key]}" for key, label in labels.items() if key in understood]:
+        draw(quiet(say("Understood as: {values}", values="; ".join(told))))
+    tables = {key[:2] for key in labels}
+    if remarks := [remark for remark in remarks_on(document) if remark.key[:2] in tables]:
+        draw(*(notice(translated(remark.text), "warning") for remark in remarks))
 
 
 def remove_button(section: str, name: str) -> None:

@@ -2,27 +2,29 @@
 
 import re
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import Any
 
 import streamlit as st
-from pydantic import ValidationError
 from streamlit.runtime.uploaded_file_manager import UploadedFile
 
 from dashboard.actions import act, fresh
 from dashboard.markup import NOTHING, draw, notice, table, tag
 from dashboard.problems import explain
-from dashboard.session import clock, current_site, may_operate, own_key, say
+from dashboard.session import clock, current_site, may_operate, own_key, say, translated
 from dashboard.views.setup.columns import Assignment, add_sensors, assign_columns
-from dashboard.views.setup.fields import LONGEST_NAME, check_new_name, choose_or_new, heading, row, select
-from shm import times
+from dashboard.views.setup.fields import LONGEST_NAME, check_new_name, choose_or_new, heading, row
+from dashboard.views.setup.reading import ask_settings
+from dashboard.views.setup.sheet_test import SheetTest, ask_for_test
 from shm.errors import InputError
 from shm.formats import open_recording
+from shm.formats.proposal import propose_sensors, propose_test
 from shm.formats.summary import Summary, summarise
 from shm.project.project import Project
 from shm.project.reading import ReadSettings
 from shm.site.alarms.handling import catch_up
+from shm.site.corrections import earlier_versions, standing_disputes, withdraw
 from shm.site.editing import Draft, save
 from shm.site.importing import import_file, own_settings
 from shm.site.site import Site
@@ -32,6 +34,7 @@ from shm.site.site import Site
 class _Understood:
     format: str
     is_dated: bool
+    series_column: str | None
     summary: Summary
     warnings: list[str]
 
@@ -47,8 +50,17 @@ class _Upload:
     needs_settings: bool | None = None
 
 
+@dataclass(frozen=True)
+class _Choices:
+    upload: _Upload
+    logger: str
+    settings: ReadSettings
+    assignments: list[Assignment]
+    test: SheetTest | None
+
+
 def show() -> None:
-    heading(say("Upload a logger file"), say("CSV or other text, Excel, Campbell TOA5, catman, LabVIEW or TDMS."))
+    heading(say("Upload a logger file"), say("CSV or other text, Excel, Campbell, catman, LabVIEW, TDMS or UFF."))
     if not may_operate():
         return
     project = current_site().project
@@ -57,6 +69,7 @@ def show() -> None:
         st.session_state.pop("upload", None)
         if told := st.session_state.get(own_key("imported")):
             draw(*told)
+        _show_disputes()
         return
     upload = _keep(file)
     logger = _logger(project)
@@ -73,13 +86,54 @@ def show() -> None:
     with found:
         _tell(understood)
     heading(say("Assign columns to sensors"), say("Every column is stored, so you can assign others later."))
-    assignments = assign_columns(project, logger, understood.summary.channels, upload.id)
+    summary = understood.summary
+    is_first = not any(sensor.logger == logger for sensor in project.sensors.values())
+    proposed = propose_test(summary, propose_sensors(summary.channels)) if is_first else None
+    assignments = assign_columns(
+        project, logger, summary.channels, upload.id, bool(proposed and proposed.dials_count_down)
+    )
+    sheet_test = ask_for_test(project, proposed, assignments, upload.id) if proposed else None
     if not understood.is_dated:
         draw(notice(say("The file does not say when it starts. Give the time of its first row above."), "warning"))
-    if st.button(say("Import"), type="primary", icon=":material/upload:", disabled=not understood.is_dated):
+    settings = settings.model_copy(update={"series_column": settings.series_column or understood.series_column})
+    _offer_import(_Choices(upload, logger, settings, assignments, sheet_test), understood)
+
+
+def _offer_import(choices: _Choices, understood: _Understood) -> None:
+    name = choices.upload.path.name
+    earlier = earlier_versions(current_site(), choices.logger, name, understood.summary)
+    if earlier:
+        imports = ", ".join(f"{each.data['file']} ({clock(each.time)})" for each in earlier)
+        words = say(
+            "Imported before: {imports}. If this file corrects that, replace it. Import adds only what is new.",
+            imports=imports,
+        )
+        draw(notice(words, "warning"))
+    with row():
+        adds = st.button(say("Import"), type="primary", icon=":material/upload:", disabled=not understood.is_dated)
+        replaces = bool(earlier) and st.button(
+            say("Replace the earlier readings"), icon=":material/swap_horiz:", disabled=not understood.is_dated
+        )
+    if adds or replaces:
         with st.spinner(say("Importing, and checking the limits"), show_time=True):
-            done = say("Imported {file}.", file=upload.path.name)
-            act(lambda site, author: _import(site, author, upload, logger, settings, assignments), done, "upload")
+            act(
+                lambda site, author: _import(site, author, choices, replaces),
+                say("Imported {file}.", file=name),
+                "upload",
+            )
+
+
+def _show_disputes() -> None:
+    for dispute in standing_disputes(current_site()):
+        draw(notice(translated(dispute.text), "warning"))
+        if st.button(say("Keep the earlier readings"), key=own_key(f"dispute/{dispute.import_id}")):
+            act(partial(_keep_earlier, import_id=dispute.import_id), say("The earlier readings stand."))
+
+
+def _keep_earlier(site: Site, author: str, import_id: str) -> None:
+    withdraw(site, import_id, say("The earlier readings stand."), author)
+    catch_up(site)
+    st.session_state.pop(own_key("imported"), None)
 
 
 def _keep(file: UploadedFile) -> _Upload:
@@ -114,33 +168,7 @@ def _settings(project: Project, logger: str, upload: _Upload) -> ReadSettings:
             upload.needs_settings = not first.is_dated or bool(first.warnings)
         except InputError:
             upload.needs_settings = True
-    auto = {None: say("Automatic")}
-    orders = {"day-first": say("Day first"), "month-first": say("Month first"), "year-first": say("Year first")}
-    choices: dict[str, tuple[str, dict[Any, str]]] = {
-        "date_order": (say("Dates"), {**auto, **orders}),
-        "decimal": (say("Decimal mark"), {**auto, "point": say("Point"), "comma": say("Comma")}),
-        "time_unit": (say("Unit of elapsed time"), {**auto, **{u: u for u in ("us", "ms", "s", "min", "h", "d")}}),
-    }
-    texts = {"time_column": say("Time column"), "sheet": say("Sheet"), "encoding": say("Text encoding")}
-    given: dict[str, Any] = {"no_reading": own.no_reading}
-    with st.expander(say("How to read the file"), expanded=upload.needs_settings), row():
-        start = st.text_input(
-            say("Time of the first row"),
-            key=f"{upload.id}/start",
-            placeholder="2026-01-05 08:30:00",
-            help=say("Only for a file that states no start."),
-        )
-        for key, (label, options) in choices.items():
-            given[key] = select(label, options, getattr(own, key), f"{upload.id}/{logger}/{key}")
-        for key, label in texts.items():
-            typed = st.text_input(label, getattr(own, key), key=f"{upload.id}/{logger}/{key}", placeholder=auto[None])
-            given[key] = (typed or "").strip() or None
-    if start.strip():
-        given["start"] = times.to_datetime(times.parse_time(start, project.zone), project.zone).isoformat()
-    try:
-        return ReadSettings.model_validate(given)
-    except ValidationError as error:
-        raise InputError(error.errors()[0]["msg"].removeprefix("Value error, ")) from None
+    return ask_settings(own, project, f"{upload.id}/{logger}", upload.needs_settings)
 
 
 def _understand(upload: _Upload, settings: ReadSettings, project: Project, logger: str) -> _Understood:
@@ -149,7 +177,11 @@ def _understand(upload: _Upload, settings: ReadSettings, project: Project, logge
         with st.spinner(say("Reading the file"), show_time=True):
             recording = open_recording(upload.path, settings, zone)
             summary = summarise(recording)
-        upload.read = {asked: _Understood(recording.format, recording.is_dated, summary, recording.warnings)}
+        upload.read = {
+            asked: _Understood(
+                recording.format, recording.is_dated, recording.series_column, summary, recording.warnings
+            )
+        }
     return upload.read[asked]
 
 
@@ -175,26 +207,28 @@ def _tell(understood: _Understood) -> None:
     draw(tag("p", words), table(headings, rows, numeric={2, 3, 4, 5}), *warnings)
 
 
-def _import(
-    site: Site, author: str, upload: _Upload, logger: str, settings: ReadSettings, assignments: list[Assignment]
-) -> None:
-    draft = Draft(site)
+def _import(site: Site, author: str, choices: _Choices, replace: bool) -> None:
+    draft, upload, logger, settings = Draft(site), choices.upload, choices.logger, choices.settings
     if logger not in site.project.loggers:
         draft.set(("loggers", logger), {"source": "file", "path": upload.path.name})
     # What its first file needed, the logger's later ones will need too.
     if draft.get("loggers", logger, "path") and not site.store.channels(logger):
         for key, value in settings.model_dump(exclude={"start", "no_reading"}, exclude_none=True).items():
             draft.set(("loggers", logger, key), value)
-    add_sensors(draft, logger, assignments)
+    add_sensors(draft, logger, choices.assignments)
+    if choices.test:
+        choices.test.add_to(draft, site.project)
     save(site, draft, author)
     try:
-        imported = import_file(site, logger, upload.path, settings, author)
+        imported = import_file(site, logger, upload.path, settings, author, replace=replace)
     except InputError as error:
         raise InputError(str(error).replace(str(upload.path), upload.path.name)) from None
     catch_up(site)
     counts = {"file": upload.path.name, "rows": imported.rows, "added": imported.added}
     told = [notice(say("{file}: {rows} rows, {added} of them new.", **counts), "good")]
     told += [notice(warning, "warning") for warning in imported.warnings]
-    if not site.project.members:
+    if choices.test:
+        told.append(notice(say("Next, describe the member in step 2, and give the design loads in step 4.")))
+    elif not site.project.members:
         told.append(notice(say("Next, describe the beam in step 2.")))
     st.session_state[own_key("imported")] = told

@@ -8,6 +8,7 @@ import typer
 from shm.cli import options, reading_options
 from shm.cli.output import print_json, progress, warn
 from shm.errors import InputError
+from shm.project.loading import load_remarks
 from shm.project.project import Project
 from shm.site.alarms.handling import catch_up, list_alarms
 from shm.site.importing import Imported, choose_logger, import_file, own_files, own_settings
@@ -29,6 +30,9 @@ def command(
     time_column: reading_options.TimeColumn = None,
     time_unit: reading_options.TimeUnit = None,
     no_reading: reading_options.NoReading = None,
+    replace: Annotated[
+        bool, typer.Option("--replace", help="The file is a corrected one: withdraw its earlier import.")
+    ] = False,
     author: options.Author = None,
     as_json: options.AsJson = False,
     data: options.DataFolder = None,
@@ -38,6 +42,8 @@ def command(
     imports, refusals = [], []
     with Site.open(project, data) as site:
         wanted = _wanted(site.project, logger, file)
+        for remark in load_remarks(project):
+            warn(remark.text)
         for name, path in wanted:
             settings = reading_options.read_settings(
                 own_settings(site.project, name),
@@ -53,7 +59,7 @@ def command(
             # One bad file holds up neither the others nor the alarms over what was stored.
             try:
                 with progress(f"Importing {path.name}") as done:
-                    imports.append(import_file(site, name, path, settings, author, done))
+                    imports.append(import_file(site, name, path, settings, author, done, replace))
             except InputError as error:
                 refusals.append(str(error))
             except (FileNotFoundError, IsADirectoryError, PermissionError) as error:

@@ -1,6 +1,7 @@
 """`shm init`: a first project file."""
 
 import os
+from dataclasses import dataclass
 from datetime import datetime
 from pathlib import Path
 from typing import Annotated
@@ -13,8 +14,10 @@ from shm.cli import reading_options as reading
 from shm.cli.options import DataFolder
 from shm.cli.output import progress, warn
 from shm.errors import InputError
-from shm.formats.proposal import ProposedSensor, local_zone_name, project_text, propose_sensors
+from shm.formats.first_project import TEST, local_zone_name, project_text
+from shm.formats.proposal import ProposedSensor, ProposedTest, propose_sensors, propose_test
 from shm.formats.summary import survey
+from shm.project.loading import parse_project
 from shm.project.quantities import ZoneName
 from shm.project.reading import ReadSettings
 from shm.times import to_datetime
@@ -22,11 +25,25 @@ from shm.times import to_datetime
 _EXAMPLE = ProposedSensor("midspan", "CH1", "deflection", "An example: name one of your columns.", needs_unit=True)
 
 
+@dataclass(frozen=True)
+class _Found:
+    settings: ReadSettings
+    sensors: list[ProposedSensor]
+    assumed_start: datetime | None = None
+    test: ProposedTest | None = None
+
+
 def command(
     folder: Annotated[Path, typer.Argument(metavar="[DIR]", help="Where to write project.toml.")] = Path(),
     file: Annotated[Path | None, typer.Option("--from", metavar="FILE", help="Propose sensors from this file.")] = None,
     timezone: Annotated[
         str | None, typer.Option("--timezone", metavar="ZONE", help="Like Asia/Jakarta. Default: this computer's.")
+    ] = None,
+    area: Annotated[
+        str | None, typer.Option("--area", metavar="AREA", help='For a typed sheet: the loaded area, like "15 m2".')
+    ] = None,
+    bag: Annotated[
+        str | None, typer.Option("--bag", metavar="WEIGHT", help='For a typed sheet: one bag, like "25 kg".')
     ] = None,
     start: reading.Start = None,
     date_order: reading.DateOrder = None,
@@ -57,9 +74,18 @@ def command(
         no_reading=no_reading,
     )
     zone = _zone_name(timezone)
-    sensors, assumed_start = _examine(file, settings, ZoneInfo(zone)) if file else ([_EXAMPLE], None)
+    found = _examine(file, settings, ZoneInfo(zone)) if file else _Found(settings, [_EXAMPLE])
+    sensors, test = found.sensors, found.test
+    loading = test.loading(area, bag) if test else None
+    if (area or bag) and not loading:
+        mend = (
+            "Give --area, and for bags --bag too." if test else "They are for a sheet of stages, with a load and dials."
+        )
+        raise InputError(f"--area and --bag cannot be used so. {mend}")
     path = _seen_from(folder, file) if file else "readings.csv"
-    text = project_text(folder.resolve().name, zone, path, settings, sensors, assumed_start)
+    text = project_text(folder.resolve().name, zone, path, found.settings, sensors, found.assumed_start, test, loading)
+    if loading:
+        parse_project(text, target)
     folder.mkdir(parents=True, exist_ok=True)
     with target.open("x", encoding="utf-8", errors="replace") as output:
         output.write(text)
@@ -67,6 +93,10 @@ def command(
     print(f"Wrote {target}" + (f", with sensors for {in_use} of {len(sensors)} columns." if file else "."))
     print(f"Check its time zone ({zone}) and its sensors, and give them limits. Then:")
     print(f'  shm import "{target}"   stores the file\n  shm up "{target}"       follows it live')
+    if test:
+        print(f'  shm evaluate "{target}" {TEST}   gives its stages, and what the verdict still needs')
+    if test and test.counted and not loading:
+        warn(f'The load is no force. Complete the line "loading" under [tests.{TEST}], and shm works the force out.')
 
 
 def _zone_name(given: str | None) -> str:
@@ -76,8 +106,8 @@ def _zone_name(given: str | None) -> str:
         raise InputError(f"--timezone: {error.errors()[0]['msg'].removeprefix('Value error, ')}") from None
 
 
-def _examine(file: Path, settings: ReadSettings, zone: ZoneInfo) -> tuple[list[ProposedSensor], datetime | None]:
-    """The sensors, and for an undated file a start by which it ends when it was last saved."""
+def _examine(file: Path, settings: ReadSettings, zone: ZoneInfo) -> _Found:
+    """An undated file gets a start by which it ends when it was last saved."""
     with progress(f"Reading {file.name}") as show:
         recording, summary = survey(file, settings, zone, show)
     for warning in recording.warnings:
@@ -86,7 +116,10 @@ def _examine(file: Path, settings: ReadSettings, zone: ZoneInfo) -> tuple[list[P
     if not recording.is_dated:
         start = to_datetime(file.stat().st_mtime_ns - (summary.latest or 0), zone).replace(microsecond=0, tzinfo=None)
         warn(f"The file states no start. {start.isoformat()} is assumed, from when it was saved: check that.")
-    return propose_sensors(summary.channels), start
+    sensors = propose_sensors(summary.channels)
+    # So that a later file with only one of the sensors still has it under its name.
+    settings = settings.model_copy(update={"series_column": settings.series_column or recording.series_column})
+    return _Found(settings, sensors, start, propose_test(summary, sensors))
 
 
 def _seen_from(folder: Path, file: Path) -> str:

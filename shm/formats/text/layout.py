@@ -27,6 +27,7 @@ from shm.units import conversion
 ROWS_THAT_SETTLE = 20
 MOST_LINES = 400
 _NO_READINGS = "It has a header, but no readings."
+_STAGES = re.compile(r"(?:load(?:ing)? )?(?:stage|step)|tahap(?:an)?(?: \w+)?|langkah|uraian")
 _REMARKS = re.compile(r"comments?|notes?|remarks?|keterangan|ket|catatan|kommentar|bemerkung(en)?|tz")
 
 
@@ -179,6 +180,8 @@ def _channels(samples: list[Sample], timing: Timing, make: Make, markers: Marker
         # One phrase over and over, among numbers, is this logger's way to say that there is no reading.
         texts = 1 if len(set(words)) == 1 else len(words)
         is_remarks = _REMARKS.fullmatch(sample.words) or (make is LVM and sample.words.startswith("x value"))
+        if words and _STAGES.fullmatch(sample.words):
+            continue  # Names such as "Start", "25 %" and "24 h".
         is_waiting = (bool(sample.channel.heading) or Cell.MARKER in sample.kinds) and not is_remarks and not texts
         is_measured = bool(conversion(sample.channel.unit, sample.channel.unit)) and not is_remarks
         if (3 * numbers > texts and sample.words != "tz") or is_waiting or is_measured:

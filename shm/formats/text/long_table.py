@@ -19,6 +19,7 @@ from shm.formats.text.layout import Layout
 from shm.formats.text.lines import Encoding
 from shm.formats.text.rows import Columns, Section
 from shm.formats.times.row_times import Clock, RowTimes
+from shm.formats.times.sample import as_above
 from shm.readings.block import Times, Values
 
 _ENOUGH_ROWS = 5000
@@ -124,7 +125,7 @@ def _numbered(cells: list[str]) -> Times:
     """An empty cell means: as above."""
     numbers: dict[str, int] = {}
     found = np.array([numbers.setdefault(cell.casefold(), len(numbers)) if cell else -1 for cell in cells])
-    return np.maximum(found[np.maximum.accumulate(np.where(found >= 0, np.arange(len(found)), 0))], 0)
+    return as_above(found.clip(0), found >= 0)
 
 
 def _times(layout: Layout, pieces: list[Columns]) -> Times | None:
@@ -136,7 +137,7 @@ def _times(layout: Layout, pieces: list[Columns]) -> Times | None:
         stated = [RowTimes(layout, clock, Notes()).stated(piece) for piece in pieces]
         readings.append((np.concatenate([s.time for s in stated]), np.concatenate([s.is_valid for s in stated])))
     time, is_valid = max(readings, key=lambda reading: int(reading[1].sum()))
-    return time[np.maximum.accumulate(np.where(is_valid, np.arange(len(time)), is_valid.argmax()))]
+    return as_above(time, is_valid)
 
 
 def _keys(labels: Sequence[Label], rows: _Rows, notes: Notes) -> list[Label]:
@@ -165,10 +166,11 @@ def _keys(labels: Sequence[Label], rows: _Rows, notes: Notes) -> list[Label]:
 
 def _has_repeated_names(label: Label, rows: _Rows) -> bool:
     names = rows.names[label.column]
+    count = len(np.unique(names))
     shares_times = rows.time is not None and len(np.unique(rows.time)) < len(rows.time)
     if label.says == "sensor":
-        return names.max() > 0 and (names.max() + 1 < len(names) or shares_times)
-    return 0 < names.max() < len(names) / 2
+        return count > 1 and (count < len(names) or shares_times)
+    return 1 < count < len(names) / 2 + 1
 
 
 def _parts_series(label: Label, without: Times, within: Times, rows: _Rows) -> bool:

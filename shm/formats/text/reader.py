@@ -16,7 +16,7 @@ from shm.formats.text.cells import Markers, split
 from shm.formats.text.column_reader import ColumnReader
 from shm.formats.text.cursor import Cursor
 from shm.formats.text.doubts import DecimalPoll, settle_date_order
-from shm.formats.text.layout import MOST_LINES, find_layout
+from shm.formats.text.layout import MOST_LINES, Layout, find_layout
 from shm.formats.text.lines import CHUNK_BYTES, detect_encoding
 from shm.formats.text.long_rows import LongRows, side_by_side
 from shm.formats.text.long_table import Survey, survey_labels
@@ -35,6 +35,8 @@ _KEPT_ABOVE_HEADING = 60  # Lines of the preamble, and of the title, where the u
 
 
 class TextReader:
+    layout: Layout
+
     def __init__(
         self,
         file: BinaryIO,

@@ -11,7 +11,7 @@ import numpy as np
 from shm.formats.recording import Channel
 from shm.formats.text.cells import Cell, to_number
 from shm.formats.times.stamps import parse_stamps, to_texts
-from shm.readings.block import Times
+from shm.readings.block import Mask, Times
 from shm.times import DAY, SECOND
 from shm.units import conversion
 
@@ -60,8 +60,7 @@ class Sample:
         texts = to_texts(self.cells)
         readings = (parse_stamps(texts, order) for order in ("day-first", "month-first"))
         stamps = max(readings, key=lambda each: int(each.is_valid.sum()))
-        rows = np.where(stamps.is_valid, np.arange(len(texts)), stamps.is_valid.argmax())
-        return stamps.time[np.maximum.accumulate(rows)]
+        return as_above(stamps.time, stamps.is_valid)
 
     def is_mostly(self, kind: Cell) -> bool:
         count = self.kinds.count(kind)
@@ -122,6 +121,12 @@ class Timing:
     clock: Literal["wall", "utc", "time of day", "elapsed", "rows"] = "rows"
     is_guessed: bool = False  # More rows might have led to another answer.
     first_stamp: str = ""  # The first row's date and time, from a column that is too coarse to time the others.
+
+
+def as_above(numbers: Times, is_given: Mask) -> Times:
+    """Each that is not given is the one before it, or the first that is."""
+    rows = np.where(is_given, np.arange(len(numbers)), is_given.argmax())
+    return numbers[np.maximum.accumulate(rows)]
 
 
 def names_time(heading: str) -> bool:

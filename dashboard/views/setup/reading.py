@@ -1,0 +1,50 @@
+"""The settings that say how to read an uploaded file."""
+
+from typing import Any
+
+import streamlit as st
+from pydantic import ValidationError
+
+from dashboard.session import say
+from dashboard.views.setup.fields import row, select
+from shm import times
+from shm.errors import InputError
+from shm.project.project import Project
+from shm.project.reading import ReadSettings
+
+
+def ask_settings(own: ReadSettings, project: Project, prefix: str, is_open: bool) -> ReadSettings:
+    """`prefix` is for the keys of the fields."""
+    auto = {None: say("Automatic")}
+    orders = {"day-first": say("Day first"), "month-first": say("Month first"), "year-first": say("Year first")}
+    choices: dict[str, tuple[str, dict[Any, str]]] = {
+        "date_order": (say("Dates"), {**auto, **orders}),
+        "decimal": (say("Decimal mark"), {**auto, "point": say("Point"), "comma": say("Comma")}),
+        "time_unit": (say("Unit of elapsed time"), {**auto, **{u: u for u in ("us", "ms", "s", "min", "h", "d")}}),
+    }
+    texts = {
+        "time_column": say("Time column"),
+        "series_column": say("Column of sensor names"),
+        "heading_line": say("Line of the heading"),
+        "sheet": say("Sheet"),
+        "encoding": say("Text encoding"),
+    }
+    given: dict[str, Any] = {"no_reading": own.no_reading}
+    with st.expander(say("How to read the file"), expanded=is_open), row():
+        start = st.text_input(
+            say("Time of the first row"),
+            key=f"{prefix}/start",
+            placeholder="2026-01-05 08:30:00",
+            help=say("Only for a file that states no start."),
+        )
+        for key, (label, options) in choices.items():
+            given[key] = select(label, options, getattr(own, key), f"{prefix}/{key}")
+        for key, label in texts.items():
+            typed = st.text_input(label, str(getattr(own, key) or ""), key=f"{prefix}/{key}", placeholder=auto[None])
+            given[key] = typed.strip() or None
+    if start.strip():
+        given["start"] = times.to_datetime(times.parse_time(start, project.zone), project.zone).isoformat()
+    try:
+        return ReadSettings.model_validate(given)
+    except ValidationError as error:
+        raise InputError(error.errors()[0]["msg"].removeprefix("Value error, ")) from None

@@ -1,0 +1,61 @@
+"""The load test that an uploaded sheet of stages records."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import streamlit as st
+
+from dashboard.session import say
+from dashboard.views.setup.columns import Assignment
+from dashboard.views.setup.fields import heading, row, with_unit
+from shm.errors import InputError
+from shm.formats.first_project import MEMBER, TEST
+from shm.formats.proposal import ProposedTest, identifier
+from shm.language import Phrase
+from shm.project.project import Project
+from shm.site.editing import Draft
+
+
+@dataclass(frozen=True)
+class SheetTest:
+    proposed: ProposedTest
+    load: str
+    dials: list[str]
+    area: str
+    bag: str
+
+    def add_to(self, draft: Draft, project: Project) -> None:
+        loading = self.proposed.loading(self.area, self.bag)
+        if self.proposed.counted and not loading:
+            raise InputError(Phrase("Give the loaded area, and for bags the weight of one."))
+        member = next(iter(project.members), MEMBER)
+        if member not in project.members:
+            draft.set(("members", member), {"kind": "beam"})
+        for dial in self.dials:
+            draft.set(("sensors", dial, "member"), member)
+        keys = {"protocol": project.code, "members": [member], "load": self.load}
+        draft.set(
+            ("tests", identifier(TEST, TEST, "-", project.tests)), keys | ({"loading": loading} if loading else {})
+        )
+
+
+def ask_for_test(
+    project: Project, proposed: ProposedTest, assignments: Sequence[Assignment], key: str
+) -> SheetTest | None:
+    loads = [each.sensor for each in assignments if each.keys["kind"] == "load"]
+    if not loads:
+        return None
+    heading(say("The load test"), say("This looks like the sheet of a load test, with a row for each stage."))
+    if not st.checkbox(say("Add it as a load test"), not project.tests, f"{key}/test"):
+        return None
+    with row():
+        area = st.text_input(f"{say('Loaded area')} [m2]", key=f"{key}/area").strip()
+        is_water = proposed.counted == "water"
+        bag = "" if is_water else st.text_input(f"{say('Weight of a bag')} [kg]", key=f"{key}/bag").strip()
+    return SheetTest(
+        proposed=proposed,
+        load=proposed.load if proposed.load in loads else loads[0],
+        dials=[each.sensor for each in assignments if each.keys["kind"] == "deflection"],
+        area=with_unit(area, "m2"),
+        bag=with_unit(bag, "kg"),
+    )

@@ -1,0 +1,89 @@
+"""Imports that were a mistake: to withdraw one, to find those that a file corrects, and the disputes between them."""
+
+from dataclasses import dataclass
+from itertools import islice
+
+from shm import journal
+from shm.errors import InputError, suggest
+from shm.formats.summary import Summary
+from shm.journal import Event
+from shm.language import Phrase, in_every_language
+from shm.site.site import Site
+from shm.times import EARLIEST, LATEST, wall_clock
+
+DISPUTE = "dispute"  # Subject: an import that differs from what was stored. Data: "start", "end", "earlier" imports.
+MOST_ROWS_OF_A_SHEET = 200
+
+
+@dataclass(frozen=True)
+class Dispute:
+    import_id: str
+    logger: str
+    start: int
+    end: int
+    text: Phrase
+
+
+def standing_imports(site: Site) -> list[Event]:
+    events = site.journal()
+    withdrawn = {event.subject for event in events if event.kind == journal.WITHDRAWAL}
+    return [event for event in events if event.kind == journal.IMPORT and event.subject not in withdrawn]
+
+
+def withdraw(site: Site, import_id: str, reason: str, author: str | None) -> None:
+    """The readings that the import added stay in the store, but no longer count anywhere."""
+    imports = {event.subject: event for event in standing_imports(site)}
+    if import_id not in imports:
+        raise InputError(f'There is no import "{import_id}" to withdraw. {suggest(import_id, imports)}')
+    if not reason.strip():
+        raise InputError("A withdrawal needs a reason for the journal. Give it with --reason.")
+    site.record(journal.WITHDRAWAL, import_id, {**imports[import_id].data, "reason": reason}, author)
+
+
+def earlier_versions(site: Site, logger: str, file_name: str, summary: Summary) -> list[Event]:
+    """The imports that lie mostly within this file's period. Or else the last sheet of its name, misdated perhaps."""
+    if summary.earliest is None or summary.latest is None:
+        return []
+    imports = [event for event in standing_imports(site) if event.data["logger"] == logger]
+    overlapping = [(event, rows) for event in imports if (rows := _rows(site, event, summary.earliest, summary.latest))]
+    versions = [event for event, rows in overlapping if 2 * rows > _rows(site, event)]
+    if versions or summary.rows > MOST_ROWS_OF_A_SHEET:
+        return versions
+    namesakes = (event for event in reversed(imports) if event.data["file"] == file_name)
+    return list(islice((event for event in namesakes if 0 < _rows(site, event) <= MOST_ROWS_OF_A_SHEET), 1))
+
+
+def record_dispute(site: Site, import_id: str, start: int, end: int, author: str | None) -> None:
+    imports = {event.subject: event for event in standing_imports(site)}
+    new = imports.pop(import_id)
+    logger = new.data["logger"]
+    earlier = [
+        name for name, each in imports.items() if each.data["logger"] == logger and _rows(site, each, start, end)
+    ]
+    note = in_every_language(Phrase("{file} differs from the stored readings", file=new.data["file"]))
+    site.record(DISPUTE, import_id, {**new.data, "start": start, "end": end, "earlier": earlier, "note": note}, author)
+
+
+def standing_disputes(site: Site) -> list[Dispute]:
+    """A dispute is decided once either side is withdrawn."""
+    standing, zone = {event.subject for event in standing_imports(site)}, site.project.zone
+    disputes = []
+    for event in site.journal():
+        data = event.data
+        if event.kind != DISPUTE or event.subject not in standing:
+            continue
+        if not data["earlier"] or standing.intersection(data["earlier"]):
+            text = Phrase(
+                "The readings from {start} to {end} are disputed: {file} (import {id}) differs from those stored "
+                "before it. Import it again in their place, or withdraw it.",
+                start=wall_clock(data["start"], zone),
+                end=wall_clock(data["end"], zone),
+                file=data["file"],
+                id=event.subject,
+            )
+            disputes.append(Dispute(event.subject, data["logger"], data["start"], data["end"], text))
+    return disputes
+
+
+def _rows(site: Site, imported: Event, start: int = EARLIEST, end: int = LATEST) -> int:
+    return sum(map(len, site.store.read(imported.data["logger"], [], start, end, imported.subject)))

@@ -1,0 +1,126 @@
+"""A sheet with a row for each stage, from `shm init` to its stage table, and its corrections."""
+
+import json
+
+import pytest
+
+from shm.errors import InputError
+from shm.project.loading import load_project
+from shm.site.corrections import standing_disputes
+from shm.site.site import Site
+from tests.formats.commands import shm
+
+G = 9.80665
+STAGES = ["Awal", "25 %", "50 %", "75 %", "100 %", "Lepas"]
+SHARES = [0, 1, 2, 3, 4, 0]
+DIAL = [1040, 1102, 1165, 1229, 1294, 1061]
+
+
+def sheet(load, step, dial=DIAL):
+    rows = [
+        f"{name};14/03/2026 {8 + n:02}.00;{share * step};{reading}\n"
+        for n, (name, share, reading) in enumerate(zip(STAGES, SHARES, dial, strict=True))
+    ]
+    return f"UJI BEBAN LANTAI\n\nTahap;Waktu;{load};Dial tengah (0,01 mm)\n" + "".join(rows)
+
+
+def begin(folder, text, *flags):
+    (folder / "sheet.csv").write_text(text, encoding="utf-8")
+    shm("init", folder, "--from", folder / "sheet.csv", *flags)
+    return folder / "project.toml"
+
+
+def imports(project, *flags):
+    return json.loads(shm("import", project, "--json", *flags))["imports"][0]
+
+
+def evaluation(project):
+    return json.loads(shm("evaluate", project, "test", "--json"))
+
+
+@pytest.mark.parametrize(
+    ("load", "step", "flags", "peak_kg"),
+    [
+        ("Beban (kg/m²)", 100, ["--area", "12 m2"], 4800),
+        ("Jumlah karung", 30, ["--area", "12 m2", "--bag", "25 kg"], 3000),
+        ("Beban (zak)", 30, ["--area", "12 m2", "--bag", "40 kg"], 4800),
+        ("Tinggi air (cm)", 5, ["--area", "12 m2"], 2400),
+        ("Load (mm of water)", 50, ["--area", "12 m2"], 2400),
+        ("Beban (ton)", 1, [], 4000),
+    ],
+)
+def test_a_sheet_needs_no_calibration(tmp_path, load, step, flags, peak_kg):
+    project = begin(tmp_path, sheet(load, step), *flags)
+    assert imports(project)["warnings"] == []
+    found = evaluation(project)
+    assert [stage["load_kN"] for stage in found["stages"]] == pytest.approx([peak_kg * G / 4000 * n for n in SHARES])
+    dial = found["sensors"]["dial_tengah"]
+    assert (dial["peak"], dial["residual"], found["verdict"]) == (
+        pytest.approx(2.54),
+        pytest.approx(0.21),
+        "inconclusive",
+    )
+
+
+def test_dials_that_count_down(tmp_path):
+    project = begin(tmp_path, sheet("Beban (ton)", 1, [2000 - each for each in DIAL]))
+    imports(project)
+    assert evaluation(project)["sensors"]["dial_tengah"]["peak"] == pytest.approx(2.54)
+
+
+def test_no_area_is_ever_assumed(tmp_path):
+    project = begin(tmp_path, sheet("Beban (kg/m2)", 100))
+    assert "loading = {" in imports(project)["warnings"][0]
+    assert evaluation(project)["peak_load_kN"] is None
+    project.write_text(project.read_text("utf-8").replace("# loading", "loading"), "utf-8")
+    assert evaluation(project)["peak_load_kN"] == pytest.approx(400 * 15 * G / 1000)
+
+
+def test_a_jacks_oil_pressure_is_no_load_on_the_floor(tmp_path):
+    project = begin(tmp_path, sheet("Beban (bar)", 100))
+    assert load_project(project).tests == {}
+
+
+def test_a_force_is_preferred_and_an_increment_is_no_load(tmp_path):
+    text = "Stage,Bags,Load added (kg),Total load (kg),Dial (mm)\nA,0,0,0,0\nB,10,250,250,0.5\nC,20,250,500,1.1\n"
+    found = load_project(begin(tmp_path, text))
+    assert (list(found.sensors), found.tests["test"].load) == (["total_load", "dial"], "total_load")
+
+
+@pytest.fixture
+def corrected(tmp_path):
+    """The sheet was imported with a slip of the pen, and then put right."""
+    project = begin(tmp_path, sheet("Beban (ton)", 1, [*DIAL[:4], 1249, DIAL[5]]))
+    imports(project)
+    (tmp_path / "sheet.csv").write_text(sheet("Beban (ton)", 1), encoding="utf-8")
+    return project
+
+
+def disputes(project):
+    with Site.open(project) as site:
+        return standing_disputes(site)
+
+
+def test_a_corrected_sheet_is_disputed_until_it_replaces_the_other(corrected):
+    assert "--replace" in imports(corrected)["warnings"][0]
+    assert len(disputes(corrected)) == 1
+    assert imports(corrected, "--replace")["conflicts"] == 0
+    assert (disputes(corrected), evaluation(corrected)["sensors"]["dial_tengah"]["peak"]) == ([], pytest.approx(2.54))
+
+
+def test_or_until_it_is_withdrawn(corrected):
+    shm("withdraw", corrected, imports(corrected)["id"], "--reason", "The first was right")
+    assert (disputes(corrected), evaluation(corrected)["sensors"]["dial_tengah"]["peak"]) == ([], pytest.approx(2.09))
+
+
+def test_a_sheet_with_corrected_dates_replaces_the_other_too(corrected):
+    corrected.with_name("sheet.csv").write_text(sheet("Beban (ton)", 1).replace("14/03", "15/03"), encoding="utf-8")
+    imports(corrected, "--replace")
+    assert len(evaluation(corrected)["stages"]) == len(STAGES)
+
+
+def test_a_file_that_is_refused_replaces_nothing(corrected):
+    corrected.with_name("sheet.csv").write_text(sheet("Muatan (ton)", 1), encoding="utf-8")
+    with pytest.raises(InputError, match="no column"):
+        imports(corrected, "--replace")
+    assert len(evaluation(corrected)["stages"]) == len(STAGES)
