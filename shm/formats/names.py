@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 from shm.formats.recording import Channel
 from shm.readings.headings import folded
-from shm.units import WATER_DEPTH, find_unit, same_unit
+from shm.units import WATER_DEPTH, find_unit, prefix_factor, same_unit
 
 _BRACKETED = re.compile(r"(.*?)[\s_,]*([(\[（［{])([^()\[\]（）]*)[)\]）］}]")
 _ONLY_BRACKETS = re.compile(r"[(\[（［]\s*(.*?)\s*[)\]）］]")
@@ -41,6 +41,11 @@ def bare_unit(cell: str) -> str:
     cell = " ".join(unicodedata.normalize("NFC", cell).split())
     unit = match[1] if (match := _ONLY_BRACKETS.fullmatch(cell)) else cell
     return "" if unit in _NO_UNIT else unit[:_LONGEST_NAME]
+
+
+def steady_unit(unit: str) -> str:
+    """For a column whose writer picks a prefix for each cell: the next export may begin with another."""
+    return "mm" if prefix_factor(unit, "mm") else unit
 
 
 def is_unit(text: str) -> bool:

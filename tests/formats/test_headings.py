@@ -44,6 +44,12 @@ def test_what_a_headings_unit_comes_to(read, heading, target, factor):
     assert conversion(unit, target) == (factor and (factor, 0))
 
 
+def test_letters_and_dial_divisions_under_a_heading(read):
+    assert read("Date,Sag (mm),\n,M,T\n" + days(1, 2)).units == {"M": "mm", "T": "mm"}
+    table = read("Stage,Water,Dial\n,mm,0.01 mm\nZero,0,500\n1,100,520\n")
+    assert (table.units, table.values["Dial"]) == ({"Water": "mm", "Dial": "0.01 mm"}, [500, 520])
+
+
 def test_cells_with_another_prefix_are_converted(read):
     assert read("Time (s),Sag (mm)\n0,110 µm\n1,1.5\n2,0.2 cm\n3,1 in\n").values["Sag"] == [0.11, 1.5, 2, None]
 

@@ -67,7 +67,7 @@ def test_sensors_that_each_have_times_of_their_own(read):
     assert (table.values["west"][::2], table.values["mid"][1::2]) == (SAG["west"], SAG["mid"])
 
 
-@pytest.mark.parametrize("heading", ["time,sensor_id,value\n", "time,pos,value\n", ""])
+@pytest.mark.parametrize("heading", ["time,sensor_id,value\n", "time,dial,value\n", "time,pos,value\n", ""])
 def test_sensors_that_go_by_numbers(read, heading):
     sag = {"7": SAG["west"], "12": SAG["mid"]}
     assert read(heading + interleaved("{t},{name},{x}", sag)).values == sag
@@ -88,6 +88,24 @@ def test_a_column_of_units(read):
     rows = [f"{at(0)},sag,1.5,mm", f"{at(0)},heat,28,°C", f"{at(1)},sag,2500,µm", f"{at(1)},heat,29,°C"]
     table = read("time,sensor,value,unit\n" + "\n".join(rows) + "\n")
     assert (table.units, table.values) == ({"sag": "mm", "heat": "°C"}, {"sag": [1.5, 2.5], "heat": [28, 29]})
+
+
+def test_cells_that_each_have_a_unit(read):
+    rows = [f"{at(0)},heat,28 °C", f"{at(0)},sag,900 µm", f"{at(1)},heat,29 °C", f"{at(1)},sag,1.4 mm"]
+    table = read("Time,Metric,Value\n" + "\n".join(rows) + "\n")
+    assert (table.units, table.values) == ({"sag": "mm", "heat": "°C"}, {"sag": [0.9, 1.4], "heat": [28, 29]})
+
+
+def test_a_time_that_is_typed_once(read):
+    assert read("Waktu,Titik,Sag\n" + interleaved("{t},{name},{x}").replace(f"{at(2)},mid", ",mid")).values == SAG
+
+
+def test_a_node_and_a_quantity_together_name_a_series(read):
+    rows = [
+        f"{at(n, node)},{node},{what},{node}.{n}\n" for n in range(2) for node in (3, 4) for what in ("sag", "heat")
+    ]
+    table = read("created,node_id,jenis,nilai\n" + "".join(rows))
+    assert (len(table.values), table.values["4 sag"]) == (4, [None, 4.0, None, 4.1])
 
 
 def test_rows_without_time_stand_side_by_side(read):

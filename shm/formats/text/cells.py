@@ -17,6 +17,7 @@ from shm.units import find_unit, prefix_factor
 
 SPACES = " "  # As a separator: any run of spaces and tabs.
 NO_SEPARATOR = "\x1f"
+ANY_UNIT = "\x1f"  # For a column whose numbers are wanted as they stand, whatever unit is typed beside them.
 _MARKER_WORDS = """
     nan -nan +nan inf -inf +inf infinity -infinity na n/a n.a. null none nil - -- — – ? err error ovf over +over
     -over overrange underrange overflow overload open burnout off notyetset #n/a #div/0! #value! #ref! #num! #name?
@@ -24,7 +25,7 @@ _MARKER_WORDS = """
 """
 _MARKER_PHRASES = """
     not av., not avail., not available, no data, nodata, no reading, no value, no signal, out of range, over range,
-    under range, invalid, missing, undefined, n. a., n.v., k.a., tidak ada, tidak terbaca
+    under range, invalid, missing, undefined, unavailable, n. a., n.v., k.a., tidak ada, tidak terbaca
 """
 MARKER_WORDS = frozenset([*_MARKER_WORDS.split(), *(phrase.strip() for phrase in _MARKER_PHRASES.split(","))])
 _MARKER_NUMBERS = (*NO_READING_MARKERS, -9999.0, -99999.0, -999999.0)
@@ -117,7 +118,7 @@ def to_number(cell: str, decimal: DecimalMark | None, unit: str = "") -> float |
     """None if the cell is no number. `decimal` decides only what the cell leaves open."""
     if not (parts := split_number(cell)):
         return None
-    if not parts[1]:
+    if not parts[1] or unit == ANY_UNIT:
         return _value_of(parts[0], decimal)
     factor = prefix_factor(parts[1], unit)
     return None if factor is None else float(f"{_value_of(parts[0], decimal) * factor:.15g}")

@@ -26,6 +26,8 @@ class CleanReader:
 
     def read(self, text: bytes, first_line: int, line_count: int, decimal: DecimalMark | None) -> Columns | None:
         """None if any line is more or less than a row of plain numbers."""
+        if set(self._labels) & set(self._numbers):
+            return None
         if self._layout.separator == SPACES:
             text = _with_tabs(text)
         width = len(split(text[: text.find(b"\n")].decode("latin-1"), self._separator))

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 from shm.formats.recording import NoTableError
 from shm.formats.text.cells import NO_SEPARATOR, SPACES, Cell, kind_of
 from shm.formats.text.grid_rows import VALUES, Row, fits, is_heading
-from shm.formats.text.header import aligned, find_header, find_headings, is_settings, is_units, units_under
+from shm.formats.text.header import STAGES, aligned, find_header, find_headings, is_settings, is_units, units_under
 from shm.formats.text.runs import find_runs, is_fact, is_table, longest_run, value_columns
 from shm.formats.times.sample import names_time
 
@@ -95,7 +95,9 @@ def _grid(
     names: Row | None,
     units: Row | None,
 ) -> Grid:
-    data = _sample(rows[first:], columns, names)
+    # A stage's name may be a number in one row and a word in the next.
+    measured = frozenset(column for column in columns if not (names and STAGES.fullmatch(names.cell(column))))
+    data = _sample(rows[first:], measured or columns, names)
     width = _usual_width(data)
     written = names.cells if names else []
     if names and separator == SPACES:

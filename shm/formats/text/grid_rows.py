@@ -5,6 +5,7 @@ from functools import cached_property
 
 from shm.formats.text.cells import Cell, kind_of, split
 from shm.readings.block import MAX_CHANNELS
+from shm.units import find_graduation
 
 VALUES = (Cell.NUMBER, Cell.STAMP)
 _CHANNEL = re.compile(r"ch ?\d+", re.I)
@@ -21,6 +22,9 @@ class Row:
     @cached_property
     def kinds(self) -> list[Cell]:
         kinds = [kind_of(cell) for cell in self.cells[: 2 * MAX_CHANNELS]]
+        numbers = {cell for cell, kind in zip(self.cells, kinds, strict=False) if kind is Cell.NUMBER}
+        if len(numbers) == 1 and Cell.STAMP not in kinds and find_graduation(*numbers):  # The unit of dials: 0.01 mm.
+            return [Cell.TEXT if kind is Cell.NUMBER else kind for kind in kinds]
         if Cell.NUMBER not in kinds and Cell.MARKER not in kinds:
             stamps = [cell for cell, kind in zip(self.cells, kinds, strict=False) if kind is Cell.STAMP]
             if len(stamps) > min(2, len(set(stamps))):  # A header that dates each channel.

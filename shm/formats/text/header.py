@@ -6,8 +6,10 @@ from collections import Counter
 from shm.formats.names import bare_unit, is_unit, is_unit_cell, split_heading
 from shm.formats.text.cells import Cell
 from shm.formats.text.grid_rows import Row, is_heading
+from shm.units import same_unit
 
 FAR_ABOVE = 4  # Lines between names and readings: enough for a second row of names, the units and an empty line.
+STAGES = re.compile(r"(?:load(?:ing)? )?(?:stage|step)|tahap(?:an)?(?: \w+)?|langkah|uraian", re.I)
 _TALLEST_HEADER = 60
 _SETTING = re.compile(r"[^:=]+(?:=|: |:$|:[-+]?[\d.,]+(?: \S+)?$|:N\.A\.)")
 _UNITS_LABEL = re.compile(r"units?|satuan|einheit(en)?|単位", re.I)
@@ -18,6 +20,8 @@ _ROW_LABEL = re.compile(rf"{_NAMES_LABEL.pattern}|ch(annel)?\.? ?(no\.?)?", re.I
 def find_header(above: list[Row], columns: frozenset[int], first_line: int) -> tuple[Row | None, Row | None]:
     """The row of names and the row of units. `above` are the rows since any earlier table."""
     names, units = _nearest_header(above, columns)
+    if names and units and _are_places(units, names):
+        return units, None
     is_no_heading = names is None or is_settings(names, columns)
     if names and not is_no_heading:
         has_units = units or any(split_heading(cell)[1] for cell in names.cells)
@@ -29,6 +33,13 @@ def find_header(above: list[Row], columns: frozenset[int], first_line: int) -> t
         if not is_units(row, columns) and (below := units_under(row, above, columns)):
             return row, below
     return (namings[0], None) if namings and is_no_heading and not units else (names, units)
+
+
+def _are_places(letters: Row, above: Row) -> bool:
+    """M and T under "Deflection (mm)" are gauges, as the unit is given already."""
+    are_letters = all(re.fullmatch("[A-Z]", letters.cells[column]) for column in letters.filled)
+    stated = [(split_heading(above.cell(column))[1], letters.cells[column]) for column in letters.filled]
+    return are_letters and any(unit and not same_unit(unit, letter) for unit, letter in stated)
 
 
 def units_under(names: Row, rows: list[Row], columns: frozenset[int]) -> Row | None:

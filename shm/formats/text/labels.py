@@ -19,7 +19,11 @@ _SENSOR = (
 )
 _NUMBERED = "id|no|nr|number|nomor|name|nama|code|kode|label|type"
 _NAMES_A_SENSOR = re.compile(rf"(?:(?:{_NUMBERED}) )?(?:{_SENSOR})(?: ?(?:{_NUMBERED}))?")
-_MAY_NAME_ONE = re.compile(r"id|name|nama|dial|lvdt|location|lokasi|position|posisi|pier|pilar|specimen|benda uji")
+_NUMBERS_A_SENSOR = re.compile(rf"(?:{_NUMBERED}) (?:{_SENSOR})|(?:{_SENSOR}) ?(?:{_NUMBERED})")
+_MAY_NAME_ONE = re.compile(
+    rf"id|name|nama|(?:(?:{_NUMBERED}) )?(?:dial|lvdt|location|lokasi|position|posisi|pier|pilar|specimen|benda uji)"
+    rf"(?: (?:{_NUMBERED}))?"
+)
 _UNITS = re.compile(r"units?( of measure(ment)?)?|uom|satuan|einheit")
 # They part the rows too, but into the times of one sensor.
 _OF_THE_ROW = re.compile(
@@ -32,12 +36,14 @@ _STATES = re.compile(
 _LONGEST_NAME = 64
 _LEADING_COLUMNS = 3  # A sensor's number stands before the readings.
 
+Says = Literal["given", "sensor", "maybe", "nothing", "unit"]  # What the user or its heading says that a column is.
+
 
 @dataclass(frozen=True)
 class Label:
     column: int
     name: str
-    says: Literal["given", "sensor", "maybe", "nothing", "unit"]  # What the user or its heading says that it is.
+    says: Says
     is_numeric: bool = False
 
 
@@ -73,24 +79,30 @@ def names_sensor(heading: str, cell: str) -> bool:
 
 
 def _label(sample: Sample, is_channel: bool) -> Label | None:
-    cells, name = [cell for cell in sample.cells if cell], sample.channel.name
+    cells, name, says = [cell for cell in sample.cells if cell], sample.channel.name, _what_heading_says(sample.words)
     if sample.is_named_time or sample.is_named_date or _OF_THE_ROW.search(sample.words):
         return None
-    says: Literal["sensor", "maybe", "nothing"] = (
-        "sensor"
-        if _NAMES_A_SENSOR.fullmatch(sample.words)
-        else "maybe"
-        if _MAY_NAME_ONE.fullmatch(sample.words)
-        else "nothing"
-    )
-    if is_channel and not (says == "sensor" and Cell.TEXT in sample.kinds and not sample.channel.unit):
-        is_named = says == "sensor" or sample.words == "id"
-        changes = sum(one != other for one, other in pairwise(cells))
-        takes_turns = sample.index < _LEADING_COLUMNS and 2 * len(set(cells)) <= len(cells) <= 2 * changes
-        is_number = not sample.channel.unit and sample.is_all(r"\d{1,18}") and (is_named or takes_turns)
-        return Label(sample.index, name, "maybe" if is_named else "nothing", is_numeric=True) if is_number else None
+    if is_channel:
+        return _numeric_label(sample, cells, says)
     if _UNITS.fullmatch(sample.words) or (says == "nothing" and all(len(c) > 1 and is_unit_cell(c) for c in cells)):
         return Label(sample.index, name, "unit")
     if says != "sensor" and 2 * sum(bool(_STATES.fullmatch(cell)) for cell in cells) > len(cells):
         return None
     return Label(sample.index, name, says)
+
+
+def _what_heading_says(words: str) -> Says:
+    if _NAMES_A_SENSOR.fullmatch(words):
+        return "sensor"
+    return "maybe" if _MAY_NAME_ONE.fullmatch(words) else "nothing"
+
+
+def _numeric_label(sample: Sample, cells: list[str], says: Says) -> Label | None:
+    """Under "Sensor" or "Dial", whole numbers may as well be readings. Under "Sensor ID" they are not."""
+    if sample.channel.unit or not sample.is_all(r"\d{1,18}|[A-Za-z]{0,3}\d{1,4}[A-Za-z]?"):
+        return None
+    changes = sum(one != other for one, other in pairwise(cells))
+    takes_turns = sample.index < _LEADING_COLUMNS and 2 * len(set(cells)) <= len(cells) <= 2 * changes
+    if says == "sensor" and not _NUMBERS_A_SENSOR.fullmatch(sample.words):
+        says = "maybe"
+    return Label(sample.index, sample.channel.name, says, is_numeric=True) if says != "nothing" or takes_turns else None

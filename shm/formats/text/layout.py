@@ -6,12 +6,12 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime, time, tzinfo
 
-from shm.formats.names import is_unit_cell, name_channels, split_heading
+from shm.formats.names import is_unit_cell, name_channels, split_heading, steady_unit
 from shm.formats.recording import Channel, NoTableError, Notes, TimeKind, choose_start, quoted, refuse_too_many, setting
 from shm.formats.text.cells import SPACES, Cell, Markers, is_marker, split_number
 from shm.formats.text.grid import Grid, find_grid
 from shm.formats.text.grid_rows import Row
-from shm.formats.text.header import FAR_ABOVE
+from shm.formats.text.header import FAR_ABOVE, STAGES
 from shm.formats.text.labels import Label, find_labels
 from shm.formats.text.lines import Encoding, join_broken_cells
 from shm.formats.text.preamble import LVM, MTS, TOA5, Make, Preamble, find_make
@@ -27,7 +27,6 @@ from shm.units import conversion
 ROWS_THAT_SETTLE = 20
 MOST_LINES = 400
 _NO_READINGS = "It has a header, but no readings."
-_STAGES = re.compile(r"(?:load(?:ing)? )?(?:stage|step)|tahap(?:an)?(?: \w+)?|langkah|uraian")
 _REMARKS = re.compile(r"comments?|notes?|remarks?|keterangan|ket|catatan|kommentar|bemerkung(en)?|tz")
 
 
@@ -163,7 +162,8 @@ def _samples(grid: Grid, preamble: Preamble) -> list[Sample]:
         cells = [row.cell(column) for row in grid.data]
         kinds = [row.kinds[column] if column < len(row.kinds) else Cell.EMPTY for row in grid.data]
         typed = Counter((split_number(cell) or ("", ""))[1] for cell in cells[:20] if cell and not is_marker(cell))
-        unit = channel.unit or next(iter(typed.most_common(1)), ("",))[0]
+        usual = next(iter(typed.most_common(1)), ("",))[0]
+        unit = channel.unit or (steady_unit(usual) if len(typed.keys() - {""}) > 1 else usual)
         samples.append(Sample(column, replace(channel, unit=unit), cells, kinds))
     return samples
 
@@ -180,7 +180,7 @@ def _channels(samples: list[Sample], timing: Timing, make: Make, markers: Marker
         # One phrase over and over, among numbers, is this logger's way to say that there is no reading.
         texts = 1 if len(set(words)) == 1 else len(words)
         is_remarks = _REMARKS.fullmatch(sample.words) or (make is LVM and sample.words.startswith("x value"))
-        if words and _STAGES.fullmatch(sample.words):
+        if words and STAGES.fullmatch(sample.words):
             continue  # Names such as "Start", "25 %" and "24 h".
         is_waiting = (bool(sample.channel.heading) or Cell.MARKER in sample.kinds) and not is_remarks and not texts
         is_measured = bool(conversion(sample.channel.unit, sample.channel.unit)) and not is_remarks

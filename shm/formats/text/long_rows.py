@@ -7,13 +7,15 @@ from typing import Any
 import numpy as np
 
 from shm.errors import InputError
-from shm.formats.names import bare_unit, name_channels
+from shm.formats.names import bare_unit, name_channels, steady_unit
 from shm.formats.recording import Notes, quoted, setting
+from shm.formats.text.cells import ANY_UNIT, split_number
 from shm.formats.text.layout import Layout
 from shm.formats.text.long_table import LongTable
 from shm.formats.text.rows import Columns
 from shm.formats.times.row_times import Clock, RowTimes, Stated
-from shm.readings.block import MAX_CHANNELS, Block, Values
+from shm.formats.times.sample import as_above
+from shm.readings.block import MAX_CHANNELS, Block, Times, Values
 from shm.readings.headings import folded
 from shm.units import conversion, same_unit
 
@@ -31,6 +33,7 @@ class SeriesSoFar:
 
     by_label: dict[str, Series] = field(default_factory=dict)
     above: list[str] = field(default_factory=list)  # The last row's names, for which empty cells stand.
+    time_above: list[int] = field(default_factory=lambda: [0, 0, 0])  # The last row's, as the fields of `Stated`.
 
     @classmethod
     def from_json(cls, saved: Mapping[str, Any]) -> "SeriesSoFar":
@@ -38,7 +41,7 @@ class SeriesSoFar:
             label: Series(each["name"], each["unit"], Clock.from_json(each["clock"]))
             for label, each in saved["by_label"].items()
         }
-        return cls(by_label, saved["above"])
+        return cls(by_label, saved["above"], saved["time_above"])
 
 
 class LongRows:
@@ -47,7 +50,7 @@ class LongRows:
 
     def split(self, columns: Columns, stated: Stated, values: Mapping[str, Values]) -> list[Block]:
         """A block for each series. Each keeps its own timeline, so its rows need only be in order among themselves."""
-        units = [""] * len(columns.lines) if self._table.unit is None else columns.labels[self._table.unit]
+        units = self._units(columns)
         blocks = []
         for series, rows in self._rows_by_series(columns, stated, units):
             time = RowTimes(self._layout, series.clock, self._notes).instants(stated.take(rows), columns.lines[rows])
@@ -56,13 +59,35 @@ class LongRows:
                 is_main = column == self._table.main
                 name = series.name if is_main else f"{series.name} {channel.name}"
                 block_values[name] = values[channel.name][rows]
-                block_units[name] = (series.unit if is_main else "") or channel.unit
+                block_units[name] = (series.unit if is_main else "") or channel.unit.replace(ANY_UNIT, "")
                 if is_main:
                     self._convert(block_values[name], [units[row] for row in rows], series)
             blocks.append(Block(time, block_values, block_units))
         return blocks
 
-    def _rows_by_series(self, columns: Columns, stated: Stated, units: list[str]) -> list[tuple[Series, Any]]:
+    def with_times_from_above(self, columns: Columns, stated: Stated) -> Stated:
+        """People write the time once, beside the first of the readings that they take together."""
+        is_empty = np.ones(len(columns.lines), bool)
+        for part in self._layout.timing.parts:
+            column = part.column
+            is_empty &= columns.texts[column] == b"" if column in columns.texts else np.isnan(columns.numbers[column])
+        is_given = np.concatenate([[True], stated.is_valid | ~is_empty])
+        time, is_valid, is_utc = (
+            as_above(np.concatenate([[before], each]), is_given)[1:]
+            for before, each in zip(self._so_far.time_above, (stated.time, stated.is_valid, stated.is_utc), strict=True)
+        )
+        self._so_far.time_above = [int(time[-1]), int(is_valid[-1]), int(is_utc[-1])]
+        return Stated(time, is_valid.astype(bool), is_utc.astype(bool))
+
+    def _units(self, columns: Columns) -> list[str]:
+        if self._table.unit is None:
+            return [""] * len(columns.lines)
+        cells = columns.labels[self._table.unit]
+        return (
+            [(split_number(cell) or ("", ""))[1] for cell in cells] if self._table.unit == self._table.main else cells
+        )
+
+    def _rows_by_series(self, columns: Columns, stated: Stated, units: list[str]) -> list[tuple[Series, Times]]:
         rows: dict[str, list[int]] = {}
         labels: dict[tuple[str, ...], str] = {}
         above = tuple(self._so_far.above) or ("",) * len(self._table.keys)
@@ -88,7 +113,7 @@ class LongRows:
             taken = {folded(series.name) for series in known.values()}
             name = channel.name if folded(channel.name) not in taken else f"{channel.name} #{len(known) + 1}"
             known[label] = Series(name, channel.unit)
-        known[label].unit = known[label].unit or bare_unit(unit)
+        known[label].unit = known[label].unit or steady_unit(bare_unit(unit))
         return label
 
     def _convert(self, values: Values, units: list[str], series: Series) -> None:

@@ -10,8 +10,9 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from shm.formats.names import split_heading
 from shm.formats.recording import Channel, Notes, quoted, setting
-from shm.formats.text.cells import Cell, Markers, kind_of
+from shm.formats.text.cells import ANY_UNIT, Cell, Markers, kind_of, split_number
 from shm.formats.text.column_reader import ColumnReader
 from shm.formats.text.doubts import DecimalPoll
 from shm.formats.text.labels import Label
@@ -34,7 +35,7 @@ _LEAST_LIKELY_FIRST = ["unit", "nothing", "maybe", "sensor"]
 @dataclass(frozen=True)
 class LongTable:
     keys: list[int]  # The columns whose words, together, name a series.
-    unit: int | None
+    unit: int | None  # A column of units; or the main one, if its cells each have a unit beside the number.
     channels: dict[int, Channel]
     main: int | None  # The column whose channels go by the series' name alone.
     heading: str  # Of the keys, as `series_column` names them.
@@ -177,8 +178,8 @@ def _parts_series(label: Label, without: Times, within: Times, rows: _Rows) -> b
     """`within` and `without` are the series of each row with this label and without it."""
     if within.max() == without.max():
         return False
-    if label.says == "sensor":
-        return True
+    if label.says == "sensor" or (label.is_numeric and rows.time is None):
+        return label.says == "sensor"
     is_smoother = bool((_SMOOTHER * _movement(rows.values, within) < _movement(rows.values, without)).any())
     mends_time = rows.time is not None and _mends_time(rows.time, without, within, label.is_numeric)
     if label.is_numeric and label.says == "nothing":  # Or it counts the rows within each second.
@@ -188,12 +189,13 @@ def _parts_series(label: Label, without: Times, within: Times, rows: _Rows) -> b
 
 def _takes_turns(without: Times, within: Times, in_fixed_order: bool) -> bool:
     """Sensors at different rates take turns, but in no fixed order."""
-    names = within[np.argsort(without, kind="stable")]
-    changes = (names[:-1] * len(names) + names[1:])[names[:-1] != names[1:]]
+    order = np.argsort(without, kind="stable")
+    names, is_step = within[order], np.diff(without[order]) == 0
+    changes = (names[:-1] * len(names) + names[1:])[is_step & (names[:-1] != names[1:])]
     if not in_fixed_order:
-        return 2 * len(changes) > len(names)
+        return bool(2 * len(changes) > is_step.sum())
     usual = np.sort(np.unique(changes, return_counts=True)[1])[::-1][: names.max() + 1]
-    return bool(usual.sum() >= _IN_TURN * (len(names) - 1))
+    return bool(usual.sum() >= _IN_TURN * is_step.sum())
 
 
 def _mends_time(time: Times, without: Times, within: Times, is_numeric: bool) -> bool:
@@ -224,6 +226,12 @@ def _movement(values: Values, groups: Times) -> Values:
     return moved
 
 
+def _has_typed_units(layout: Layout, column: int) -> bool:
+    """As Grafana writes them, in which one column holds both 1.4 mm and 28 °C."""
+    cell = layout.first_row[column] if column < len(layout.first_row) else ""
+    return split_heading(layout.channels[column].heading)[1] == "" and bool((split_number(cell) or ("", ""))[1])
+
+
 def _table(layout: Layout, keys: list[Label], rows: _Rows) -> LongTable:
     columns, groups = [label.column for label in keys], rows.groups(keys)
     # A column of numbers that only repeats the name, as InfluxDB's "table" does, is no reading.
@@ -237,4 +245,6 @@ def _table(layout: Layout, keys: list[Label], rows: _Rows) -> LongTable:
     named = [column for column, each in channels.items() if _VALUE.fullmatch(each.name)]
     main = next(iter(channels)) if len(channels) == 1 else named[0] if named else None
     unit = next((label.column for label in layout.labels if label.says == "unit"), None)
+    if main is not None and unit is None and _has_typed_units(layout, main):
+        unit, channels = main, channels | {main: replace(channels[main], unit=ANY_UNIT)}
     return LongTable(columns, unit, channels, main, ", ".join(label.name for label in keys))

@@ -190,15 +190,19 @@ class TextReader:
             return []
         self._settle_date_order(file, columns)
         stated = self._times.stated(columns)
+        if self.long_table:
+            rows = LongRows(self.layout, self.long_table, self.cursor.series, self._notes)
+            stated = rows.with_times_from_above(columns, stated)
+            self._report_undated(~stated.is_valid, columns)
+            return rows.split(
+                columns, stated, self._values(columns, self.layout.channels, np.ones_like(stated.is_valid))
+            )
         channels, blocks, is_used = dict(self.layout.channels), [], stated.is_valid
         for part, timed in self.layout.other_clocks.items():
             time, is_valid = self._times.of_other_clock(part, columns)
             blocks.append(Block(time, self._values(columns, {c: channels.pop(c) for c in timed}, is_valid), self.units))
             is_used = is_used | is_valid
         self._report_undated(~is_used, columns)
-        if self.long_table:
-            rows = LongRows(self.layout, self.long_table, self.cursor.series, self._notes)
-            return rows.split(columns, stated, self._values(columns, channels, np.ones(len(is_used), bool)))
         time = self._times.instants(stated, columns.lines) if stated.is_valid.any() else stated.time[:0]
         block = Block(time, self._values(columns, channels, stated.is_valid), self.units)
         return [merge([block, *blocks]) if blocks else block]
