@@ -175,4 +175,4 @@ def _slender_members(inputs: list[Input]) -> Iterator[Remark]:
 def _plain(number: float) -> str:
     """Never with three decimals after a whole number, which is the form that reads two ways."""
     text = f"{number:.0f}" if 1e3 <= abs(number) < 1e15 else f"{number:.4g}"
-    return text + "0" if _TWO_WAYS.fullmatch(text) else text
+    return f"{number:.4f}" if _TWO_WAYS.fullmatch(text) else text

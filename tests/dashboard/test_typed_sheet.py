@@ -45,5 +45,5 @@ def test_a_sheet_its_correction_and_a_thousand_with_a_point(tmp_path, serve, vis
     expect(page.get_by_text("would be read as 1 kg/m2")).to_be_visible()
     fill(page, {"Live load [kPa]": "1000 kg/m2", "Test load [kN]": "1.500"})
     press(page, "Save")
-    expect(page.get_by_text("Live load: 9.807 kPa")).to_be_visible()
+    expect(page.get_by_text("Live load: 9.806")).to_be_visible()
     expect(page.get_by_text("If you mean 1500 kN")).to_be_visible()

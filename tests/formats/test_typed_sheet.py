@@ -1,7 +1,9 @@
 """A sheet with a row for each stage, from `shm init` to its stage table, and its corrections."""
 
 import json
+from datetime import datetime, timedelta
 
+import openpyxl
 import pytest
 
 from shm.errors import InputError
@@ -9,6 +11,7 @@ from shm.project.loading import load_project
 from shm.site.corrections import standing_disputes
 from shm.site.site import Site
 from tests.formats.commands import shm
+from tests.support import write_project
 
 G = 9.80665
 STAGES = ["Awal", "25 %", "50 %", "75 %", "100 %", "Lepas"]
@@ -124,3 +127,54 @@ def test_a_file_that_is_refused_replaces_nothing(corrected):
     with pytest.raises(InputError, match="no column"):
         imports(corrected, "--replace")
     assert len(evaluation(corrected)["stages"]) == len(STAGES)
+
+
+PLANNED = """timezone = "Asia/Jakarta"
+[members.B]
+kind = "beam"
+span = "6 m"
+section = { shape = "rectangle", width = "300 mm", height = "500 mm" }
+[loggers.book]
+source = "file"
+path = "sheet.xlsx"
+[sensors.bags]
+kind = "load"
+logger = "book"
+column = "Karung"
+[sensors.mid]
+kind = "deflection"
+logger = "book"
+column = "=Dial 1"
+unit = "0.01 mm"
+member = "B"
+position = "3 m"
+[tests.test]
+protocol = "SNI 2847:2019"
+members = ["B"]
+load = "bags"
+design_load = { dead = "4 kPa", live = "2 kPa" }
+loading = { kind = "bags", bag = "25 kg", area = "10 m2" }
+stages = [37, 37, 37, 37, -148]
+"""
+
+
+@pytest.mark.parametrize("language", ["en", "id"])
+def test_a_blank_sheet_that_is_filled_in_gives_the_verdict(tmp_path, language):
+    project, path = write_project(tmp_path, f'language = "{language}"\n' + PLANNED), tmp_path / "sheet.xlsx"
+    shm("sheet", project, "test", "-o", path)
+    book = openpyxl.load_workbook(path)
+    assert [cell.value for cell in book.active[5]][3:] == ["Karung (bags)", "=Dial 1 (0.01 mm)"]
+    assert book.active["E5"].data_type == "s"
+    minutes = [0, 20, 40, 60, 80, 1530, 1560, 3010]
+    readings = zip([0, 37, 74, 111, 148, 148, 0, 0], [500, 541, 583, 626, 670, 681, 519, 510], strict=True)
+    for row, minute, numbers in zip(book.active.iter_rows(min_row=6), minutes, readings, strict=True):
+        moment = datetime(2026, 3, 2, 8) + timedelta(minutes=minute)
+        for cell, value in zip(row[1:], (moment.date(), moment.time(), *numbers), strict=True):
+            cell.value = value
+    book.save(path)
+    assert imports(project)["warnings"] == []
+    shm("mark", project, "test", "inspected", "--at", "2026-03-04T10:30")
+    found = evaluation(project)
+    assert (found["verdict"], found["sensors"]["mid"]["peak"]) == ("pass", pytest.approx(1.81)), found["reasons"]
+    with pytest.raises(InputError, match="there already"):
+        shm("sheet", project, "test", "-o", path)

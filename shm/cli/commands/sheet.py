@@ -1,0 +1,38 @@
+"""`shm sheet`: a blank sheet for a planned test."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from shm.cli import options
+from shm.cli.output import warn
+from shm.errors import InputError
+from shm.report.blank_sheet import blank_sheet
+from shm.site.load_tests.results import plan_test
+from shm.site.site import Site
+
+
+def command(
+    project: options.ProjectFile,
+    test: Annotated[str, typer.Argument(metavar="TEST", help="The test's id.")],
+    output: Annotated[Path, typer.Option("--output", "-o", metavar="FILE", help="The .xlsx file to write.")],
+    data: options.DataFolder = None,
+) -> None:
+    """Write a blank sheet with a row for each planned stage, to fill in and import."""
+    if output.suffix.lower() != ".xlsx":
+        raise InputError(f"The sheet is an Excel workbook. Name it like {output.stem}.xlsx.")
+    if output.exists():
+        raise InputError(f"{output} is there already, and may hold readings. Name another file.")
+    with Site.open(project, data) as site:
+        plan, model = plan_test(site, test), site.project
+    if not plan.stages:
+        raise InputError(
+            f'The test "{test}" has no planned stages. Give it "stages", or a "design_load" or "test_load".'
+        )
+    output.write_bytes(blank_sheet(model, plan, model.language))
+    print(f'Wrote {output}. Once it is filled in: shm import "{project}" "{output}"')
+    if not model.tests[test].load:
+        warn(
+            f'For its rows to be the stages, add a load sensor for its column of loads, and make it the "load" of {test}.'
+        )
