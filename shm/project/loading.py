@@ -13,7 +13,7 @@ from shm.decoding import AS_WESTERN
 from shm.errors import InputError, suggest
 from shm.project.base import KeyProblem
 from shm.project.calibration import LoadingCalibration
-from shm.project.inputs import Input, Remark, inputs_of, misreadings, remarks_on
+from shm.project.inputs import Remark, inputs_of, misreadings, remarks_on
 from shm.project.project import Project
 from shm.units import conversion
 
@@ -83,14 +83,14 @@ def _with_loadings(project: Project) -> Project:
     return project.model_copy(update={"sensors": sensors})
 
 
-def load_inputs(path: Path) -> list[Input]:
-    """Every quantity of the file, as typed and as understood."""
-    return inputs_of(_document(read_project_text(path), path))
+def load_document(path: Path) -> dict[str, Any]:
+    """The file's keys as they are written."""
+    return _document(read_project_text(path), path)
 
 
 def load_remarks(path: Path) -> list[Remark]:
     """What is unlikely among the file's quantities."""
-    return remarks_on(_document(read_project_text(path), path))
+    return remarks_on(load_document(path))
 
 
 def _document(text: str, path: Path) -> dict[str, Any]:

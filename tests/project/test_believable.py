@@ -7,8 +7,9 @@ import pytest
 from pydantic import BaseModel, BeforeValidator
 
 from shm.errors import InputError
+from shm.project.basis import basis_of
 from shm.project.believable import range_of
-from shm.project.loading import load_inputs, load_remarks
+from shm.project.loading import load_remarks
 from shm.project.project import Project
 from tests.support import project_from, write_project
 
@@ -79,10 +80,16 @@ def test_what_is_unlikely_is_remarked_on(tmp_path, text, told):
     assert told in remarks(tmp_path, text)
 
 
-def test_inputs_are_echoed_in_one_unit(tmp_path):
-    path = write_project(tmp_path, CONCRETE + 'strength = "K300"\n' + BEAM + 'span = "6,5 m"')
-    found = {each.name: each.understood for each in load_inputs(path)}
-    assert found == {"materials.C.strength": "24.43 MPa", "members.B.span": "6500 mm"}
+def test_a_tests_basis_is_every_table_that_it_rests_on_as_understood(tmp_path):
+    section = 'span = "6,5 m"\nsection = { shape = "circle", diameter = "400 mm", concrete = "C" }\n'
+    text = CONCRETE + 'strength = "275 kg/cm2"\n' + TEST.replace(BEAM, BEAM + section) + SLAB + 'thickness = "1 mm"'
+    basis = basis_of(write_project(tmp_path, text), "T", [])
+    assert basis.tables == {
+        "tests.T": "protocol = custom; members = [B]",
+        "members.B": "kind = beam; span = 6,5 m (6500 mm); section = {shape = circle; diameter = 400 mm; concrete = C}",
+        "materials.C": "kind = concrete; strength = 275 kg/cm2 (26.97 MPa)",
+    }
+    assert [remark[:20] for remark in basis.remarks] == ["materials.C.strength"]
 
 
 def test_the_reference_projects_draw_no_remark(reference_data):
