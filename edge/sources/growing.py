@@ -11,8 +11,9 @@ from edge.sources.anchor import Anchor
 from edge.sources.base import Position
 from shm.formats.recording import NoTableError, Notes
 from shm.formats.text.cursor import Cursor
+from shm.formats.text.head import HEAD_BYTES
 from shm.formats.text.layout import ROWS_THAT_SETTLE
-from shm.formats.text.reader import HEAD_BYTES, TextReader
+from shm.formats.text.reader import TextReader
 from shm.project.reading import ReadSettings
 from shm.readings.block import Block
 from shm.times import HOUR, SECOND, now

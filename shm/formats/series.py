@@ -42,7 +42,7 @@ def in_nanoseconds(seconds: Values) -> tuple[Times, Mask]:
 
 
 def evenly(interval: float, offset: float = 0.0) -> Callable[[int, int], tuple[Times, Mask]]:
-    if not 0 < interval < 1e9:
+    if not 1e-8 <= interval < 1e9:
         raise InputError("It is damaged: the interval between its readings is not a usable number.")
     return lambda first, count: in_nanoseconds(offset + np.arange(first, first + count) * interval)
 

@@ -2,20 +2,20 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime, time, tzinfo
 
 from shm.formats.names import is_unit_cell, name_channels, split_heading, steady_unit
-from shm.formats.recording import Channel, NoTableError, Notes, TimeKind, choose_start, quoted, refuse_too_many, setting
+from shm.formats.recording import Channel, NoTableError, Notes, TimeKind, choose_start, quoted, refuse_too_many
 from shm.formats.text.cells import SPACES, Cell, Markers, is_marker, split_number
 from shm.formats.text.grid import Grid, find_grid
 from shm.formats.text.grid_rows import Row
-from shm.formats.text.header import FAR_ABOVE, STAGES
+from shm.formats.text.guesses import guesses
+from shm.formats.text.header import STAGES
 from shm.formats.text.labels import Label, find_labels
 from shm.formats.text.lines import Encoding, join_broken_cells
 from shm.formats.text.preamble import LVM, MTS, TOA5, Make, Preamble, find_make
-from shm.formats.times.choosing import are_twins
 from shm.formats.times.columns import find_other_clocks, find_timing, is_time_column
 from shm.formats.times.counted import counts_interval
 from shm.formats.times.sample import Part, Sample, Timing
@@ -93,7 +93,7 @@ def find_layout(
     headings = " ".join(f"{samples[p.column].channel.heading} {samples[p.column].channel.unit}" for p in timing.parts)
     preamble.zone = zone_in(headings, notes) or preamble.zone
     start, is_given = _start(timing, samples, preamble, settings.start, zone, notes)
-    for doubt in _doubts(grid, samples, timing, channels, make.is_logger or bool(settings.heading_line)):
+    for doubt in guesses(grid, samples, timing, channels, make.is_logger or bool(settings.heading_line)):
         notes.add(doubt)
     return Layout(
         make=make,
@@ -201,40 +201,6 @@ def _least_cells(grid: Grid, last_channel: int, make: Make) -> int:
     short = sum(length < min(lengths[-1], last_channel + 1) for length in lengths)
     is_ragged = short >= 2 and short >= len(lengths) / 10 and make is not TOA5 and grid.separator != SPACES
     return 1 if is_ragged or make is LVM else usual
-
-
-def _doubts(
-    grid: Grid, samples: list[Sample], timing: Timing, channels: dict[int, Channel], is_heading_sure: bool
-) -> Iterator[str]:
-    for line in grid.earlier_tables:
-        yield f"Line {line}: another table begins, and is left out. To read it, set {setting('heading_line', line)}."
-    if grid.names and not is_heading_sure and grid.first_line - grid.names.index > FAR_ABOVE and not any(grid.units):
-        yield (
-            f"The names are taken from line {grid.names.index + 1}, far above the readings. "
-            f"If they stand elsewhere, set {setting('heading_line', grid.first_line)}."
-        )
-    if not any(grid.headings):
-        hint = "" if timing.parts else f" If one of them is the time, set {setting('time_column', 'Column 1')}."
-        yield f"The table has no heading, so its columns are numbered.{hint}"
-    elif grid.names and not grid.is_matched and (grid.separator == SPACES or len(samples) - 1 in channels):
-        yield "The heading has not one name for each column. Check that the names stand above the right numbers."
-    used = {part.column for part in timing.parts}
-    for sample in samples:
-        if len(used) > 1 and sample.index > max(used) and any(are_twins(sample, samples[each]) for each in used):
-            yield from _doubt_of_twin(sample, [samples[each] for each in used])
-        if timing.parts or not sample.is_mostly(Cell.TEXT):
-            continue
-        name, cells = quoted(sample.channel.name), [cell for cell in sample.cells if cell]
-        if (sample.is_named_date or sample.is_named_time) and re.search(r"\d", cells[0]):
-            yield f"{name} is not used, as {quoted(cells[0])} is no known way to write a time. Use 2026-01-05 08:30."
-
-
-def _doubt_of_twin(twin: Sample, used: list[Sample]) -> Iterator[str]:
-    if twin.is_mostly(Cell.STAMP) and all(twin.cells != each.cells for each in used):
-        yield (
-            f"{quoted(twin.channel.name)} holds other times, which are not used. For the columns beside it, "
-            f"set {setting('time_column', twin.channel.name)}."
-        )
 
 
 def _start(

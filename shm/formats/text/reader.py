@@ -5,18 +5,18 @@ from collections.abc import Iterator, Sequence
 from copy import deepcopy
 from dataclasses import replace
 from datetime import UTC, tzinfo
-from itertools import islice
 from typing import BinaryIO
 
 import numpy as np
 
 from shm.formats import lvm
-from shm.formats.recording import Channel, NoTableError, Notes, quoted
+from shm.formats.recording import Channel, Notes, quoted
 from shm.formats.text.cells import Markers, split
 from shm.formats.text.column_reader import ColumnReader
 from shm.formats.text.cursor import Cursor
 from shm.formats.text.doubts import DecimalPoll, settle_date_order
-from shm.formats.text.layout import MOST_LINES, Layout, find_layout
+from shm.formats.text.head import HEAD_BYTES, read_head
+from shm.formats.text.layout import Layout, find_layout
 from shm.formats.text.lines import CHUNK_BYTES, detect_encoding
 from shm.formats.text.long_rows import LongRows, side_by_side
 from shm.formats.text.long_table import Survey, survey_labels
@@ -29,9 +29,7 @@ from shm.project.reading import ReadSettings
 from shm.readings.block import Block, Mask, Values, concatenate, merge
 from shm.times import from_datetime, now, to_datetime
 
-HEAD_BYTES = 1 << 18
 _ARRAY_MARKER = -6999  # Of the loggers that write day and hhmm. Anywhere else it may be a strain.
-_KEPT_ABOVE_HEADING = 60  # Lines of the preamble, and of the title, where the user names a heading far down.
 
 
 class TextReader:
@@ -51,7 +49,7 @@ class TextReader:
         self._settings, self._zone, self._notes, self._is_growing = settings, zone, notes, is_growing
         file.seek(0)
         self.encoding = detect_encoding(file.read(HEAD_BYTES), settings.encoding, layout_notes or notes)
-        head = self._head(file)
+        head = read_head(file, self.encoding, settings.heading_line, is_growing)
         if printed := find_printed(head, self.encoding):
             self.encoding = replace(self.encoding, rewrite=printed.rewrite)
             head = printed.with_heading(head)
@@ -71,7 +69,7 @@ class TextReader:
     def _examine(self, file: BinaryIO, head: bytes, is_printed: bool, inherited: Sequence[str], notes: Notes) -> Survey:
         layout = find_layout(head, self.encoding, self._settings, self._zone, notes, inherited)
         self.layout = replace(layout, first_line=layout.first_line - 1) if is_printed else layout
-        has_arrays = any(part.role == "hhmm" for part in layout.timing.parts)
+        has_arrays = {"year", "hhmm"} <= {part.role for part in layout.timing.parts}
         own = self._settings.no_reading
         self._markers = Markers([*own, _ARRAY_MARKER] if has_arrays else own)
         return survey_labels(self.layout, self._whole_table(file), self.encoding, self._markers, notes)
@@ -96,26 +94,6 @@ class TextReader:
             for cells in rows
             for column, name in self._lone_names.items()
             if column < len(cells)
-        )
-
-    def _head(self, file: BinaryIO) -> bytes:
-        head = self.encoding.read_lines(file, self.encoding.first_byte, HEAD_BYTES)
-        if head.text.count(b"\n") < 100:  # A short file, or a very wide one.
-            head = self.encoding.read_lines(file, self.encoding.first_byte, 4 * CHUNK_BYTES)
-            if not self._is_growing and not self.encoding.read_lines(file, head.end).text:
-                head = replace(head, text=head.text + self.encoding.read_rest(file, head.end).text)
-        if self._settings.heading_line and self._settings.heading_line > 2 * _KEPT_ABOVE_HEADING:
-            return self._head_around(self._settings.heading_line, file)
-        if not head.text.strip():
-            raise NoTableError("It is empty.")
-        return head.text
-
-    def _head_around(self, heading_line: int, file: BinaryIO) -> bytes:
-        """The lines between the preamble and the heading's title are left empty."""
-        lines = (line for chunk in self.encoding.chunks(file) for line in chunk.text.split(b"\n")[:-1])
-        return b"".join(
-            b"\n" if _KEPT_ABOVE_HEADING < number < heading_line - _KEPT_ABOVE_HEADING else line + b"\n"
-            for number, line in enumerate(islice(lines, heading_line + MOST_LINES))
         )
 
     def read(self, file: BinaryIO) -> Block | None:

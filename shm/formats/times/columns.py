@@ -20,6 +20,7 @@ from shm.times import DAY, SECOND
 
 _LIKE_A_CLOCK = re.compile(r"(?<![\d:])\d\d?(?:[:h時时]|\.(?=\d\d\b))\d\d(?!\d)")
 _CLOCK_AND_WORD = re.compile(r"\D{0,8}\d\d?:\d\d(?::\d\d)?\D{0,8}")
+_ROWS_THAT_SHOW_A_CLOCK = 20  # In fewer, a sound clock may not yet have moved.
 _COARSEST_CLOCK = 60 * SECOND  # A clock that steps back further was set, and is not merely coarse.
 
 
@@ -54,7 +55,7 @@ def _chosen(samples: Sequence[Sample], settings: ReadSettings, notes: Notes) -> 
         if _is_outdone(used, running, is_day_only and counted.clock == "utc", notes):
             stamp = "" if is_day_only else " ".join(sample.cells[0] for sample in used)
             timing = counted_timing([running], settings, notes) or counted
-            return replace(timing, first_stamp=stamp, is_guessed=True)
+            return replace(timing, first_stamp=stamp, is_guessed=len(running.cells) < _ROWS_THAT_SHOW_A_CLOCK)
     if is_day_only:
         _check_time_of_day(used[0], samples, notes)
     passed = [each for each in samples[: used[0].index] if holds(each) == holds(used[0]) != ""]

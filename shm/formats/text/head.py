@@ -1,0 +1,34 @@
+"""The first lines of a file, from which its layout is found."""
+
+from itertools import islice
+from typing import BinaryIO
+
+from shm.formats.recording import NoTableError
+from shm.formats.text.layout import MOST_LINES
+from shm.formats.text.lines import CHUNK_BYTES, Encoding
+
+HEAD_BYTES = 1 << 18
+_KEPT_ABOVE_HEADING = 60  # Lines of the preamble, and of the title, where the user names a heading far down.
+
+
+def read_head(file: BinaryIO, encoding: Encoding, heading_line: int | None, is_growing: bool) -> bytes:
+    if heading_line and heading_line > 2 * _KEPT_ABOVE_HEADING:
+        return _around(heading_line, file, encoding)
+    head = encoding.read_lines(file, encoding.first_byte, HEAD_BYTES)
+    text = head.text
+    if text.count(b"\n") < 100:  # A short file, or a very wide one.
+        head = encoding.read_lines(file, encoding.first_byte, 4 * CHUNK_BYTES)
+        is_all = not is_growing and not encoding.read_lines(file, head.end).text
+        text = head.text + (encoding.read_rest(file, head.end).text if is_all else b"")
+    if not text.strip():
+        raise NoTableError("It is empty.")
+    return text
+
+
+def _around(heading_line: int, file: BinaryIO, encoding: Encoding) -> bytes:
+    """The lines between the preamble and the heading's title are left empty."""
+    lines = (line for chunk in encoding.chunks(file) for line in chunk.text.split(b"\n")[:-1])
+    return b"".join(
+        b"\n" if _KEPT_ABOVE_HEADING < number < heading_line - _KEPT_ABOVE_HEADING else line + b"\n"
+        for number, line in enumerate(islice(lines, heading_line + MOST_LINES))
+    )
