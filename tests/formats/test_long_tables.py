@@ -80,7 +80,7 @@ def test_a_second_series_that_begins_far_down(read):
 
 
 def test_a_name_that_is_typed_once_and_in_either_case(read):
-    text = f"Titik,Waktu,Sag\nP1,{at(0)},1\n,{at(1)},2\nP2,{at(0)},5\n,{at(1)},6\np1,{at(2)},3\n"
+    text = f"Titik,Waktu,Sag\nP1,{at(0)},1\n,{at(1)},2\nP2,{at(0)},5\n,{at(1)},6\np1.,{at(2)},3\n"
     assert read(text).values == {"P1": [1, 2, 3], "P2": [5, 6, None]}
 
 

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from itertools import pairwise
 from typing import Literal
 
@@ -11,7 +12,7 @@ from shm.formats.names import is_unit_cell
 from shm.formats.recording import Channel
 from shm.formats.text.cells import Cell, kind_of
 from shm.formats.times.sample import Sample, Timing
-from shm.readings.headings import find_channel
+from shm.readings.headings import find_channel, folded
 
 _SENSOR = (
     "sensor|channel|ch|chan|kanal|gauge|gage|titik|titik ukur|point|messstelle|instrument|alat|node|device|logger|"
@@ -52,7 +53,7 @@ def find_labels(
 ) -> tuple[Label, ...]:
     used = {part.column for part in timing.parts}
     free = [sample for sample in samples if sample.index not in used and not sample.is_mostly(Cell.STAMP)]
-    found = [label for sample in free if sample.cells[0] and (label := _label(sample, sample.index in channels))]
+    found = [label for sample in free if any(sample.cells) and (label := _label(sample, sample.index in channels))]
     found = [label for label in found if not (label.is_numeric and label.column == max(channels))]
     if wanted is None:
         return tuple(found)
@@ -70,6 +71,12 @@ def find_labels(
     return (*given.values(), *(label for label in found if label.says == "unit" and label.column not in given))
 
 
+@lru_cache(maxsize=4096)
+def same_name(name: str) -> str:
+    """Typed names differ in case, in spaces and in a stray mark at the end, and still mean one sensor."""
+    return folded(name.replace("\0", "")).rstrip(".,; ")
+
+
 def names_sensor(heading: str, cell: str) -> bool:
     """For a line on its own, where only the heading can tell. A number under "Sensor" may as well be a reading."""
     words = " ".join(re.findall(r"[^\W_]+", heading.casefold()))
@@ -81,6 +88,8 @@ def names_sensor(heading: str, cell: str) -> bool:
 def _label(sample: Sample, is_channel: bool) -> Label | None:
     cells, name, says = [cell for cell in sample.cells if cell], sample.channel.name, _what_heading_says(sample.words)
     if sample.is_named_time or sample.is_named_date or _OF_THE_ROW.search(sample.words):
+        return None
+    if not sample.cells[0] and says != "sensor":  # Words here and there are remarks.
         return None
     if is_channel:
         return _numeric_label(sample, cells, says)

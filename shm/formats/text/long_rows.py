@@ -10,6 +10,7 @@ from shm.errors import InputError
 from shm.formats.names import bare_unit, name_channels, steady_unit
 from shm.formats.recording import Notes, quoted, setting
 from shm.formats.text.cells import ANY_UNIT, split_number
+from shm.formats.text.labels import same_name
 from shm.formats.text.layout import Layout
 from shm.formats.text.long_table import LongTable
 from shm.formats.text.rows import Columns
@@ -102,7 +103,7 @@ class LongRows:
         return [(self._so_far.by_label[label], np.array(found)) for label, found in rows.items()]
 
     def _known(self, written: str, unit: str) -> str:
-        label, known = folded(written), self._so_far.by_label
+        label, known = same_name(written), self._so_far.by_label
         if label not in known:
             if (len(known) + 1) * len(self._table.channels) > MAX_CHANNELS:
                 raise InputError(

@@ -15,7 +15,7 @@ from shm.formats.recording import Channel, Notes, quoted, setting
 from shm.formats.text.cells import ANY_UNIT, Cell, Markers, kind_of, split_number
 from shm.formats.text.column_reader import ColumnReader
 from shm.formats.text.doubts import DecimalPoll
-from shm.formats.text.labels import Label
+from shm.formats.text.labels import Label, same_name
 from shm.formats.text.layout import Layout
 from shm.formats.text.lines import Encoding
 from shm.formats.text.rows import Columns, Section
@@ -125,7 +125,7 @@ def _is_marker_and_numbers(cells: list[str]) -> bool:
 def _numbered(cells: list[str]) -> Times:
     """An empty cell means: as above."""
     numbers: dict[str, int] = {}
-    found = np.array([numbers.setdefault(cell.casefold(), len(numbers)) if cell else -1 for cell in cells])
+    found = np.array([numbers.setdefault(same_name(cell), len(numbers)) if cell else -1 for cell in cells])
     return as_above(found.clip(0), found >= 0)
 
 
