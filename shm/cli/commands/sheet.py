@@ -33,6 +33,4 @@ def command(
     output.write_bytes(blank_sheet(model, plan, model.language))
     print(f'Wrote {output}. Once it is filled in: shm import "{project}" "{output}"')
     if not model.tests[test].load:
-        warn(
-            f'For its rows to be the stages, add a load sensor for its column of loads, and make it the "load" of {test}.'
-        )
+        warn(f'For its rows to be the stages, give its loads a sensor, and make that the "load" of {test}.')
