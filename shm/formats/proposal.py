@@ -19,6 +19,7 @@ _NAMES = {
 }
 _BAGS = re.compile(r"\b(?:(?:sand)?bags?|sacks?|karung|[sz]ak)\b")
 _WATER = re.compile(r"\bwater\b|(?:tinggi|kedalaman|muka|beban|ketinggian) air\b|^air$|genangan")
+_DIVISIONS = re.compile(r"div(?:isi(?:ons?)?)?", re.I)
 _ONE_STEP = re.compile(r"increment|added|tambah|\bstep\b|per (?:stage|tahap)|delta")
 _TOTAL = re.compile(r"total|[ck]umul")
 _MOST_STAGE_ROWS = 30  # A longer table of forces is a logger's.
@@ -54,6 +55,7 @@ def propose_sensors(channels: Sequence[ChannelSummary]) -> list[ProposedSensor]:
     sensors: list[ProposedSensor] = []
     for channel in channels:
         unit = channel.unit or ("bags" if _BAGS.search(_words(channel)) else "")
+        in_divisions = bool(_DIVISIONS.fullmatch(unit))
         kind, doubt = _kind(channel, unit)
         is_negative = kind in ("load", "deflection") and -(channel.min or 0) > 2 * abs(channel.max or 0)
         sensor = ProposedSensor(
@@ -61,9 +63,9 @@ def propose_sensors(channels: Sequence[ChannelSummary]) -> list[ProposedSensor]:
             column=channel.name,
             kind=kind,
             doubt=doubt,
-            needs_unit=not channel.unit,
+            needs_unit=not channel.unit or in_divisions,
             is_negative=is_negative,
-            unit="" if channel.unit else unit,
+            unit="0.01 mm" if in_divisions else "" if channel.unit else unit,
         )
         sensors.append(sensor)
     return _with_one_counted_load(sensors, channels)
@@ -71,9 +73,9 @@ def propose_sensors(channels: Sequence[ChannelSummary]) -> list[ProposedSensor]:
 
 def propose_test(summary: Summary, sensors: Sequence[ProposedSensor]) -> ProposedTest | None:
     """For a sheet with a row for each stage, a load and dials. `sensors` are those of its channels."""
-    used = [(sensor, channel) for sensor, channel in zip(sensors, summary.channels, strict=True) if not sensor.doubt]
-    loads = [(sensor, channel) for sensor, channel in used if sensor.kind == "load"]
-    dials = [channel for sensor, channel in used if sensor.kind == "deflection"]
+    pairs = list(zip(sensors, summary.channels, strict=True))
+    loads = [(sensor, channel) for sensor, channel in pairs if sensor.kind == "load" and not sensor.doubt]
+    dials = [channel for sensor, channel in pairs if _is_dial(sensor)]
     if not loads or not dials:
         return None
     load, column = max(loads, key=lambda pair: bool(_TOTAL.search(_words(pair[1]))))
@@ -83,6 +85,11 @@ def propose_test(summary: Summary, sensors: Sequence[ProposedSensor]) -> Propose
     rise = max((dial.max or 0) - (dial.first or 0) for dial in dials)
     fall = max((dial.first or 0) - (dial.min or 0) for dial in dials)
     return ProposedTest(load.id, counted, dials_count_down=fall > 2 * rise)
+
+
+def _is_dial(sensor: ProposedSensor) -> bool:
+    """Also one whose unit the user has yet to confirm."""
+    return sensor.kind == "deflection" and (not sensor.doubt or "dial" in sensor.column.casefold())
 
 
 def _words(channel: ChannelSummary) -> str:
@@ -103,6 +110,8 @@ def _kind(channel: ChannelSummary, unit: str) -> tuple[str, str]:
         return kind, "It seems to be a target, not a measurement."
     if not unit:
         return kind, "The file gives no unit: check the kind and the unit."
+    if _DIVISIONS.fullmatch(unit):
+        return kind, "It is in divisions: check on the dial that one is 0.01 mm."
     if not possible:
         return kind, f"It is in {unit}: check the kind, and add a calibration."
     if kind == "strain" and kind not in named and unit == "%":
@@ -117,7 +126,7 @@ def _with_one_counted_load(sensors: list[ProposedSensor], channels: Sequence[Cha
     units = {each.id: channel.unit or each.unit for each, channel in zip(sensors, channels, strict=True)}
     loads = [each for each in sensors if each.kind == "load" and not each.doubt]
     counted = [each for each in loads if counted_load(units[each.id])]
-    if len(counted) == len(loads) > 0 and any(each.kind == "deflection" and not each.doubt for each in sensors):
+    if len(counted) == len(loads) > 0 and any(map(_is_dial, sensors)):
         counted.remove(max(counted, key=lambda each: bool(_TOTAL.search(each.column.casefold()))))
     doubt = "It is no force: it needs a calibration, or to be the load of a test."
     return [replace(each, doubt=doubt) if each in counted else each for each in sensors]

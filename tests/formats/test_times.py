@@ -178,6 +178,8 @@ def test_each_row_has_its_own_instant_however_the_rows_are_cut(seconds, data, ki
         ("", "Time [Europe/Berlin]", "2026-08-17 09:30:00"),
         ("", "Time", "2026-08-17 09:30:00 CEST"),
         ("Timezone;Asia/Makassar\n", "Time", "2026-08-17 15:30:00"),
+        ("# timezone: Europe/Berlin\n", "Time", "2026-08-17 09:30:00"),
+        ("", "Time;Zone", "2026-08-17 15:30:00;WITA"),
         ("Time zone: UTC+09:00\n", "Time", "2026-08-17 16:30:00"),
         ("Zona waktu: WIT\nMulai: 2026-08-17 16:30:00\n", "Time (s)", "0"),
         ("", "Date;Time", "2026-08-17;2:30:00 odp."),

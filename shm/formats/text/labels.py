@@ -29,7 +29,7 @@ _UNITS = re.compile(r"units?( of measure(ment)?)?|uom|satuan|einheit")
 # They part the rows too, but into the times of one sensor.
 _OF_THE_ROW = re.compile(
     r"\b(?:stage|step|phase|cycle|segment|tahap\w*|siklus|status|state|mode|event|flag|quality|alarm\w*|comments?|notes?|"
-    r"remarks?|keterangan|ket|catatan|operator|petugas|cuaca|weather|tz|result)\b"
+    r"remarks?|keterangan|ket|catatan|operator|observer|surveyor|by|oleh|petugas|cuaca|weather|tz|result)\b"
 )
 _STATES = re.compile(
     r"(?:un|re)?load\w*|hold|up|down|naik|turun|peak|valley|max|min|on|off|true|false|[ap]m|pagi|siang|sore|malam", re.I

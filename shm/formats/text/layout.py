@@ -8,7 +8,7 @@ from datetime import UTC, datetime, time, tzinfo
 
 from shm.formats.names import is_unit_cell, name_channels, split_heading, steady_unit
 from shm.formats.recording import Channel, NoTableError, Notes, TimeKind, choose_start, quoted, refuse_too_many
-from shm.formats.text.cells import SPACES, Cell, Markers, is_marker, split_number
+from shm.formats.text.cells import NO_SEPARATOR, SPACES, Cell, Markers, is_marker, split_number
 from shm.formats.text.grid import Grid, find_grid
 from shm.formats.text.grid_rows import Row
 from shm.formats.text.guesses import guesses
@@ -27,6 +27,7 @@ from shm.units import conversion
 ROWS_THAT_SETTLE = 20
 MOST_LINES = 400
 _NO_READINGS = "It has a header, but no readings."
+_ZONES = re.compile(r"(?:time ?)?zone|tz|zona(?: waktu)?")
 _REMARKS = re.compile(r"comments?|notes?|remarks?|keterangan|ket|catatan|kommentar|bemerkung(en)?|tz")
 
 
@@ -78,7 +79,9 @@ def find_layout(
     if not grid.names and len(inherited) == len(grid.headings):
         grid = replace(grid, headings=list(inherited))
     above = _rows_above(lines, grid)
-    preamble = Preamble(make, above, settings.date_order, zone, notes)
+    comments = [Row(0, line.lstrip("#/ "), NO_SEPARATOR) for line in lines[: grid.first_line] if line.startswith("#")]
+    zone_of_comments = Preamble(make, comments, None, zone, notes).zone
+    preamble = Preamble(make, above, settings.date_order, zone_of_comments, notes)
     samples = _samples(grid, preamble)
     timing = find_timing(samples, settings, notes)
     # "Span, 6000, mm" and a few more like it may be a table of stages, or a header whose table is yet to come.
@@ -90,8 +93,7 @@ def find_layout(
     if interval and make is not LVM:
         timing = counts_interval(samples[0], interval) or timing
     channels = _channels(samples, timing, make, Markers(settings.no_reading), notes)
-    headings = " ".join(f"{samples[p.column].channel.heading} {samples[p.column].channel.unit}" for p in timing.parts)
-    preamble.zone = zone_in(headings, notes) or preamble.zone
+    preamble.zone = zone_in(_words_on_time(samples, timing), notes) or preamble.zone
     start, is_given = _start(timing, samples, preamble, settings.start, zone, notes)
     for doubt in guesses(grid, samples, timing, channels, make.is_logger or bool(settings.heading_line)):
         notes.add(doubt)
@@ -142,6 +144,13 @@ def _without_lvm_facts(lines: list[str]) -> list[str]:
 def _rows_above(lines: list[str], grid: Grid) -> list[Row]:
     rows = (Row(index, line, grid.separator) for index, line in enumerate(lines[: grid.first_line]) if line)
     return [row for row in rows if row.filled]
+
+
+def _words_on_time(samples: list[Sample], timing: Timing) -> str:
+    """Where a table may state its zone: in the time's headings, or in a column that has one zone throughout."""
+    channels = [samples[part.column].channel for part in timing.parts]
+    zones = [each.cells[0] for each in samples if _ZONES.fullmatch(each.words) and len(set(each.cells)) == 1]
+    return " ".join([*(f"{channel.heading} {channel.unit}" for channel in channels), *zones])
 
 
 def _ends_in_heading(lines: list[str], grid: Grid) -> bool:
