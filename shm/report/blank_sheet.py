@@ -5,6 +5,7 @@ import io
 import xlsxwriter
 
 from shm.analysis.load_tests.results import Plan
+from shm.errors import InputError
 from shm.formats.names import split_heading
 from shm.language import Language, Phrase, translate
 from shm.project.project import Project
@@ -15,6 +16,8 @@ _HEADING_ROW = 4
 
 def blank_sheet(project: Project, plan: Plan, language: Language) -> bytes:
     """An Excel workbook. The load is left empty too: it is what was put on, not what was meant to be."""
+    if not plan.stages:
+        raise InputError(Phrase('The test has no planned stages. Give it "stages", or the load that it needs.'))
 
     def say(text: str) -> str:
         return translate(text, language)

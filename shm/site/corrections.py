@@ -1,27 +1,17 @@
 """Imports that were a mistake: to withdraw one, to find those that a file corrects, and the disputes between them."""
 
-from dataclasses import dataclass
 from itertools import islice
 
 from shm import journal
+from shm.analysis.load_tests.findings.disputes import DISPUTE
 from shm.errors import InputError, suggest
 from shm.formats.summary import Summary
 from shm.journal import Event
 from shm.language import Phrase, in_every_language
 from shm.site.site import Site
-from shm.times import EARLIEST, LATEST, wall_clock
+from shm.times import EARLIEST, LATEST
 
-DISPUTE = "dispute"  # Subject: an import that differs from what was stored. Data: "start", "end", "earlier" imports.
 MOST_ROWS_OF_A_SHEET = 200
-
-
-@dataclass(frozen=True)
-class Dispute:
-    import_id: str
-    logger: str
-    start: int
-    end: int
-    text: Phrase
 
 
 def standing_imports(site: Site) -> list[Event]:
@@ -62,27 +52,6 @@ def record_dispute(site: Site, import_id: str, start: int, end: int, author: str
     ]
     note = in_every_language(Phrase("{file} differs from the stored readings", file=new.data["file"]))
     site.record(DISPUTE, import_id, {**new.data, "start": start, "end": end, "earlier": earlier, "note": note}, author)
-
-
-def standing_disputes(site: Site) -> list[Dispute]:
-    """A dispute is decided once either side is withdrawn."""
-    standing, zone = {event.subject for event in standing_imports(site)}, site.project.zone
-    disputes = []
-    for event in site.journal():
-        data = event.data
-        if event.kind != DISPUTE or event.subject not in standing:
-            continue
-        if not data["earlier"] or standing.intersection(data["earlier"]):
-            text = Phrase(
-                "The readings from {start} to {end} are disputed: {file} (import {id}) differs from those stored "
-                "before it. Import it again in their place, or withdraw it.",
-                start=wall_clock(data["start"], zone),
-                end=wall_clock(data["end"], zone),
-                file=data["file"],
-                id=event.subject,
-            )
-            disputes.append(Dispute(event.subject, data["logger"], data["start"], data["end"], text))
-    return disputes
 
 
 def _rows(site: Site, imported: Event, start: int = EARLIEST, end: int = LATEST) -> int:

@@ -3,7 +3,7 @@
 import pytest
 from playwright.sync_api import expect
 
-from tests.dashboard.browsing import fill, go_to, press, settle
+from tests.dashboard.browsing import download, fill, go_to, press, settle
 from tests.formats.commands import shm
 from tests.formats.test_typed_sheet import DIAL, evaluation, sheet
 
@@ -47,3 +47,7 @@ def test_a_sheet_its_correction_and_a_thousand_with_a_point(tmp_path, serve, vis
     press(page, "Save")
     expect(page.get_by_text("Live load: 9.806")).to_be_visible()
     expect(page.get_by_text("If you mean 1500 kN")).to_be_visible()
+
+    page.get_by_text("1. Logger file", exact=True).click()
+    settle(page)
+    assert download(page, "Make the sheet").read_bytes().startswith(b"PK")

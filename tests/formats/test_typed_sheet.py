@@ -8,8 +8,6 @@ import pytest
 
 from shm.errors import InputError
 from shm.project.loading import load_project
-from shm.site.corrections import standing_disputes
-from shm.site.site import Site
 from tests.formats.commands import shm
 from tests.support import write_project
 
@@ -100,8 +98,7 @@ def corrected(tmp_path):
 
 
 def disputes(project):
-    with Site.open(project) as site:
-        return standing_disputes(site)
+    return [reason for reason in evaluation(project)["reasons"] if "disputed" in reason]
 
 
 def test_a_corrected_sheet_is_disputed_until_it_replaces_the_other(corrected):
@@ -176,5 +173,9 @@ def test_a_blank_sheet_that_is_filled_in_gives_the_verdict(tmp_path, language):
     shm("mark", project, "test", "inspected", "--at", "2026-03-04T10:30")
     found = evaluation(project)
     assert (found["verdict"], found["sensors"]["mid"]["peak"]) == ("pass", pytest.approx(1.81)), found["reasons"]
+    book.active["E11"] = 1681
+    book.save(path)
+    imports(project)
+    assert (evaluation(project)["verdict"], len(disputes(project))) == ("inconclusive", 1)
     with pytest.raises(InputError, match="there already"):
         shm("sheet", project, "test", "-o", path)

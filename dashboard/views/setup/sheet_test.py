@@ -1,11 +1,12 @@
-"""The load test that an uploaded sheet of stages records."""
+"""Sheets of stages: the load test that an uploaded one records, and a blank one for a planned test."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 import streamlit as st
 
-from dashboard.session import say
+from dashboard.actions import offer_file
+from dashboard.session import language, own_key, say
 from dashboard.views.setup.columns import Assignment
 from dashboard.views.setup.fields import heading, row, with_unit
 from shm.errors import InputError
@@ -13,7 +14,9 @@ from shm.formats.first_project import MEMBER, TEST
 from shm.formats.proposal import ProposedTest, identifier
 from shm.language import Phrase
 from shm.project.project import Project
+from shm.report.blank_sheet import blank_sheet
 from shm.site.editing import Draft
+from shm.site.load_tests.results import plan_test
 
 
 @dataclass(frozen=True)
@@ -37,6 +40,22 @@ class SheetTest:
         draft.set(
             ("tests", identifier(TEST, TEST, "-", project.tests)), keys | ({"loading": loading} if loading else {})
         )
+
+
+def offer_blank_sheet(project: Project) -> None:
+    if not project.tests:
+        return
+    heading(
+        say("A blank sheet to fill in"),
+        say("It has a row for each planned stage. Upload it here once it is filled in."),
+    )
+    test = st.selectbox(say("Load test"), list(project.tests), key=own_key("sheet-of"), width=420)
+    offer_file(
+        say("Make the sheet"),
+        lambda site: blank_sheet(site.project, plan_test(site, test), language()),
+        f"{project.id}-{test}-sheet.xlsx",
+        own_key("blank-sheet"),
+    )
 
 
 def ask_for_test(

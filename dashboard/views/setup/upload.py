@@ -16,7 +16,8 @@ from dashboard.session import clock, current_site, may_operate, own_key, say, tr
 from dashboard.views.setup.columns import Assignment, add_sensors, assign_columns
 from dashboard.views.setup.fields import LONGEST_NAME, check_new_name, choose_or_new, heading, row
 from dashboard.views.setup.reading import ask_settings
-from dashboard.views.setup.sheet_test import SheetTest, ask_for_test
+from dashboard.views.setup.sheet_test import SheetTest, ask_for_test, offer_blank_sheet
+from shm.analysis.load_tests.findings.disputes import standing_disputes
 from shm.errors import InputError
 from shm.formats import open_recording
 from shm.formats.proposal import propose_sensors, propose_test
@@ -24,7 +25,7 @@ from shm.formats.summary import Summary, summarise
 from shm.project.project import Project
 from shm.project.reading import ReadSettings
 from shm.site.alarms.handling import catch_up
-from shm.site.corrections import earlier_versions, standing_disputes, withdraw
+from shm.site.corrections import earlier_versions, withdraw
 from shm.site.editing import Draft, save
 from shm.site.importing import import_file, own_settings
 from shm.site.site import Site
@@ -70,6 +71,7 @@ def show() -> None:
         if told := st.session_state.get(own_key("imported")):
             draw(*told)
         _show_disputes()
+        offer_blank_sheet(project)
         return
     upload = _keep(file)
     logger = _logger(project)
@@ -124,7 +126,8 @@ def _offer_import(choices: _Choices, understood: _Understood) -> None:
 
 
 def _show_disputes() -> None:
-    for dispute in standing_disputes(current_site()):
+    site = current_site()
+    for dispute in standing_disputes(site.journal(), site.project.zone):
         draw(notice(translated(dispute.text), "warning"))
         if st.button(say("Keep the earlier readings"), key=own_key(f"dispute/{dispute.import_id}")):
             act(partial(_keep_earlier, import_id=dispute.import_id), say("The earlier readings stand."))

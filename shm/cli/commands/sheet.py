@@ -26,10 +26,6 @@ def command(
         raise InputError(f"{output} is there already, and may hold readings. Name another file.")
     with Site.open(project, data) as site:
         plan, model = plan_test(site, test), site.project
-    if not plan.stages:
-        raise InputError(
-            f'The test "{test}" has no planned stages. Give it "stages", or a "design_load" or "test_load".'
-        )
     output.write_bytes(blank_sheet(model, plan, model.language))
     print(f'Wrote {output}. Once it is filled in: shm import "{project}" "{output}"')
     if not model.tests[test].load:

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from shm.analysis.load_tests.findings import creep, distress, gauges, history, limits, offsets, response, stiffness
 from shm.analysis.load_tests.findings.acceptance import cycles_not_accepted, settle_queries
 from shm.analysis.load_tests.findings.clock import wrong_clock
+from shm.analysis.load_tests.findings.disputes import disputed_readings
 from shm.analysis.load_tests.findings.evidence import Evidence
 from shm.analysis.load_tests.findings.finding import Finding
 from shm.analysis.load_tests.findings.procedure import gaps, unlikely_spans
@@ -50,6 +51,7 @@ def _from_the_readings(evidence: Evidence) -> Iterator[Finding]:
         yield from cycles_not_accepted(evidence) if protocol.judges_linearity else stiffness.softening(evidence)
     yield from distress.aborted(evidence)
     yield from limits.limits_ahead(evidence)
+    yield from disputed_readings(evidence)
     yield from gauges.missing_readings(evidence)
     yield from gauges.out_of_range(evidence)
     if protocol.has_acceptance:
