@@ -9,11 +9,13 @@ from dashboard.charts import TONE_COLOURS
 from dashboard.markup import Html, percent, tag
 from dashboard.session import say, translated
 from dashboard.states import tone_of
+from shm.design.members.kinds import member_of
+from shm.design.members.member import place_in
 from shm.project.project import Project
 from shm.site.status import STATE_NAMES, WORST_FIRST, SensorStatus, worst
 
 Point = tuple[float, float]
-Line = tuple[Point, Point]
+Outline = list[Point]
 # Pixels on a phone. Labels that keep clear of each other there do so on any screen.
 _WIDTH, _MARGIN, _TALLEST, _ROW, _LINE = 340.0, 28.0, 260.0, 96.0, 17.0
 _LONGEST_NAME = 14
@@ -33,10 +35,10 @@ class _Box:
 
 
 def plan_drawing(project: Project, statuses: Mapping[str, SensorStatus]) -> Html:
-    lines, height = _lay_out(project)
+    outlines, height = _lay_out(project)
     on_members = [name for name in statuses if project.sensors[name].member]
     on_members.sort(key=lambda name: (WORST_FIRST.index(statuses[name].state), -(statuses[name].utilisation or 0)))
-    spots = {name: _spot(project, name, lines) for name in on_members}
+    spots = {name: _spot(project, name, outlines) for name in on_members}
     taken = [_Box(x - 5, y - _LINE / 2, 10) for x, y in spots.values()]
 
     def at(point: Point) -> str:
@@ -59,16 +61,15 @@ def plan_drawing(project: Project, statuses: Mapping[str, SensorStatus]) -> Html
         labels.append(labelled(point, words, 6.3 * len(words) + 18, f"reading signed {tone}"))
         title = f"{name}: {translated(STATE_NAMES[status.state])}"
         dots.append(tag("span", css=f"spot {tone}", style=at(point), title=title))
-    for name, (start, end) in lines.items():
+    for name, (start, end, *others) in outlines.items():
         if start[1] - end[1] > abs(start[0] - end[0]):  # It runs up from here, so its name goes below.
             taken.append(_Box(start[0] - 2, start[1] - 1.5 * _LINE, 4))
-        labels.append(labelled(start, _short(name), 7 * len(_short(name)), "member"))
+        anchor = place_in(outlines[name], (0.2, 0.8)) if others else start
+        labels.append(labelled(anchor, _short(name), 7 * len(_short(name)), "member"))
     strokes = []
-    for name, ((x0, y0), (x1, y1)) in lines.items():
+    for name, outline in sorted(outlines.items(), key=lambda each: -len(each[1])):
         states = [statuses[each].state for each in on_members if project.sensors[each].member == name]
-        colour = TONE_COLOURS[tone_of(worst(states))] if states else _NO_SENSOR
-        width = 14 if project.members[name].kind == "column" else 4
-        strokes.append(f'<path d="M{x0:.1f} {y0:.1f}L{x1:.1f} {y1:.1f}" stroke="{colour}" stroke-width="{width}"/>')
+        strokes.append(_shape(outline, TONE_COLOURS[tone_of(worst(states))] if states else _NO_SENSOR))
     picture = svg_image(
         f'<g stroke-linecap="square">{"".join(strokes)}</g>', _WIDTH, height, say("Plan of the members")
     )
@@ -83,43 +84,46 @@ def svg_image(shapes: str, width: float, height: float, alt: str) -> Html:
     return tag("img", src=f"data:image/svg+xml;base64,{content}", alt=alt)
 
 
-def _lay_out(project: Project) -> tuple[dict[str, Line], float]:
-    plans = {name: each.plan for name, each in project.members.items() if each.kind == "beam" and each.plan}
-    lines: dict[str, Line] = {}
+def _lay_out(project: Project) -> tuple[dict[str, Outline], float]:
+    placed = {name: outline for name in project.members if (outline := member_of(project, name).in_plan())}
+    groups: list[dict[str, Outline]] = [{}]
+    for name, outline in placed.items():
+        # Slabs with no `plan` all have their corner at the origin. Each after the first is drawn apart.
+        if len(outline) > 2 and any(len(other) > 2 and other[0] == outline[0] for other in groups[0].values()):
+            groups.append({name: outline})
+        else:
+            groups[0][name] = outline
+    outlines: dict[str, Outline] = {}
     bottom, room = 0.0, _WIDTH - 2 * _MARGIN
-    if plans:
-        xs, ys = zip(*(point for plan in plans.values() for point in (plan.start, plan.end)), strict=True)
+    for group in filter(None, groups):
+        xs, ys = zip(*(point for outline in group.values() for point in outline), strict=True)
         across, up = max(xs) - min(xs), max(ys) - min(ys)
         scale = min(room / (across or 1), _TALLEST / (up or 1))
         left, top = (_WIDTH - across * scale) / 2, max(_MARGIN, (_ROW - up * scale) / 2)
-        for name, plan in plans.items():
-            start, end = (
-                (left + (x - min(xs)) * scale, top + (max(ys) - y) * scale) for x, y in (plan.start, plan.end)
-            )
-            lines[name] = (start, end)
-        bottom = up * scale + 2 * top
-    for name, member in project.members.items():
-        if member.kind == "beam" and name not in plans:
-            lines[name] = ((_MARGIN, bottom + _ROW / 2), (_WIDTH - _MARGIN, bottom + _ROW / 2))
-            bottom += _ROW
+        for name, outline in group.items():
+            outlines[name] = [(left + (x - min(xs)) * scale, bottom + top + (max(ys) - y) * scale) for x, y in outline]
+        bottom += up * scale + 2 * top
     columns = [name for name, member in project.members.items() if member.kind == "column"]
+    for name in (each for each in project.members if each not in placed and each not in columns):
+        outlines[name] = [(_MARGIN, bottom + _ROW / 2), (_WIDTH - _MARGIN, bottom + _ROW / 2)]
+        bottom += _ROW
     for n, name in enumerate(columns):
         point = (_WIDTH * (n % 3 + 0.5) / min(3, len(columns)), bottom + _ROW * (n // 3 + 0.5))
-        lines[name] = (point, point)
-    return lines, bottom + _ROW * math.ceil(len(columns) / 3)
+        outlines[name] = [point, point]
+    return outlines, bottom + _ROW * math.ceil(len(columns) / 3)
 
 
-def _spot(project: Project, sensor_id: str, lines: Mapping[str, Line]) -> Point:
+def _spot(project: Project, sensor_id: str, outlines: Mapping[str, Outline]) -> Point:
     sensor = project.sensors[sensor_id]
-    member, ((x0, y0), (x1, y1)) = project.members[str(sensor.member)], lines[str(sensor.member)]
-    share = 0.5
-    if member.kind == "beam":
-        span = member.span or member.clear_span
-        if span and sensor.position is not None:
-            share = min(sensor.position / span, 1.0)
-        elif member.supports == "cantilever":
-            share = 1.0 if sensor.kind == "deflection" else 0.0
-    return x0 + share * (x1 - x0), y0 + share * (y1 - y0)
+    return place_in(outlines[str(sensor.member)], member_of(project, str(sensor.member)).shares_of(sensor))
+
+
+def _shape(outline: Outline, colour: str) -> str:
+    """A slab is an area, a beam a line, and a column a square."""
+    path = "M" + "L".join(f"{x:.1f} {y:.1f}" for x, y in outline)
+    if len(outline) > 2:
+        return f'<path d="{path}Z" fill="{colour}" fill-opacity=".15" stroke="{colour}" stroke-width="1.5"/>'
+    return f'<path d="{path}" stroke="{colour}" stroke-width="{14 if outline[0] == outline[1] else 4}"/>'
 
 
 def _places(point: Point, width: float) -> Iterator[_Box]:

@@ -8,9 +8,9 @@ from itertools import product
 from shm.checks import Check
 from shm.design.members.beam.deflection import MINIMUM_DEPTH
 from shm.design.members.beam.shearing import SHEAR_CHECKS
-from shm.design.members.beam.survey import SURVEYED_CRACK, SURVEYED_DEFLECTION
 from shm.design.members.design import design_member
-from shm.design.members.results import MemberDesign
+from shm.design.members.results import MemberDesign, base_name
+from shm.design.members.survey import SURVEYED_CRACK, SURVEYED_DEFLECTION
 from shm.errors import InputError, suggest
 from shm.project.members import Beam
 from shm.project.project import Project
@@ -46,7 +46,7 @@ class Alternative:
 
     @property
     def deciding(self) -> list[Check]:
-        return [check for check in self.design.checks if check.name not in _BESIDE_THE_CHOICE]
+        return [check for check in self.design.checks if base_name(check) not in _BESIDE_THE_CHOICE]
 
     @property
     def passes(self) -> bool:
@@ -137,8 +137,6 @@ def _designed(project: Project, member_id: str, beam: Beam) -> MemberDesign:
     design = design_member(project.model_copy(update={"members": project.members | {member_id: beam}}), member_id)
     if design.strengths.design_moment is None:
         raise InputError(f"{design.missing[0]} Add it to compare alternatives.")
-    if design.checks[0].doubt:
-        raise InputError(f"{design.checks[0].doubt} Add it to compare alternatives.")
     return design
 
 
@@ -150,6 +148,8 @@ def _least(trials: Iterable[Alternative], size: Size) -> Alternative:
         failed.append(trial)
     if not failed:
         raise InputError(f"Two bars and their cover do not fit in {size[0]:g} x {size[1]:g} mm. Check the sizes.")
+    if doubt := failed[-1].design.checks[0].doubt:
+        raise InputError(f"{doubt} Add it to compare alternatives.")
     return min(failed, key=lambda trial: (trial.governing and trial.governing.utilisation) or math.inf)
 
 

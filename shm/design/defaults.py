@@ -10,22 +10,22 @@ from typing import Literal
 import numpy as np
 
 from shm.design.codes import aci318, aci440_2r
-from shm.design.sections.assembly import section_of
+from shm.design.members.kinds import member_of
+from shm.design.sections.assembly import sheet_stiffness
 from shm.design.sections.layered import ConcreteLaw
 from shm.design.sections.materials import Incomplete, Steel, concrete_of, frp_of, reinforcement_of
 from shm.design.sections.outline import Outline
 from shm.design.sections.section import CrossSection
-from shm.design.structures.frame import Structure
 from shm.design.structures.gauges import gauge_depth
-from shm.design.structures.layout import layout_of
-from shm.design.structures.model import bending_of, dead_moments
 from shm.language import Phrase
-from shm.project.members import Beam, Column
+from shm.project.member_base import FloorMember
+from shm.project.members import Member
 from shm.project.project import Project
+from shm.project.reinforcement import BondedFrp, Jacket, ShearWrap
 from shm.project.sensors import Sensor
+from shm.project.slabs import FrpStrips
 from shm.readings.block import Values
 
-DEFAULT_SPAN_SHARE = 360
 _WARNING_SHARE = 0.7
 _LEAST_SHARE_LEFT = 0.05  # Of a limit that the dead load has used up: any real strain then passes it.
 _B25_STRENGTH = 20.0  # The cylinder strength of the old German grade B25.
@@ -65,7 +65,7 @@ def default_limits(project: Project, sensor_id: str) -> list[DefaultLimit]:
     member = project.members.get(sensor.member or "")
     if sensor.kind == "deflection" and member:
         return _deflection_limits(member)
-    if sensor.kind == "crack" and isinstance(member, Beam):
+    if sensor.kind == "crack" and isinstance(member, FloorMember):
         basis = Phrase("tolerable crack width (ACI 224R-01)")
         return [DefaultLimit("cumulative", "warning", aci318.CRACK_WIDTHS[member.exposure], basis)]
     if sensor.kind == "strain" and sensor.material:
@@ -75,13 +75,13 @@ def default_limits(project: Project, sensor_id: str) -> list[DefaultLimit]:
     return []
 
 
-def _deflection_limits(member: Beam | Column) -> list[DefaultLimit]:
+def _deflection_limits(member: Member) -> list[DefaultLimit]:
     """A limit that the engineer states is an alarm; the one that is assumed for them is a warning."""
     if allowable := member.allowable_deflection_mm:
         return [DefaultLimit("cumulative", "alarm", allowable, Phrase("allowable deflection"))]
-    if isinstance(member, Beam) and (span := member.clear_span or member.span):
+    if span := member.deflection_span:
         basis = Phrase("allowable deflection, assumed to be L/360")
-        return [DefaultLimit("cumulative", "warning", span / DEFAULT_SPAN_SHARE, basis)]
+        return [DefaultLimit("cumulative", "warning", span / aci318.DEFAULT_SPAN_SHARE, basis)]
     return []
 
 
@@ -100,21 +100,14 @@ def _less_dead_strain(
 
 
 def _dead_strain(project: Project, sensor: Sensor) -> float:
-    """Its magnitude in the cracked section, for a beam that states its loads."""
-    beam, depth = project.members.get(sensor.member or ""), gauge_depth(project, sensor)
-    if not (sensor.member and isinstance(beam, Beam) and beam.loads) or depth is None:
+    """Its magnitude in the cracked section, for a member that states its loads."""
+    depth, found = gauge_depth(project, sensor), None
+    with suppress(Incomplete):
+        found = member_of(project, sensor.member).dead_moment(sensor) if sensor.member else None
+    if found is None or depth is None:
         return 0.0
-    try:
-        structure = Structure(layout_of(project, [sensor.member]))
-        number = structure.layout.index(sensor.member)
-        moments = dead_moments(project, structure)[structure.columns[number]]
-        bending = bending_of(project, sensor.member, moments)
-    except Incomplete:
-        return 0.0
-    moment = float(moments.min() if beam.supports == "cantilever" else moments.max())
-    if sensor.position is not None:
-        moment = float(np.interp(sensor.position, structure.stations[number], moments))
-    section = (bending.sagging if moment >= 0 else bending.hogging).unstrengthened()
+    upright, moment = found
+    section = (upright if moment >= 0 else upright.flipped()).unstrengthened()
     if not section.tension_bars:
         return 0.0
     return abs(section.cracked_strain(abs(moment), depth if moment >= 0 else section.outline.height - depth))
@@ -154,15 +147,17 @@ def _frp_limits(project: Project, sensor: Sensor, material_id: str) -> list[Defa
     is_bar = bool(member and any(bars.material == material_id for bars in member.bars))
     frp = frp_of(project, material_id, "bar" if is_bar else "sheet")
     strain, basis = frp.rupture_strain, Phrase("design rupture strain")
-    if isinstance(member, Beam) and member.bonded_frp and member.bonded_frp.material == material_id:
-        strain, basis = 0.9 * frp.rupture_strain, Phrase("design rupture strain, times 0.9")
-        with suppress(Incomplete):
-            layer = section_of(project, str(sensor.member)).layers[-1]
-            if layer.failure == "FRP debonding":
-                strain, basis = layer.limit_strain, Phrase("debonding strain")
-    elif isinstance(member, Beam) and member.shear_wrap and member.shear_wrap.material == material_id:
-        strain, basis = aci440_2r.wrap_strain(frp.rupture_strain), Phrase("greatest effective strain of a wrap")
-    elif isinstance(member, Column) and member.jacket and member.jacket.material == material_id:
-        strain, basis = 0.55 * frp.rupture_strain, Phrase("effective hoop strain")
+    match next((each for each in (member.sheets if member else ()) if each.material == material_id), None):
+        case BondedFrp() | FrpStrips() as sheet:
+            strain, basis = 0.9 * frp.rupture_strain, Phrase("design rupture strain, times 0.9")
+            with suppress(Incomplete):
+                if member and member.section and member.section.concrete:
+                    fc = concrete_of(project, member.section.concrete).strength
+                    limit = aci440_2r.debonding_strain(fc, sheet_stiffness(project, sheet), frp.rupture_strain)
+                    strain, basis = (limit, Phrase("debonding strain")) if limit < strain else (strain, basis)
+        case ShearWrap():
+            strain, basis = aci440_2r.wrap_strain(frp.rupture_strain), Phrase("greatest effective strain of a wrap")
+        case Jacket():
+            strain, basis = 0.55 * frp.rupture_strain, Phrase("effective hoop strain")
     creep = DefaultLimit("sustained-stress", "alarm", frp.creep_rupture_stress, Phrase("creep-rupture stress"))
     return [*_strain_limits(project, sensor, strain, basis, predates_gauge=is_bar), creep]

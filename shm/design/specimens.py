@@ -6,11 +6,11 @@ from statistics import fmean, stdev
 
 from shm.checks import Check, Step
 from shm.design.codes import sni2052
-from shm.design.codes.aci318 import least_strength_test
+from shm.design.codes.aci318 import CORE_SHARES, least_strength_test
 from shm.design.sections.materials import bar_strengths, cylinder_strengths
 from shm.language import Phrase
 from shm.project.project import Project
-from shm.project.specimens import BarTension, Cylinders, FreshConcrete, PullOut, Rebound, Splitting
+from shm.project.specimens import BarTension, Cores, Cubes, Cylinders, FreshConcrete, PullOut, Rebound, Splitting
 
 _FLOW_CLASSES = {"SF1": (550.0, 650.0), "SF2": (660.0, 750.0), "SF3": (760.0, 850.0)}
 _FLOW_CLAUSE = "EFNARC 2005"
@@ -56,8 +56,10 @@ class SeriesResult:
 
 def assess_series(project: Project, series_id: str) -> SeriesResult:
     match series := project.specimens[series_id]:
-        case Cylinders():
-            return _cylinders(series_id, series, project.code)
+        case Cylinders() | Cubes():
+            return _cast(series_id, series, project.code)
+        case Cores():
+            return _cores(series_id, series, project.code)
         case BarTension():
             return _bars(series_id, series)
         case FreshConcrete():
@@ -73,9 +75,12 @@ def assess_series(project: Project, series_id: str) -> SeriesResult:
             return SeriesResult(series_id, (Statistic(Phrase("Rebound index"), "MPa", series.readings),), notes=(note,))
 
 
-def _cylinders(series_id: str, series: Cylinders, code: str) -> SeriesResult:
+def _cast(series_id: str, series: Cylinders | Cubes, code: str) -> SeriesResult:
     values, size = cylinder_strengths(series), series.per_test
-    statistics = (Statistic(Phrase("Compressive strength"), "MPa", values),)
+    statistics: tuple[Statistic, ...] = (Statistic(Phrase("Compressive strength"), "MPa", values),)
+    if isinstance(series, Cubes):
+        of_cubes = Statistic(Phrase("Cube strength"), "MPa", [load / series.side**2 for load in series.loads])
+        statistics = (of_cubes, Statistic(Phrase("Equivalent cylinder strength"), "MPa", values))
     if (specified := series.specified_strength) is None:
         return SeriesResult(series_id, statistics)
     tests = [fmean(values[start : start + size]) for start in range(0, len(values), size)]
@@ -92,6 +97,20 @@ def _cylinders(series_id: str, series: Cylinders, code: str) -> SeriesResult:
     return SeriesResult(series_id, statistics, checks)
 
 
+def _cores(series_id: str, series: Cores, code: str) -> SeriesResult:
+    values = cylinder_strengths(series)
+    statistics = (Statistic(Phrase("Core strength, corrected for length"), "MPa", values),)
+    if (specified := series.specified_strength) is None:
+        return SeriesResult(series_id, statistics)
+    (of_mean, of_each), clause = CORE_SHARES, f"{code} 26.12.4.1"
+    doubt = Phrase("This needs at least three cores.") if len(values) < 3 else ""
+    checks = (
+        Check(Phrase("Mean of the cores"), series_id, fmean(values), of_mean * specified, "MPa", clause, True, doubt),
+        Check(Phrase("Weakest core"), series_id, min(values), of_each * specified, "MPa", clause, at_least=True),
+    )
+    return SeriesResult(series_id, statistics, checks)
+
+
 def _bars(series_id: str, series: BarTension) -> SeriesResult:
     yields, strengths = bar_strengths(series)
     statistics = [
@@ -100,7 +119,7 @@ def _bars(series_id: str, series: BarTension) -> SeriesResult:
     ]
     checks, clause = [], f"SNI 2052:2017 {series.grade or ''}".strip()
     if series.grade:
-        grade = sni2052.GRADES[series.grade]
+        grade, (yields, strengths) = sni2052.GRADES[series.grade], bar_strengths(series, nominal=True)
         checks += [
             Check(Phrase("Lowest yield strength"), series_id, min(yields), grade.least_yield, "MPa", clause, True),
             Check(Phrase("Highest yield strength"), series_id, max(yields), grade.greatest_yield, "MPa", clause),
@@ -114,7 +133,9 @@ def _bars(series_id: str, series: BarTension) -> SeriesResult:
     notes = []
     if diameters := [bar.diameter for bar in series.bars if bar.diameter]:
         statistics.append(Statistic(Phrase("Diameter"), "mm", diameters))
-        notes.append(Phrase("The strengths are on the measured diameters."))
+        notes.append(
+            Phrase("The strengths are on the measured diameters. The grade is checked on the nominal diameter.")
+        )
         tolerance = series.diameter_tolerance
         if tolerance is None and series.grade == "BjTP 280":
             tolerance = sni2052.plain_bar_tolerance(series.nominal_diameter)

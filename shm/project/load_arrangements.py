@@ -1,15 +1,17 @@
 """How a test's load is applied: its `loading` table."""
 
-from typing import Annotated, Literal
+from typing import Annotated, Literal, Self
 
-from pydantic import Field
+from pydantic import BeforeValidator, Field, model_validator
 
 from shm.errors import InputError
-from shm.project.base import Table
+from shm.project.base import KeyProblem, Table
+from shm.project.member_loads import Placed, Point, one_or_more
 from shm.project.quantities import Area, Distance, Force, Length, Positive
 from shm.units import GRAVITY, parse_quantity, split_quantity
 
 _WATER = GRAVITY * 1e-6  # N/mm^3.
+_SAME_AREA = 0.02
 
 
 class _Loading(Table):
@@ -22,12 +24,40 @@ class _Loading(Table):
         return force / 1e3, "kN"
 
 
-class _Patch(_Loading):
-    """Spread evenly over `area`. Along the member it covers `length` around `position`; by default the whole span."""
+class Corners(Table):
+    """Two opposite corners of a rectangle in plan."""
 
-    area: Area
+    start: Point
+    end: Point
+
+    @property
+    def area(self) -> float:
+        return abs((self.end[0] - self.start[0]) * (self.end[1] - self.start[1]))
+
+
+class _Patch(_Loading):
+    """Spread evenly over `patch`. Or else over `area`, which along a beam covers `length` around `position`."""
+
+    stated_area: Annotated[Area | None, Field(alias="area")] = None
+    patch: Corners | None = None
     position: Distance | None = None
     length: Length | None = None
+
+    @property
+    def area(self) -> float:
+        return self.patch.area if self.patch else self.stated_area or 0.0
+
+    @model_validator(mode="after")
+    def _stands_in_one_place(self) -> Self:
+        if self.patch is None and self.stated_area is None:
+            raise KeyProblem("area", 'This key is missing. Give the loaded "area", or the "patch" that it covers.')
+        if self.patch and not self.patch.area:
+            raise KeyProblem("patch", "It has no area. Give two opposite corners, each as [x, y].")
+        if self.patch and (self.position is not None or self.length):
+            raise KeyProblem("patch", 'The place is given twice. Remove "position" and "length".')
+        if self.stated_area and abs(self.stated_area / self.area - 1) > _SAME_AREA:
+            raise KeyProblem("area", f"The patch covers {self.area / 1e6:.4g} m². Remove this key.")
+        return self
 
 
 class Bags(_Patch):
@@ -55,11 +85,11 @@ class Water(_Patch):
         return force / (_WATER * self.area), "mm"
 
 
-class Jack(_Loading):
-    """One force, at midspan or a cantilever's tip unless `position` is given. It stands for the load on `area`."""
+class Jack(_Loading, Placed):
+    """One force, at the middle or a cantilever's tip unless `position` is given. It stands for the load on `area`."""
 
     kind: Literal["jack", "three-point"]
-    position: Distance | None = None
+    plate: Annotated[list[Length], BeforeValidator(one_or_more), Field(max_length=2)] = Field(default_factory=list)
     area: Area | None = None
 
 

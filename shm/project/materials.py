@@ -13,7 +13,8 @@ Fibre = Literal["carbon", "glass", "basalt", "aramid"]
 Exposure = Literal["interior", "exterior", "aggressive"]
 FibreMethod = Literal["Suhendro", "Henager-Doherty"]
 
-CYLINDER_MPA_PER_CUBE_GRADE = 0.83 * 0.0981
+CYLINDER_OVER_CUBE = 0.83  # For a 150 mm cube.
+CYLINDER_MPA_PER_CUBE_GRADE = CYLINDER_OVER_CUBE * 0.0981
 _STRONGEST_CONCRETE = 1000.0
 
 
@@ -30,12 +31,13 @@ class Fibres(Table):
     """Fibres in the mix, through which cracked concrete carries tension."""
 
     method: FibreMethod = "Suhendro"
+    residual_strength: Stress | None = None  # In tension across a crack, as measured.
 
 
 class ConcreteMaterial(Table):
     kind: Literal["concrete"]
     strength: ConcreteStrength | None = None  # Of a cylinder, or a cube grade such as "K275".
-    specimens: Annotated[str, refers_to("specimens", "cylinder")] | None = None
+    specimens: Annotated[str, refers_to("specimens", "cylinder", "cube", "core")] | None = None
     modulus: Stress | None = None
     tensile_strength: Stress | None = None
     peak_strain: Strain = 0.002

@@ -1,50 +1,21 @@
-"""Members: beams and columns. Only `kind` is needed to monitor one."""
+"""Members: beams, columns and slabs. Only `kind` is needed to monitor one."""
 
 import math
-import re
 from typing import Annotated, Literal, Self
 
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import Field, model_validator
 
-from shm.errors import InputError
 from shm.project.base import KeyProblem, Table
-from shm.project.quantities import Distance, Force, Length, LineLoad, Moment, SignedLength
-from shm.project.reinforcement import Bars, BondedFrp, Jacket, ShearWrap, Spiral, Stirrups
+from shm.project.member_base import FloorMember, MemberTable, stated
+from shm.project.member_loads import BeamLoads, ColumnLoads, Point
+from shm.project.quantities import Length
+from shm.project.reinforcement import Bars, BondedFrp, Jacket, ShearWrap, Sheet, Spiral, Stirrups
 from shm.project.sections import Section
-from shm.units import parse_quantity
+from shm.project.slabs import Slab
 
 Supports = Literal["simple", "fixed", "propped", "cantilever", "continuous"]
-CrackExposure = Literal["dry", "humid", "de-icing", "seawater", "water-retaining"]
-DeflectionCase = Literal["floor", "roof", "brittle-finishes"]
-Point = tuple[SignedLength, SignedLength]
 
-_SPAN_SHARE = re.compile(r"[Ll]n?\s*/\s*([1-9]\d{0,4})")
 _PLAN_TOLERANCE = 0.01
-
-
-def _length_or_share(written: object) -> float | str:
-    if share := _SPAN_SHARE.fullmatch(str(written).strip()):
-        return f"L/{share[1]}"
-    if "/" in str(written) or (length := parse_quantity(str(written), "mm", "20 mm")) <= 0:
-        raise InputError('Write a share of the clear span, like "L/360", or a length above 0, like "20 mm".')
-    return length
-
-
-class BeamLoads(Table):
-    """Unfactored and uniform. The factored actions from one's own analysis replace those that follow from them."""
-
-    dead: LineLoad | None = None
-    live: LineLoad | None = None
-    add_self_weight: bool = True
-    sustained_live: Annotated[float, Field(ge=0, le=1)] | None = None  # The share of the live load that stays.
-    factored_moment: Moment | None = None
-    factored_shear: Force | None = None
-
-
-class ColumnLoads(Table):
-    dead: Force = 0.0
-    live: Force = 0.0
-    factored_moment: Moment | None = None
 
 
 class Plan(Table):
@@ -54,10 +25,17 @@ class Plan(Table):
     end: Point
 
 
-class _Member(Table):
-    description: str = ""
+class _Bar(MemberTable):
+    """A member with one section along its length."""
+
     section: Section | None = None
     bars: Annotated[list[Bars], Field(max_length=50)] = Field(default_factory=list)
+
+    def depths_of(self, material_id: str, direction: str | None = None) -> list[float]:
+        height = self.section.height if self.section else 0.0
+        return [
+            bars.depth or (height + (bars.ring_diameter or 0)) / 2 for bars in self.bars if bars.material == material_id
+        ]
 
     @model_validator(mode="after")
     def _bars_are_inside(self) -> Self:
@@ -77,7 +55,7 @@ class _Member(Table):
         return self
 
 
-class Beam(_Member):
+class Beam(_Bar, FloorMember):
     """A cantilever or a propped beam is fixed at its start. A continuous one has spans before or after this one."""
 
     kind: Literal["beam"]
@@ -89,22 +67,48 @@ class Beam(_Member):
     plan: Plan | None = None
 
     stirrups: Stirrups | None = None
+    midspan_stirrups: Stirrups | None = None  # Then `stirrups` are those of the support zones.
+    support_zone: Length | None = None  # From the centre of a support. Default: a quarter of the span.
     bonded_frp: BondedFrp | None = None
     shear_wrap: ShearWrap | None = None
     frp_bar_code: Literal["ACI 440.1R-15", "ACI 440.1R-06"] = "ACI 440.1R-15"
 
     loads: BeamLoads | None = None
-    allowable_deflection: Annotated[float | str, BeforeValidator(_length_or_share)] | None = None
-    deflection_case: DeflectionCase = "floor"
-    exposure: CrackExposure = "dry"
-    crack_width: Distance | None = None  # The widest that was found.
 
     @property
-    def allowable_deflection_mm(self) -> float | None:
-        if not isinstance(self.allowable_deflection, str):
-            return self.allowable_deflection
-        length = self.clear_span or self.span
-        return length / int(self.allowable_deflection.removeprefix("L/")) if length else None
+    def length(self) -> float | None:
+        return self.span or self.clear_span
+
+    @property
+    def is_cantilever(self) -> bool:
+        return self.supports == "cantilever"
+
+    @property
+    def bonded_depth(self) -> float:
+        if self.bonded_frp and self.bonded_frp.depth:
+            return self.bonded_frp.depth
+        return 0.0 if self.is_cantilever or self.section is None else self.section.height
+
+    @property
+    def has_neighbours(self) -> bool:
+        return bool(self.spans_before or self.spans_after)
+
+    @property
+    def deflection_span(self) -> float | None:
+        return self.clear_span or self.span
+
+    @property
+    def sheets(self) -> list[Sheet]:
+        return [sheet for sheet in (self.bonded_frp, self.shear_wrap) if sheet]
+
+    @property
+    def material_ids(self) -> list[str]:
+        parts = [*self.bars, self.stirrups, self.midspan_stirrups, *self.sheets]
+        return stated(self.section.concrete if self.section else None, *(part.material for part in parts if part))
+
+    def depths_of(self, material_id: str, direction: str | None = None) -> list[float]:
+        is_bonded = self.bonded_frp and self.bonded_frp.material == material_id
+        return [self.bonded_depth] if is_bonded else super().depths_of(material_id)
 
     @model_validator(mode="after")
     def _spans_agree(self) -> Self:
@@ -112,12 +116,33 @@ class Beam(_Member):
             raise KeyProblem("clear_span", "The clear span is longer than the span. Swap them.")
         if isinstance(self.allowable_deflection, str) and not (self.span or self.clear_span):
             raise KeyProblem("span", f'The allowable deflection "{self.allowable_deflection}" needs a span. Add it.')
-        if (self.spans_before or self.spans_after) and self.supports != "continuous":
+        if self.has_neighbours and self.supports != "continuous":
             raise KeyProblem("supports", 'A beam with spans before or after it needs supports = "continuous".')
         if self.plan:
             length = math.dist(self.plan.start, self.plan.end)
             if not self.span or abs(length - self.span) > _PLAN_TOLERANCE * self.span:
                 raise KeyProblem("plan", f'The two ends are {length:.0f} mm apart. Give that length as the "span".')
+        return self
+
+    @model_validator(mode="after")
+    def _all_is_within_the_span(self) -> Self:
+        if self.fixity is not None and (self.supports in ("simple", "cantilever") or self.has_neighbours):
+            raise KeyProblem("fixity", 'This key is for supports = "fixed" or "propped". Write one of them.')
+        if self.midspan_stirrups and not self.stirrups:
+            raise KeyProblem("stirrups", "This key is missing. Give the stirrups near the supports too.")
+        places = {
+            "support_zone": self.support_zone,
+            "bonded_frp.end_distance": self.bonded_frp and self.bonded_frp.end_distance,
+        }
+        reach = (self.length or math.inf) / (1 if self.is_cantilever else 2)
+        for key, place in places.items():
+            if place and place > reach * (1 + 1e-9):
+                raise KeyProblem(key, f"This is more than {reach:g} mm. Measure from the nearer support.")
+        for key in ("points", "walls") if self.loads else ():
+            for number, load in enumerate(getattr(self.loads, key), 1):
+                furthest = load.position if key == "points" else load.end or load.start * (1 + 1e-6)
+                if furthest > (self.length or math.inf) * (1 + 1e-9):
+                    raise KeyProblem(f"loads.{key}[{number}]", "This lies outside the span. Measure from its start.")
         return self
 
     @model_validator(mode="after")
@@ -131,10 +156,12 @@ class Beam(_Member):
         return self
 
 
-class Column(_Member):
+class Column(_Bar):
     kind: Literal["column"]
     length: Length | None = None
     effective_length_factor: Annotated[float, Field(gt=0, le=10)] = 1.0
+    braced: bool = False  # Against sway.
+    end_moment_ratio: Annotated[float, Field(ge=-1, le=1)] = -1.0  # M1/M2, negative in single curvature.
     spiral: Spiral | None = None
     ties: Stirrups | None = None
     jacket: Jacket | None = None
@@ -152,8 +179,19 @@ class Column(_Member):
             return Stirrups.model_construct(material=spiral.material, diameter=spiral.diameter, spacing=spiral.pitch)
         return self.ties
 
+    @property
+    def sheets(self) -> list[Sheet]:
+        return [self.jacket] if self.jacket else []
+
+    @property
+    def material_ids(self) -> list[str]:
+        parts = [*self.bars, self.stirrups, self.jacket]
+        return stated(self.section.concrete if self.section else None, *(part.material for part in parts if part))
+
     @model_validator(mode="after")
     def _has_one_kind_of_hoop(self) -> Self:
+        if any(bars.at for bars in self.bars):
+            raise KeyProblem("bars", 'A column\'s bars run its whole length. Remove the key "at".')
         if self.spiral and self.ties:
             raise KeyProblem("ties", 'A column has a "spiral" or "ties". Remove one of the two.')
         if self.spiral and self.section and (self.spiral.core_diameter or 0) > self.section.width:
@@ -161,4 +199,4 @@ class Column(_Member):
         return self
 
 
-Member = Annotated[Beam | Column, Field(discriminator="kind")]
+Member = Annotated[Beam | Column | Slab, Field(discriminator="kind")]

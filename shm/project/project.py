@@ -17,6 +17,7 @@ from shm.project.loggers import Logger
 from shm.project.materials import Material
 from shm.project.members import Member
 from shm.project.notifications import Route
+from shm.project.placing import check_places
 from shm.project.quantities import ZoneName
 from shm.project.retention import Retention
 from shm.project.sensors import NO_SOURCE, Sensor
@@ -107,6 +108,11 @@ class Project(Table):
                 raise KeyProblem(
                     f"sensors.{name}.formula", f'"{dial}" is read by eye, and no formula can use it. {mend}'
                 )
+        return self
+
+    @model_validator(mode="after")
+    def _places_suit_the_members(self) -> Self:
+        check_places(self.members, self.sensors, self.tests)
         return self
 
     @model_validator(mode="after")

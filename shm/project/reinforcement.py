@@ -11,6 +11,7 @@ from shm.project.quantities import Angle, Area, Distance, Length, LocalTime, Mom
 
 Count = Annotated[int, Field(ge=1, le=1000)]
 WrapScheme = Literal["U", "two-sides", "full"]
+Zone = Literal["support", "midspan"]
 
 
 def circle_area(diameter: float) -> float:
@@ -26,6 +27,7 @@ class Bars(Table):
     area: Area | None = None
     depth: Length | None = None
     ring_diameter: Length | None = None  # Through the centres of the bars.
+    at: Zone | None = None  # By default they run the whole length.
 
     @property
     def total_area(self) -> float:
@@ -75,22 +77,32 @@ class Spiral(Table):
         return self
 
 
-class _Sheet(Table):
+class Sheet(Table):
     material: FrpId
     plies: Count = 1
+    installed: LocalTime | None = None
+    cure: Seconds = 7 * 86400.0
+
+    @staticmethod
+    def _check_strips(width: float | None, spacing: float | None) -> None:
+        if (width is None) != (spacing is None):
+            missing = "width" if width is None else "spacing"
+            raise KeyProblem(missing, 'Strips need a "width" and a "spacing". For a continuous sheet give neither.')
+        if width and spacing and width > spacing:
+            raise KeyProblem("spacing", "The strips overlap. The spacing is from centre to centre.")
 
 
-class BondedFrp(_Sheet):
+class BondedFrp(Sheet):
     """Sheet or plate along the tension face."""
 
     width: Length
     depth: Length | None = None
     moment_at_bonding: Moment | None = None  # Default: that of the dead load.
-    installed: LocalTime | None = None
-    cure: Seconds = 7 * 86400.0
+    end_distance: Distance | None = None  # From the centre of a support to where the FRP ends.
+    anchored: bool | None = None  # At its ends.
 
 
-class ShearWrap(_Sheet):
+class ShearWrap(Sheet):
     """Strips of `width` at `spacing`, or with neither a continuous sheet."""
 
     scheme: WrapScheme = "U"
@@ -101,15 +113,11 @@ class ShearWrap(_Sheet):
 
     @model_validator(mode="after")
     def _strips_are_possible(self) -> Self:
-        if (self.width is None) != (self.spacing is None):
-            missing = "width" if self.width is None else "spacing"
-            raise KeyProblem(missing, 'Strips need a "width" and a "spacing". For a continuous sheet give neither.')
-        if self.width and self.spacing and self.width > self.spacing:
-            raise KeyProblem("spacing", "The strips overlap. The spacing is from centre to centre.")
+        self._check_strips(self.width, self.spacing)
         if not 0 < self.angle <= math.pi / 2 + 1e-9:
             raise KeyProblem("angle", "The angle of the fibres to the member's axis is above 0 and at most 90 deg.")
         return self
 
 
-class Jacket(_Sheet):
+class Jacket(Sheet):
     code: Literal["ACI 440.2R-08", "ACI 440.2R-02"] = "ACI 440.2R-08"

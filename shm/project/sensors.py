@@ -7,7 +7,9 @@ from pydantic import model_validator
 from shm.project.base import KeyProblem, LoggerId, MaterialId, MemberId, Table, refers_to
 from shm.project.calibration import Calibration
 from shm.project.limits import Limits, in_unit, limits_in_numbers
+from shm.project.member_loads import Placed
 from shm.project.quantities import Distance, LocalTime, Positive, Seconds, SignedLength
+from shm.project.slabs import Direction
 
 SensorKind = Literal["deflection", "strain", "load", "crack", "temperature"]
 VALUE_UNITS: dict[str, str] = {"deflection": "mm", "strain": "µε", "load": "kN", "crack": "mm", "temperature": "°C"}
@@ -32,7 +34,7 @@ class EarlierScaling(Scaling):
     until: LocalTime
 
 
-class Sensor(Scaling):
+class Sensor(Scaling, Placed):
     kind: SensorKind
     description: str = ""
 
@@ -43,7 +45,7 @@ class Sensor(Scaling):
     earlier: tuple[EarlierScaling, ...] = ()
 
     member: MemberId | None = None
-    position: Distance | None = None  # Along the member, from its start.
+    direction: Direction | None = None  # Of a strain gauge on a slab.
     depth: Distance | None = None  # Of a strain gauge, below the top of the section.
     material: MaterialId | None = None
     existing: SignedLength | None = None
@@ -59,7 +61,7 @@ class Sensor(Scaling):
     @property
     def is_placed(self) -> bool:
         """Whether it says where on its member it is."""
-        return self.position is not None
+        return bool(self.place)
 
     @model_validator(mode="before")
     @classmethod

@@ -2,10 +2,11 @@
 
 from typing import Annotated, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import BeforeValidator, Field, model_validator
 
 from shm.project.base import KeyProblem, Table
 from shm.project.materials import ConcreteStrength
+from shm.project.member_loads import one_or_more
 from shm.project.quantities import Force, Length, Positive, Seconds, Strain, Stress
 
 Load = Annotated[Force, Positive]
@@ -17,19 +18,45 @@ class _Series(Table):
     description: str = ""
 
 
-class Cylinders(_Series):
-    kind: Literal["cylinder"]
-    diameter: Length
+class _Cast(_Series):
     loads: Loads
     specified_strength: ConcreteStrength | None = None
-    per_test: Annotated[int, Field(ge=1, le=10)] = 1  # Cylinders whose mean is one strength test.
+    per_test: Annotated[int, Field(ge=1, le=10)] = 1  # Specimens whose mean is one strength test.
 
     @model_validator(mode="after")
     def _tests_are_complete(self) -> Self:
         if len(self.loads) % self.per_test:
             raise KeyProblem(
-                "loads", f"{len(self.loads)} cylinders make no whole tests of {self.per_test}. Check both."
+                "loads", f"{len(self.loads)} specimens make no whole tests of {self.per_test}. Check both."
             )
+        return self
+
+
+class Cylinders(_Cast):
+    kind: Literal["cylinder"]
+    diameter: Length
+
+
+class Cubes(_Cast):
+    kind: Literal["cube"]
+    side: Annotated[Length, Field(ge=100, le=200)]
+
+
+class Cores(_Series):
+    """Drilled from the structure. `length` is one for all, or one for each load."""
+
+    kind: Literal["core"]
+    diameter: Length
+    length: Annotated[list[Length], BeforeValidator(one_or_more), Field(min_length=1)]
+    loads: Loads
+    specified_strength: ConcreteStrength | None = None
+
+    @model_validator(mode="after")
+    def _can_be_corrected(self) -> Self:
+        if len(self.length) not in (1, len(self.loads)):
+            raise KeyProblem("length", f"Give one length for all cores, or one for each of the {len(self.loads)}.")
+        if min(self.length) < self.diameter:
+            raise KeyProblem("length", "A core that is shorter than its diameter gives no strength. Leave it out.")
         return self
 
 
@@ -86,5 +113,5 @@ class FreshConcrete(_Series):
 
 
 Specimen = Annotated[
-    Cylinders | Splitting | BarTension | PullOut | Rebound | FreshConcrete, Field(discriminator="kind")
+    Cylinders | Cubes | Cores | Splitting | BarTension | PullOut | Rebound | FreshConcrete, Field(discriminator="kind")
 ]

@@ -10,6 +10,7 @@ from shm.analysis.load_tests.results import Evaluation, Plan
 from shm.checks import Check
 from shm.language import Language, Phrase
 from shm.project.load_tests import LoadTest
+from shm.report.behaviour import behaviour_parts
 from shm.report.document import Cell, Column, Document, Heading, Notes, Outcome, Part, Table, Verdict, number_text
 from shm.report.lab import lab_parts
 from shm.report.load_test_plots import load_test_figures
@@ -47,6 +48,7 @@ def load_test_document(site: Site, result: Evaluation, language: Language) -> Do
         Heading(Phrase("Measurements")),
         *stage_tables(result),
         *load_test_figures(result, plan, test.load),
+        *behaviour_parts(project, result),
         *_checks(result),
         *exclusion_parts(result.exclusions),
         *journal_parts(site, _journal(site, result, language)),

@@ -8,7 +8,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.patches import Circle, Polygon, Rectangle
 
-from shm.design.sections.assembly import bonded_depth, ring_positions
+from shm.design.sections.assembly import ring_positions
 from shm.design.structures.gauges import gauge_depth
 from shm.language import Phrase
 from shm.project.load_arrangements import Axial, FourPoint, Jack, Loading
@@ -16,29 +16,20 @@ from shm.project.members import Beam, Column
 from shm.project.project import Project
 from shm.report.canvas import COLOURS, GREY, Canvas
 from shm.report.document import Figure
-from shm.report.wording import KIND_NAMES
+from shm.report.floor_plan import floor_plan, symbol
 
 _MOST_MEMBERS = 12
 _CONCRETE: dict[str, Any] = {"facecolor": "#e4e7ea", "edgecolor": GREY, "linewidth": 0.8}
 _FRP = COLOURS[4]
-_SYMBOLS = {
-    "deflection": ("^", COLOURS[0]),
-    "strain": ("s", COLOURS[1]),
-    "crack": ("D", COLOURS[2]),
-    "temperature": ("o", COLOURS[3]),
-    "load": ("v", COLOURS[6]),
-}
 _DEPTH = 0.5  # Of the member in an elevation, whose panel runs from -2.3 to 1.1.
 
 
 def sketches(
     project: Project, member_ids: Sequence[str], sensor_ids: Sequence[str], loading: Loading | None = None
 ) -> Iterator[Figure]:
-    planned = [name for name in member_ids if getattr(project.members[name], "plan", None)]
-    if len(planned) > 1:
-        yield Figure(Phrase("Plan of the members and their sensors."), partial(_plan, project, planned, sensor_ids), 85)
+    yield from floor_plan(project, member_ids, sensor_ids, loading)
     for name in member_ids[:_MOST_MEMBERS]:
-        if not _length(project.members[name]):
+        if not isinstance(member := project.members[name], Beam | Column) or not member.length:
             continue
         own = [each for each in sensor_ids if project.sensors[each].member == name]
         caption = Phrase("Member {member} and its sensors. Sizes in mm; the elevation is not to scale.", member=name)
@@ -46,18 +37,15 @@ def sketches(
             caption = Phrase(
                 "{caption} No position is stated for {sensors}.", caption=caption, sensors=", ".join(unplaced)
             )
-        yield Figure(caption, partial(_member, project, name, own, loading if len(member_ids) == 1 else None), 48)
+        yield Figure(caption, partial(_member, project, member, own, loading if len(member_ids) == 1 else None), 48)
 
 
-def _length(member: Beam | Column) -> float:
-    return (member.span or member.clear_span if isinstance(member, Beam) else member.length) or 0.0
-
-
-def _member(project: Project, member_id: str, sensor_ids: list[str], loading: Loading | None, canvas: Canvas) -> None:
-    member = project.members[member_id]
+def _member(
+    project: Project, member: Beam | Column, sensor_ids: list[str], loading: Loading | None, canvas: Canvas
+) -> None:
     panels = canvas.panels(1, 2, width_ratios=[3, 1]) if member.section else canvas.panels()
     _elevation(panels[0], member, loading)
-    _sensors_along(panels[0], project, sensor_ids, _length(member), canvas)
+    _sensors_along(panels[0], project, sensor_ids, member.length or 0.0, canvas)
     if member.section:
         _section(panels[1], project, member, sensor_ids)
     for axes in panels:
@@ -66,7 +54,7 @@ def _member(project: Project, member_id: str, sensor_ids: list[str], loading: Lo
 
 
 def _elevation(axes: Axes, member: Beam | Column, loading: Loading | None) -> None:
-    length = _length(member)
+    length = member.length or 0.0
     supports = member.supports if isinstance(member, Beam) else "simple"
     axes.set(xlim=(-0.09, 1.09), ylim=(-2.5, 1.0))
     axes.add_patch(Rectangle((0, -_DEPTH), 1, _DEPTH, **_CONCRETE))
@@ -101,6 +89,8 @@ def _load_places(loading: Loading | None, length: float, is_cantilever: bool) ->
         return [loading.shear_span / length, 1 - loading.shear_span / length]
     if isinstance(loading, Jack):
         return [loading.position / length if loading.position is not None else 1.0 if is_cantilever else 0.5]
+    if loading.patch:
+        return []
     middle = 0.5 if loading.position is None else loading.position / length
     half = (loading.length or length) / length / 2
     return list(np.linspace(middle - half, middle + half, max(3, round(32 * min(half, 0.5)))))
@@ -115,7 +105,7 @@ def _sensors_along(axes: Axes, project: Project, sensor_ids: list[str], length: 
         x, depth = min(sensor.position / length, 1.08), gauge_depth(project, sensor)
         section = project.members[str(sensor.member)].section
         y = -_DEPTH * (depth / section.height if depth is not None and section else 0.5)
-        _symbol(axes, sensor.kind, x, -_DEPTH - 0.2 if sensor.kind == "deflection" else y, canvas)
+        symbol(axes, sensor.kind, x, -_DEPTH - 0.2 if sensor.kind == "deflection" else y, canvas)
         at.setdefault(x, []).append(name)
     ends = [-1.0, -1.0, -1.0]  # How far to the right each row of labels is taken.
     for x in sorted(at):
@@ -125,11 +115,6 @@ def _sensors_along(axes: Axes, project: Project, sensor_ids: list[str], length: 
         ends[row] = x + half
         axes.plot([x, x], [-_DEPTH, -1.0 - 0.36 * row], color=GREY, linewidth=0.4, zorder=1)
         axes.text(x, -1.05 - 0.36 * row, label, ha="center", va="top", fontsize=6.5, bbox={"color": "white", "pad": 0})
-
-
-def _symbol(axes: Axes, kind: str, x: float, y: float, canvas: Canvas | None = None) -> None:
-    marker, colour = _SYMBOLS[kind]
-    axes.plot(x, y, marker, color=colour, markersize=5, zorder=5, label=canvas and canvas.entry(KIND_NAMES[kind]))
 
 
 def _section(axes: Axes, project: Project, member: Beam | Column, sensor_ids: list[str]) -> None:
@@ -151,36 +136,14 @@ def _section(axes: Axes, project: Project, member: Beam | Column, sensor_ids: li
         for centre in row if bars.depth else ring_positions(bars, height):
             axes.add_patch(Circle(centre, (bars.diameter or height / 20) / 2, color="black", linewidth=0))
     if isinstance(member, Beam) and (sheet := member.bonded_frp):
-        axes.plot([-sheet.width / 2, sheet.width / 2], [bonded_depth(member, height)] * 2, color=_FRP, linewidth=2.2)
+        axes.plot([-sheet.width / 2, sheet.width / 2], [member.bonded_depth] * 2, color=_FRP, linewidth=2.2)
     if isinstance(member, Column) and member.jacket and section.shape == "circle":
         axes.add_patch(Circle((0, height / 2), height / 2, fill=False, color=_FRP, linewidth=2.2))
     for name in sensor_ids:
         if (depth := gauge_depth(project, project.sensors[name])) is not None:
-            _symbol(axes, "strain", 0, depth)
+            symbol(axes, "strain", 0, depth)
     size = f"Ø {height:g}" if section.shape == "circle" else f"{width:g} × {height:g}"
     axes.annotate(size, (0, height), (0, -7), textcoords="offset points", ha="center", va="top")
     axes.set_aspect("equal")
     axes.margins(0.12)
     axes.invert_yaxis()
-
-
-def _plan(project: Project, member_ids: list[str], sensor_ids: Sequence[str], canvas: Canvas) -> None:
-    (axes,) = canvas.panels()
-    labels: dict[tuple[float, float], list[str]] = {}
-    for name in member_ids:
-        beam = project.members[name]
-        assert isinstance(beam, Beam) and beam.plan
-        start, end = np.array(beam.plan.start), np.array(beam.plan.end)
-        axes.plot(*np.column_stack([start, end]), color="#b9c0c7", linewidth=5, solid_capstyle="butt")
-        axes.annotate(canvas.say(name, 20), beam.plan.start, (4, 5), textcoords="offset points", weight="bold")
-        for sensor_id in sensor_ids:
-            sensor = project.sensors[sensor_id]
-            if sensor.member == name and sensor.position is not None:
-                x, y = start + (end - start) * sensor.position / _length(beam)
-                _symbol(axes, sensor.kind, x, y, canvas)
-                labels.setdefault((round(x, -2), round(y, -2)), []).append(canvas.say(sensor_id, 16))
-    for place, names in labels.items():
-        axes.annotate("\n".join(names), place, (5, -5), textcoords="offset points", va="top", fontsize=6.5)
-    axes.set(aspect="equal", xlabel="x (mm)", ylabel="y (mm)")
-    axes.margins(0.08)
-    canvas.legend()

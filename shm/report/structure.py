@@ -2,12 +2,11 @@
 
 from collections.abc import Iterator, Sequence
 
+from shm.design.members.kinds import member_of
 from shm.language import Phrase
 from shm.project.calibration import BridgeCalibration, LinearCalibration, PolynomialCalibration
 from shm.project.load_arrangements import Loading
 from shm.project.materials import ConcreteMaterial, FrpMaterial, Material, SteelMaterial
-from shm.project.members import Beam
-from shm.project.members import Column as ColumnMember
 from shm.project.project import Project
 from shm.project.sensors import Scaling, Sensor
 from shm.report.document import Cell, Column, Heading, Part, Table, listed
@@ -15,13 +14,6 @@ from shm.report.sketches import sketches
 from shm.report.wording import KIND_NAMES
 from shm.site.readings import Readings
 
-_SUPPORTS = {
-    "simple": Phrase("Simply supported beam"),
-    "fixed": Phrase("Beam with fixed ends"),
-    "propped": Phrase("Propped cantilever"),
-    "cantilever": Phrase("Cantilever"),
-    "continuous": Phrase("Continuous beam"),
-}
 _BRIDGES = {"quarter": Phrase("Quarter bridge"), "half": Phrase("Half bridge"), "full": Phrase("Full bridge")}
 
 
@@ -40,14 +32,9 @@ def structure_parts(
 def _members(project: Project, member_ids: Sequence[str]) -> Table:
     rows: list[list[Cell]] = []
     for name in member_ids:
-        member = project.members[name]
-        if isinstance(member, Beam):
-            kind = _SUPPORTS[member.supports] if "supports" in member.model_fields_set else Phrase("Beam")
-            lengths = [member.span, member.clear_span]
-        else:
-            kind, lengths = Phrase("Column"), [member.length, None]
-        built = listed([_section(member), *_reinforcement(member)]) or Phrase("No section is stated")
-        rows.append([name, kind, *lengths, built, member.description])
+        member = member_of(project, name).description()
+        built = listed(member.parts) or Phrase("No section is stated")
+        rows.append([name, member.kind, member.length, member.clear_span, built, project.members[name].description])
     columns = [
         *(Column(Phrase("Member")), Column(Phrase("Kind"))),
         *(Column(Phrase("Length"), "mm"), Column(Phrase("Clear span"), "mm")),
@@ -57,51 +44,9 @@ def _members(project: Project, member_ids: Sequence[str]) -> Table:
     return Table(Phrase("Members"), columns, rows)
 
 
-def _section(member: Beam | ColumnMember) -> str:
-    section = member.section
-    if section is None:
-        return ""
-    size = f"Ø {section.height:g}" if section.shape == "circle" else f"{section.width:g} × {section.height:g}"
-    if section.shape == "tee" or section.shape == "ell":
-        flange = " × ".join(f"{each:g}" for each in (section.flange_width, section.flange_thickness) if each)
-        size = Phrase(
-            "{shape} {size}, flange {flange}", shape="T" if section.shape == "tee" else "L", size=size, flange=flange
-        )
-    return Phrase("{what} ({material})", what=size, material=section.concrete) if section.concrete else size
-
-
-def _reinforcement(member: Beam | ColumnMember) -> Iterator[str]:
-    def of(what: str, material: str) -> str:
-        return Phrase("{what} ({material})", what=what, material=material)
-
-    for bars in member.bars:
-        size = f"{bars.count} Ø{bars.diameter:g}" if bars.count and bars.diameter else f"{bars.total_area:g} mm²"
-        if bars.depth:
-            yield of(Phrase("{bars} at a depth of {depth:g}", bars=size, depth=bars.depth), bars.material)
-        else:
-            yield of(Phrase("{bars} on a ring of {ring:g}", bars=size, ring=bars.ring_diameter), bars.material)
-    if hoops := member.stirrups if isinstance(member, Beam) else member.ties:
-        size = f"Ø{hoops.diameter:g}" if hoops.diameter else f"{hoops.total_area:g} mm²"
-        yield of(Phrase("stirrups {bars} at {spacing:g}", bars=size, spacing=hoops.spacing), hoops.material)
-    if isinstance(member, Beam):
-        if sheet := member.bonded_frp:
-            yield of(
-                Phrase("{plies}-ply bonded FRP, {width:g} wide", plies=sheet.plies, width=sheet.width), sheet.material
-            )
-        if wrap := member.shear_wrap:
-            yield of(Phrase("{plies}-ply shear wrap", plies=wrap.plies), wrap.material)
-        return
-    if spiral := member.spiral:
-        yield of(Phrase("spiral Ø{size:g} at {spacing:g}", size=spiral.diameter, spacing=spiral.pitch), spiral.material)
-    if jacket := member.jacket:
-        yield of(Phrase("{plies}-ply FRP jacket", plies=jacket.plies), jacket.material)
-
-
 def _materials(project: Project, member_ids: Sequence[str], sensor_ids: Sequence[str]) -> Table:
     used = {project.sensors[name].material for name in sensor_ids}
-    for member in (project.members[name] for name in member_ids):
-        used.add(member.section.concrete if member.section else None)
-        used |= {getattr(part, "material", None) for part in (*member.bars, *vars(member).values())}
+    used |= {material for name in member_ids for material in project.members[name].material_ids}
     rows = [[name, *_material(material)] for name, material in project.materials.items() if name in used]
     columns = [Column(Phrase("Material")), Column(Phrase("Kind")), Column(Phrase("Properties as stated"), is_wide=True)]
     return Table(Phrase("Materials"), columns, rows)
@@ -134,10 +79,14 @@ def _sensors(project: Project, sensor_ids: Sequence[str]) -> Table:
         *(Column(Phrase("Before zeroing"), "mm", 2), Column(Phrase("Description"), is_wide=True)),
     ]
     rows = [
-        [name, KIND_NAMES[s.kind], s.member, s.position, s.depth, s.material, s.existing, s.description]
+        [name, KIND_NAMES[s.kind], s.member, _place(s), s.depth, s.material, s.existing, s.description]
         for name, s in sensors.items()
     ]
     return Table(Phrase("Sensors"), columns, rows, when_empty=Phrase("There are no sensors."))
+
+
+def _place(sensor: Sensor) -> Cell:
+    return "; ".join(f"{each:g}" for each in sensor.point) if sensor.point else sensor.position
 
 
 def _calibrations(readings: Readings, sensor_ids: Sequence[str]) -> Table:

@@ -1,6 +1,8 @@
+import tomllib
+
 from playwright.sync_api import expect
 
-from tests.dashboard.browsing import choose, go_to
+from tests.dashboard.browsing import choose, fill, go_to, press, settle
 from tests.support import write_project
 
 MEMBERS = """
@@ -52,3 +54,29 @@ def test_capacities_checks_and_curves(tmp_path, serve, visit):
 
     go_to(page, "Load test")
     expect(page.get_by_text("This project has no load test yet.")).to_be_visible()
+
+
+def test_a_slab_from_the_form_to_its_checks_and_contours(tmp_path, serve, visit):
+    project = write_project(tmp_path, "")
+    page = visit(serve(project).url)
+    go_to(page, "Set-up")
+    page.get_by_text("or Slab", exact=True).click()
+    expect(page.get_by_label("Thickness [mm]", exact=True)).to_be_visible()
+    settle(page)
+    page.get_by_text("Service loads, for the design checks").click()
+    values = {"Length along x [mm]": "4000", "Length along y [mm]": "5 m", "Thickness [mm]": "120"}
+    values |= {"Concrete strength [MPa]": "25", "Yield strength [MPa]": "420", "Live load [kPa]": "2,5"}
+    for number, depth in ((1, "95"), (2, "85")):
+        for key, value in (("diameter", "10"), ("spacing", "150"), ("depth", depth)):
+            values[f"Layer {number}: {key} [mm]"] = value
+    fill(page, values)
+    choose(page, "West edge", "fixed")
+    press(page, "Save")
+    expect(page.get_by_text("Saved in the project file.")).to_be_visible()
+    slab = tomllib.loads(project.read_text(encoding="utf-8"))["members"]["S1"]
+    assert [bars["direction"] for bars in slab["bars"]] == ["x", "y"] and "bonded_frp" not in slab
+
+    go_to(page, "Design")
+    expect(page.locator(".check", has_text="Flexure, x, hogging").locator("summary")).to_contain_text("Inconclusive")
+    expect(page.get_by_text("Bars against twisting at the corners")).to_be_visible()
+    expect(page.locator(".contourlabels").first).to_be_attached()

@@ -55,3 +55,20 @@ def test_self_compacting_classes():
 def test_slump_flow_is_held_against_the_class_that_was_ordered():
     result = assessed("self-compacting", 'slump_flow = "700 mm"\nflow_class = "SF3"')
     assert check_of(result, "Least slump flow").status == "fail"
+
+
+def test_cubes_give_a_cylinder_strength():
+    cubes = '[specimens.S]\nkind = "cube"\nside = "150 mm"\nloads = ["675 kN", "675 kN", "675 kN"]\n'
+    project = project_from(
+        f'materials.c = {{ kind = "concrete", specimens = "S" }}\n{cubes}specified_strength = "K350"'
+    )
+    assert concrete_of(project, "c").strength == approx(0.83 * 30)
+    assert [check.status for check in assess_series(project, "S").checks] == ["fail", "fail"]
+
+
+def test_cores_are_corrected_for_their_length():
+    cores = '[specimens.S]\nkind = "core"\ndiameter = "100 mm"\nlength = ["100 mm", "150 mm", "200 mm"]\n'
+    project = project_from(f'{cores}loads = ["160 kN", "190 kN", "190 kN"]\nspecified_strength = "25 MPa"')
+    result = assess_series(project, "S")
+    assert result.statistics[0].values == approx([0.87 * 20.372, 0.96 * 24.192, 24.192], rel=1e-4)
+    assert [(check.limit, check.status) for check in result.checks] == [(21.25, "pass"), (18.75, "fail")]

@@ -4,12 +4,15 @@ import streamlit as st
 
 from dashboard.charts import show_chart
 from dashboard.checks import check_list, figure, use_check_styles, warnings, working_table
+from dashboard.floor import floor_figure
 from dashboard.markup import NOTHING, Html, draw, notice, number, plain, quiet, table, tag
 from dashboard.navigation import link_to
 from dashboard.problems import errors_shown
 from dashboard.session import current_site, own_key, say, translated
 from dashboard.views.design.figures import curvature_figure, interaction_figure, section_figure
-from shm.design.figures import interaction_diagrams, moment_curvatures, section_drawing
+from dashboard.views.load_test.evaluations import current_evaluation
+from shm.analysis.load_tests.behaviour import contradiction_of
+from shm.design.figures import interaction_diagrams, live_load_shapes, moment_curvatures, section_drawing
 from shm.design.members.design import design_member
 from shm.design.members.results import FAILURE_MODES, MemberDesign, Strengths
 from shm.design.specimens import assess_series
@@ -34,7 +37,8 @@ def show() -> None:
 
 
 def _member(project: Project, member_id: str) -> None:
-    design = design_member(project, member_id)
+    tested = [current_evaluation(name) for name, test in project.tests.items() if member_id in test.members]
+    design = design_member(project, member_id, contradiction_of(project, member_id, tested))
     if description := project.members[member_id].description:
         draw(quiet(description))
     if design.missing:
@@ -58,6 +62,12 @@ def _member(project: Project, member_id: str) -> None:
             quiet(say("Open a check to see its working.")),
             check_list(design.checks, member_id),
         )
+    draw(tag("h2", say("Not checked")), tag("ul", *(tag("li", translated(each)) for each in design.not_checked)))
+    if slabs := live_load_shapes(project, member_id):
+        draw(
+            tag("h2", say("Deflection under the live load")), quiet(say("Computed with cracking, from the dead load."))
+        )
+        show_chart(floor_figure(project, slabs), own_key("shape"), member_id)
     _curves(project, member_id)
 
 

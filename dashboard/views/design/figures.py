@@ -4,7 +4,8 @@ import plotly.graph_objects as go
 
 from dashboard.charts import COLOURS, new_figure
 from dashboard.session import say
-from shm.design.figures import BeforeAndAfter, Curve, SectionDrawing
+from shm.design.figures import BeforeAndAfter, Curve
+from shm.design.members.drawing import SectionDrawing
 from shm.design.sections.curvature import MomentCurvature
 from shm.design.sections.interaction import InteractionDiagram
 

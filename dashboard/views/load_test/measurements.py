@@ -9,6 +9,7 @@ from dashboard.markup import Html, Tone, badge, draw, number, percent, quiet, ta
 from dashboard.session import current_site, own_key, say, translated
 from dashboard.views.load_test.answer import trusted_guidance
 from dashboard.views.load_test.evaluations import current_evaluation, recent_evaluation
+from dashboard.views.load_test.floor import draw_behaviour, measured_figure
 from dashboard.views.load_test.laboratory import draw_laboratory
 from dashboard.views.load_test.plots import load_figure, shape_figure
 from shm.analysis.load_tests.results import Evaluation, Guidance, Plan
@@ -59,10 +60,12 @@ def _draw(sensor: str, plan: Plan, result: Evaluation, now: Guidance | None) -> 
     figures = {
         "load": load_figure(project, sensor, plan, result, now),
         "shape": shape_figure(project, member, plan, result, now),
+        "floor": measured_figure(project, plan, result, now),
     }
     titles = {
         "load": say("Load against {sensor}", sensor=sensor),
         "shape": say("Deflected shape of {member}", member=member),
+        "floor": say("In plan"),
     }
     drawn = {name: figure for name, figure in figures.items() if figure is not None}
     for (name, figure), column in zip(drawn.items(), st.columns(len(drawn), gap="medium"), strict=True):
@@ -72,6 +75,7 @@ def _draw(sensor: str, plan: Plan, result: Evaluation, now: Guidance | None) -> 
     gauges = [_gauge(project, name, plan, result, now) for name in plan.sensors]
     heading = say("Now, from the test's zero") if now else say("Peaks, from the test's zero")
     draw(tag("h3", heading), tag("div", *gauges, css="gauges"))
+    draw_behaviour(result)
 
 
 def _gauge(project: Project, name: str, plan: Plan, result: Evaluation, now: Guidance | None) -> Html:

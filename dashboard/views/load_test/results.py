@@ -11,6 +11,7 @@ from dashboard.session import clock, current_site, language, own_key, say, trans
 from dashboard.states import duration
 from dashboard.views.load_test.answer import amount_text
 from dashboard.views.load_test.evaluations import current_evaluation
+from dashboard.views.load_test.floor import draw_planned_stage
 from shm import times
 from shm.analysis.load_tests.findings.wording import with_its_fate
 from shm.analysis.load_tests.record.marks import GUIDANCE, MARK
@@ -120,6 +121,7 @@ def show_plan(test_id: str) -> None:
     if rows:
         note = quiet(say("The sensors' columns are predicted values.")) if predicted else ""
         draw(tag("h3", say("Planned stages")), table(headings, rows, range(1, len(headings))), note, css="tabled")
+    draw_planned_stage(project, plan)
     if plan.stop_limits:
         rows = [
             [name, number(each.value, units[name]), translated(each.basis)] for name, each in plan.stop_limits.items()

@@ -4,13 +4,14 @@ import streamlit as st
 
 from dashboard.markup import draw, notice
 from dashboard.session import may_operate, say
-from dashboard.views.setup import beam, load_test, loggers, project, sensors, upload
+from dashboard.views.setup import beam, load_test, loggers, project, sensors, slab, upload
 
 
 def show() -> None:
     steps = {
         "file": (say("1. Logger file"), upload.show),
         "beam": (say("2. Beam"), beam.show),
+        "slab": (say("or Slab"), slab.show),
         "sensors": (say("3. Sensors"), sensors.show),
         "test": (say("4. Load test"), load_test.show),
         "loggers": (say("Loggers"), loggers.show),

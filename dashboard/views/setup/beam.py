@@ -3,8 +3,7 @@
 import streamlit as st
 
 from dashboard.actions import fresh
-from dashboard.markup import NOTHING
-from dashboard.session import current_site, may_operate, own_key, say
+from dashboard.session import current_site, own_key, say
 from dashboard.views.setup.fields import (
     LONGEST_NAME,
     Fields,
@@ -15,7 +14,7 @@ from dashboard.views.setup.fields import (
     row,
     save_button,
 )
-from shm.project.project import Project
+from dashboard.views.setup.member import assign_sensors, frp_material, material_of, sensors_on, shared_hint
 from shm.site.editing import Draft
 from shm.site.site import Site
 
@@ -34,7 +33,7 @@ def show() -> None:
             beam = Fields(draft, ("members", name if chosen or name not in project.members else ""), form)
             beam.set("kind", "beam")
             _span(beam)
-        sensors = _sensors_on(project, chosen, beam)
+        sensors = sensors_on(project, chosen, beam, say("Sensors on this beam"))
         materials = [_section(beam, name), _bars(beam, name), _frp(beam, name)]
         _loads(beam)
 
@@ -43,9 +42,7 @@ def show() -> None:
                 check_new_name(name, project.members)
             for material, kind in zip(materials, ("concrete", "steel", "frp"), strict=True):
                 _link(beam, material, kind)
-            for sensor_id, sensor in project.sensors.items():
-                if sensor_id in sensors or sensor.member == name:
-                    draft.set(("sensors", sensor_id, "member"), name if sensor_id in sensors else None)
+            assign_sensors(project, draft, name, sensors)
 
         save_button(draft, form, complete)
     if chosen:
@@ -66,32 +63,9 @@ def _span(beam: Fields) -> None:
     beam.text("allowable_deflection", say("Allowable deflection"), "mm", "L/360")
 
 
-def _sensors_on(project: Project, chosen: str | None, beam: Fields) -> list[str]:
-    free = [name for name, each in project.sensors.items() if each.member in (None, chosen)]
-    own = [name for name in free if chosen and project.sensors[name].member == chosen]
-    if not project.members:
-        own = [name for name in free if project.sensors[name].kind not in ("load", "temperature")]
-    return st.multiselect(
-        say("Sensors on this beam"),
-        free,
-        own,
-        key=beam.key(f"sensors/{own}"),
-        placeholder=say("Choose sensors"),
-        disabled=not may_operate(),
-    )
-
-
-def _material(beam: Fields, written: str | None, name: str, kind: str) -> Fields:
-    """The one that the beam has, which other members may share; or else one of its own."""
-    own = f"{name}-{kind}"
-    while not written and beam.draft.written("materials", own):
-        own += "-2"
-    return beam.material(written or own, kind)
-
-
 def _section(beam: Fields, name: str) -> Fields:
     heading(say("Section"), say("A load test needs the height. Predictions need the concrete and the bars too."))
-    section, concrete = beam.under("section"), _material(beam, beam.written("section", "concrete"), name, "concrete")
+    section, concrete = beam.under("section"), material_of(beam, beam.written("section", "concrete"), name, "concrete")
     with row():
         if section.written("shape") == "circle":
             section.text("diameter", say("Diameter"), "mm")
@@ -100,20 +74,20 @@ def _section(beam: Fields, name: str) -> Fields:
             section.text("height", say("Height"), "mm", "400", say("With the slab."))
             section.text("flange_thickness", say("Slab thickness"), "mm", hint=say("Only if cast with the beam."))
             section.text("flange_width", say("Flange width"), "mm", hint=say("If empty, the code's effective width."))
-        concrete.text("strength", say("Concrete strength"), "MPa", "25, K275", _shared(concrete))
+        concrete.text("strength", say("Concrete strength"), "MPa", "25, K275", shared_hint(concrete))
     return concrete
 
 
 def _bars(beam: Fields, name: str) -> Fields:
     heading(say("Bars"))
     bars, stirrups = beam.under("bars", 0), beam.under("stirrups")
-    steel = _material(beam, bars.written("material"), name, "steel")
+    steel = material_of(beam, bars.written("material"), name, "steel")
     with row():
         bars.count("count", say("Number of bars"))
         bars.text("diameter", say("Bar diameter"), "mm", "16")
         bars.text("depth", say("Depth of the bars"), "mm", "350", say("From the top to the centre of the bars."))
         if steel.written("kind") != "frp":
-            steel.text("yield_strength", say("Yield strength"), "MPa", "420", _shared(steel))
+            steel.text("yield_strength", say("Yield strength"), "MPa", "420", shared_hint(steel))
         stirrups.text("diameter", say("Stirrup diameter"), "mm", "8")
         stirrups.text("spacing", say("Stirrup spacing"), "mm", "150")
     return steel
@@ -121,15 +95,9 @@ def _bars(beam: Fields, name: str) -> Fields:
 
 def _frp(beam: Fields, name: str) -> Fields:
     sheet = beam.under("bonded_frp")
-    frp = _material(beam, sheet.written("material"), name, "frp")
+    frp = material_of(beam, sheet.written("material"), name, "frp")
     with st.expander(say("FRP bonded to the soffit"), expanded=bool(sheet.written())), row():
-        fibres = {"carbon": say("Carbon"), "glass": say("Glass"), "basalt": say("Basalt"), "aramid": say("Aramid")}
-        frp.choice("fibre", say("Fibre"), {None: NOTHING, **fibres})
-        bases = {"laminate": say("Cured laminate"), "fibre": say("Dry fibre")}
-        frp.choice("basis", say("The figures are of"), bases, "laminate")
-        frp.text("modulus", say("Modulus"), "GPa", "76", _shared(frp))
-        frp.text("strength", say("Tensile strength"), "MPa", "2300")
-        frp.text("ply_thickness", say("Ply thickness"), "mm", "0.17")
+        frp_material(frp)
         sheet.count("plies", say("Plies"))
         sheet.text("width", say("Width of the FRP"), "mm", "200")
     return frp
@@ -139,10 +107,8 @@ def _loads(beam: Fields) -> None:
     with st.expander(say("Service loads, for the design checks"), expanded=bool(beam.written("loads"))), row():
         beam.under("loads").text("dead", say("Dead load"), "kN/m", "5", say("Without the beam's own weight."))
         beam.under("loads").text("live", say("Live load"), "kN/m", "6")
-
-
-def _shared(material: Fields) -> str | None:
-    return say("A change holds for every member of this material.") if material.written() else None
+        hint = say("With it, the loads may be typed in kPa.")
+        beam.under("loads").text("tributary_width", say("Tributary width"), "mm", "3000", hint)
 
 
 def _link(beam: Fields, material: Fields, kind: str) -> None:

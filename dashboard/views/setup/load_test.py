@@ -22,6 +22,8 @@ from dashboard.views.setup.fields import (
     select,
     with_unit,
 )
+from dashboard.views.setup.member import two_lengths
+from shm.design.members.kinds import member_of
 from shm.errors import InputError
 from shm.language import Phrase
 from shm.project.load_tests import ProtocolName
@@ -98,6 +100,9 @@ def _loading(project: Project, test: Fields, kind: str | None) -> None:
             loading.text("shear_span", say("From support to load"), "mm", "1000")
         if kind not in (None, "axial"):
             loading.text("area", say("Loaded area"), "m2", "15")
+        if kind in ("bags", "water") and any(member_of(project, name).in_plan() for name in project.members):
+            two_lengths(loading.under("patch"), "start", (say("Or a patch from x"), say("and y")), "0")
+            two_lengths(loading.under("patch"), "end", (say("to x"), say("and to y")), "4000")
         if loads := [name for name, sensor in project.sensors.items() if sensor.kind == "load"]:
             default = loads[0] if not test.written() else None
             test.set("load", test.written("load") or default)

@@ -10,8 +10,10 @@ from dashboard.states import KIND_NAMES, age, state_badge
 from dashboard.structures import status_of
 from dashboard.views.setup.columns import unassigned_columns
 from dashboard.views.setup.fields import Fields, heading, optional, remove_button, row, save_button
+from dashboard.views.setup.member import two_lengths
 from shm.analysis.calibration import zeros_in
 from shm.project.project import Project
+from shm.project.slabs import DIRECTIONS
 from shm.site.editing import Draft
 from shm.site.site import Site
 from shm.site.zeroing import zero
@@ -53,7 +55,7 @@ def _sensor_form(site: Site, name: str) -> None:
         with row():
             fields.text("description", say("Description"))
             fields.choice("member", say("Member"), optional(project.members))
-            fields.text("position", say("Position"), "mm", hint=say("Along the member, from its start."))
+            _position(fields, project)
             if sensor.kind == "strain":
                 fields.text("depth", say("Depth of the gauge"), "mm", hint=say("Below the top of the section."))
                 fields.choice("material", say("Material under the gauge"), optional(project.materials))
@@ -73,6 +75,16 @@ def _sensor_form(site: Site, name: str) -> None:
             if fields.written("calibration", "kind") == "linear":
                 fields.under("calibration").text("slope", say("Calibration"))
         save_button(draft, form)
+
+
+def _position(fields: Fields, project: Project) -> None:
+    member = project.members.get(fields.written("member"))
+    if member is None or member.kind != "slab":
+        fields.text("position", say("Position"), "mm", hint=say("Along the member, from its start."))
+    else:
+        two_lengths(fields, "position", (say("From the west edge"), say("From the south edge")))
+        if fields.written("kind") == "strain":
+            fields.choice("direction", say("Direction of the gauge"), optional(DIRECTIONS))
 
 
 def _zero_form(project: Project) -> None:

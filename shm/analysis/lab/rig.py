@@ -5,7 +5,7 @@ from typing import Literal, Self
 
 import numpy as np
 
-from shm.project.members import Beam, Column
+from shm.project.members import Beam, Column, Member
 from shm.readings.block import Values
 
 RigKind = Literal["four-point", "three-point", "uniform", "cantilever", "axial", "unknown"]
@@ -22,10 +22,12 @@ class Rig:
     axial_sensor: str | None = None  # A load sensor that measures it, in place of `axial_load`.
     is_determinate: bool = True
 
-    def on(self, member: Beam | Column) -> Self:
+    def on(self, member: Member) -> Self:
         """With what the member itself says of span and supports."""
         if isinstance(member, Column):
             return replace(self, span=self.span or member.length)
+        if not isinstance(member, Beam):
+            return replace(self, kind="unknown")  # A slab's moments do not follow from its load.
         span = self.span or member.span or member.clear_span
         if member.supports == "cantilever" and self.kind == "three-point":
             return replace(self, kind="cantilever", span=self.shear_span or span, shear_span=None)

@@ -12,6 +12,7 @@ from shm.analysis.load_tests.findings.finding import Finding
 from shm.analysis.load_tests.record.exclusions import Exclusion
 from shm.analysis.load_tests.record.marks import Mark, MarkKind
 from shm.checks import Check, Status, Step
+from shm.design.structures.fit import Fit
 from shm.language import Phrase
 from shm.readings.block import Times, Values
 from shm.times import SECOND
@@ -131,6 +132,18 @@ class Series:
     load_kN: Values  # At the same instants. Without a load sensor it is the stage's; NaN where it is not known.
 
 
+@dataclass(frozen=True)
+class Behaviour:
+    """What the stages so far show of the members' stiffness."""
+
+    fit: Fit
+    drawn_stiffness: float | None  # The share of EIg that the model expects under the same load.
+    forecast_load_kN: float | None  # The planned peak.
+    forecasts: Mapping[str, Expected]  # For that load, until it is reached.
+    drawn_forecasts: Mapping[str, float]  # The model's.
+    contradictions: Mapping[str, str]  # By member: how it was softer than its model.
+
+
 @dataclass(frozen=True, eq=False)
 class Evaluation:
     test: str
@@ -153,6 +166,7 @@ class Evaluation:
     exclusions: tuple[Exclusion, ...] = ()
     marks: tuple[Mark, ...] = ()  # Retracted ones too.
     series: Mapping[str, Series] = field(default_factory=dict)
+    behaviour: Behaviour | None = None
     lab: Any = None  # For "to-failure": the result of `shm.analysis.lab`.
     is_simulated: bool = False
 

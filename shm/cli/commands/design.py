@@ -1,16 +1,23 @@
 from collections.abc import Sequence
+from pathlib import Path
 from typing import Annotated
 
 import typer
 
+from shm.analysis.load_tests.behaviour import contradiction_of
+from shm.analysis.load_tests.results import Evaluation
 from shm.checks import Check, Step
 from shm.cli import options
-from shm.cli.output import print_json, print_table
+from shm.cli.output import print_json, print_table, warn
 from shm.design.members.design import design_member
 from shm.design.members.results import MemberDesign
 from shm.design.specimens import SeriesResult, assess_series
-from shm.errors import InputError, suggest
+from shm.errors import InputError, StoreUnavailableError, suggest
+from shm.project.file import ProjectFile
 from shm.project.loading import load_project
+from shm.project.project import Project
+from shm.site.load_tests.results import evaluate_test
+from shm.site.site import Site
 
 
 def command(
@@ -18,14 +25,15 @@ def command(
     member: Annotated[list[str] | None, typer.Option(metavar="ID", help="Only this member. May be repeated.")] = None,
     working: Annotated[bool, typer.Option("--working", help="Show the intermediate values of each check.")] = False,
     as_json: options.AsJson = False,
-    data: options.UnusedDataFolder = None,
+    data: options.DataFolder = None,
 ) -> None:
     """Show what each member can carry, its code checks, and the results of the specimens."""
     model = load_project(project)
     for name in member or []:
         if name not in model.members:
             raise InputError(f'The project has no member "{name}". {suggest(name, model.members)}')
-    designs = [design_member(model, name) for name in member or model.members]
+    tested = _evaluations(model, project, data)
+    designs = [design_member(model, name, contradiction_of(model, name, tested)) for name in member or model.members]
     series = [] if member else [assess_series(model, name) for name in model.specimens]
     if as_json:
         members = {each.member_id: each.as_json() for each in designs}
@@ -39,6 +47,18 @@ def command(
         _print_member(design, model.members[design.member_id].description, working)
     for each in series:
         _print_series(each, working)
+
+
+def _evaluations(model: Project, path: Path, data: Path | None) -> list[Evaluation]:
+    """Of the project's load tests, if it has any data. None is made for it here."""
+    if not (model.tests and ProjectFile(path, data).folder.is_dir()):
+        return []
+    try:
+        with Site.open(path, data) as site:
+            return [evaluate_test(site, name) for name in model.tests]
+    except (InputError, StoreUnavailableError) as error:
+        warn(f"The load tests are left out. {error}")
+        return []
 
 
 def _print_member(design: MemberDesign, description: str, working: bool) -> None:
@@ -57,6 +77,7 @@ def _print_member(design: MemberDesign, description: str, working: bool) -> None
         print(f"Not computed: {reason}")
     for warning in design.warnings:
         print(f"Warning: {warning}")
+    print(f"Not checked: {'; '.join(design.not_checked)}.")
 
 
 def _print_series(series: SeriesResult, working: bool) -> None:

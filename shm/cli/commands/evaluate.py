@@ -2,7 +2,7 @@ from dataclasses import asdict
 from datetime import tzinfo
 
 from shm import times
-from shm.analysis.load_tests.results import Evaluation, Stage
+from shm.analysis.load_tests.results import Behaviour, Evaluation, Stage
 from shm.cli import options
 from shm.cli.findings import print_how_to_set_aside
 from shm.cli.output import print_json, print_table
@@ -29,6 +29,8 @@ def command(
         "computed capacity": result.predicted_peak_load_kN,
     }
     print("; ".join(f"{name} {load:.1f} kN" for name, load in loads.items() if load is not None))
+    if result.behaviour:
+        print(result.behaviour.fit.summary)
     if result.stages:
         _print_tables(result, zone)
 
@@ -119,6 +121,7 @@ def _as_json(result: Evaluation, zone: tzinfo) -> dict[str, object]:
         "required_load_kN": result.required_load_kN,
         "peak_load_kN": result.peak_load_kN,
         "predicted_peak_load_kN": result.predicted_peak_load_kN,
+        "fit": _fit_as_json(result.behaviour) if result.behaviour else None,
         "stages": [_stage_as_json(stage, zone) for stage in result.stages],
         "sensors": {name: asdict(summary) for name, summary in result.sensors.items()},
         "checks": [
@@ -160,4 +163,17 @@ def _stage_as_json(stage: Stage, zone: tzinfo) -> dict[str, object]:
         "stiffness_kN_per_mm": stage.stiffness,
         "creep": stage.creep,
         "by_eye_mm": stage.by_eye,
+    }
+
+
+def _fit_as_json(behaviour: Behaviour) -> dict[str, object]:
+    fit = behaviour.fit
+    return {
+        "summary": fit.summary,
+        "stiffness": asdict(fit.stiffness) | {"drawing": behaviour.drawn_stiffness},
+        "fixity": asdict(fit.fixity) | {"drawing": fit.drawn_fixity} if fit.fixity else None,
+        "tells_them_apart": fit.tells_them_apart,
+        "forecast_load_kN": behaviour.forecast_load_kN,
+        "forecasts": {name: asdict(each) for name, each in behaviour.forecasts.items()},
+        "contradictions": behaviour.contradictions,
     }

@@ -27,14 +27,15 @@ class Strengths:
     confined_strength: float | None = None
     nominal_axial: float | None = None
     design_axial: float | None = None
+    per: str = ""  # "/m" for a slab, whose values are those of a strip in the direction of its shorter span.
 
     def rows(self) -> list[tuple[Phrase, float | None, str]]:
         """Name, value and unit, for a table."""
         rows = [
-            (Phrase("Nominal moment"), _over(self.nominal_moment, 1e6), "kNm"),
-            (Phrase("Design moment"), _over(self.design_moment, 1e6), "kNm"),
-            (Phrase("Nominal shear"), _over(self.nominal_shear, 1e3), "kN"),
-            (Phrase("Design shear"), _over(self.design_shear, 1e3), "kN"),
+            (Phrase("Nominal moment"), _over(self.nominal_moment, 1e6), f"kNm{self.per}"),
+            (Phrase("Design moment"), _over(self.design_moment, 1e6), f"kNm{self.per}"),
+            (Phrase("Nominal shear"), _over(self.nominal_shear, 1e3), f"kN{self.per}"),
+            (Phrase("Design shear"), _over(self.design_shear, 1e3), f"kN{self.per}"),
         ]
         of_a_column = [
             (Phrase("Confined strength"), self.confined_strength, "MPa"),
@@ -65,6 +66,7 @@ class MemberDesign:
     properties: tuple[Step, ...] = ()  # Of the section, such as Ig, Icr and Mcr.
     warnings: tuple[Phrase, ...] = ()
     missing: tuple[Phrase, ...] = ()  # Why a strength is None.
+    not_checked: tuple[Phrase, ...] = ()  # What applies to the member, and is left to the engineer.
 
     def as_json(self) -> dict[str, object]:
         return self.strengths.as_json() | {
@@ -73,12 +75,27 @@ class MemberDesign:
             "properties": [vars(step) for step in self.properties],
             "warnings": list(self.warnings),
             "missing": list(self.missing),
+            "not_checked": list(self.not_checked),
         }
 
 
 def doubted(check: Check, doubt: str) -> Check:
     """For a doubt that can only make things worse: a check that fails already stays failed."""
     return replace(check, doubt=doubt) if doubt and not check.doubt and check.status != "fail" else check
+
+
+def unless_also(check: Check, other: Check, doubt: str) -> Check:
+    """For a check that rests on an assumption: it passes only if it also does under the `other`."""
+    return doubted(check, doubt if other.status == "fail" else "")
+
+
+def named(name: Phrase, where: str) -> Phrase:
+    return Phrase("{check}, {where}", check=name, where=where) if where else name
+
+
+def base_name(check: Check) -> str:
+    """Without the place that `named` added."""
+    return str(check.name.values.get("check", check.name)) if isinstance(check.name, Phrase) else check.name
 
 
 def _over(value: float | None, scale: float) -> float | None:

@@ -4,8 +4,8 @@ from dataclasses import dataclass, replace
 
 from shm.checks import Step
 from shm.design.codes import aci318, aci440_2r
-from shm.design.sections.assembly import section_of
-from shm.design.sections.materials import frp_of, ply_thickness_of
+from shm.design.sections.assembly import section_of, sheet_stiffness
+from shm.design.sections.materials import frp_of
 from shm.design.sections.section import Confinement, CrossSection
 from shm.project.members import Column
 from shm.project.project import Project
@@ -33,7 +33,7 @@ def jacketed(project: Project, member_id: str, bending: bool, measured: bool = F
 
 def _with_jacket(project: Project, jacket: Jacket, section: CrossSection, bending: bool, measured: bool) -> Jacketed:
     frp, concrete = frp_of(project, jacket.material, "sheet", measured), section.concrete
-    stiffness, fc = jacket.plies * ply_thickness_of(project, jacket.material) * frp.modulus, concrete.strength
+    stiffness, fc = sheet_stiffness(project, jacket), concrete.strength
     is_mander = jacket.code == "ACI 440.2R-02"
     hoop = aci440_2r.wrap_strain(frp.rupture_strain) if is_mander else 0.55 * frp.rupture_strain
     hoop = min(hoop, aci440_2r.GREATEST_WRAP_STRAIN) if bending else hoop

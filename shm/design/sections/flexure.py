@@ -102,7 +102,7 @@ def _fibre_block(section: CrossSection, axis: float) -> StressBlock:
     alpha, beta = (
         (0.67 / 0.75, 0.75) if concrete.fibre_method == "Suhendro" else (0.85, aci318.beta1(concrete.strength))
     )
-    tension = FIBRE_TENSION_SHARES[str(concrete.fibre_method)] * concrete.cracking_stress
+    tension = FIBRE_TENSION_SHARES[str(concrete.fibre_method)] * concrete.fibre_stress
     return StressBlock(section, axis, FIBRE_CRUSHING_STRAIN, alpha, beta, tension)
 
 
@@ -136,7 +136,7 @@ def _with_steel(section: CrossSection, code: str) -> Flexure:
     working = (
         *_bar_steps(section, "As"),
         *block.working,
-        *([Step("ft", section.concrete.cracking_stress, "MPa"), Step("Tc", tension / 1e3, "kN")] if method else []),
+        *([Step("ft", section.concrete.fibre_stress, "MPa"), Step("Tc", tension / 1e3, "kN")] if method else []),
         Step("εt", strain),
         Step("Mn", nominal / 1e6, "kNm", "Σ F (d − β1 c/2)"),
         Step("φ", phi),

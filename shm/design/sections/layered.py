@@ -42,7 +42,7 @@ class ConcreteLaw:
             return cls(fc, modulus, 2 * fc / (modulus - slope), jacket.ultimate_strain, slope)
         peak = max(concrete.peak_strain, _LEAST_EXPONENT * fc / modulus)
         if concrete.fibre_method:
-            tension = FIBRE_TENSION_SHARES[concrete.fibre_method] * concrete.cracking_stress
+            tension = FIBRE_TENSION_SHARES[concrete.fibre_method] * concrete.fibre_stress
             return cls(fc, modulus, peak, FIBRE_CRUSHING_STRAIN, tension=tension)
         return cls(fc, modulus, peak, aci318.CRUSHING_STRAIN)
 

@@ -2,15 +2,16 @@
 
 import math
 from dataclasses import dataclass
+from itertools import cycle
 from statistics import fmean
 from typing import Literal
 
-from shm.design.codes import aci318, aci440_1r, aci440_2r
+from shm.design.codes import aci318, aci440_1r, aci440_2r, concrete_tests
 from shm.language import Phrase
 from shm.project.materials import ConcreteMaterial, FibreMethod, FrpMaterial, SteelMaterial
 from shm.project.project import Project
 from shm.project.reinforcement import circle_area
-from shm.project.specimens import BarTension, Cylinders
+from shm.project.specimens import BarTension, Cores, Cubes, Cylinders
 
 FrpUse = Literal["bar", "sheet"]
 
@@ -38,6 +39,11 @@ class Concrete:
     peak_strain: float = 0.002
     lightweight: float = 1.0
     fibre_method: FibreMethod | None = None
+    residual_strength: float | None = None  # Of fibre concrete, where it was measured.
+
+    @property
+    def fibre_stress(self) -> float:
+        return self.residual_strength or self.cracking_stress
 
 
 @dataclass(frozen=True)
@@ -64,22 +70,43 @@ class Frp:
         return self.creep_rupture_share * self.strength
 
 
-def cylinder_strengths(series: Cylinders) -> list[float]:
-    return [load / circle_area(series.diameter) for load in series.loads]
+def cylinder_strengths(series: Cylinders | Cubes | Cores) -> list[float]:
+    """Each specimen's strength, as that of a standard cylinder."""
+    if isinstance(series, Cubes):
+        return [load / series.side**2 * concrete_tests.cylinder_over_cube(series.side) for load in series.loads]
+    strengths = [load / circle_area(series.diameter) for load in series.loads]
+    if isinstance(series, Cylinders):
+        return strengths
+    corrections = cycle(concrete_tests.core_correction(length / series.diameter) for length in series.length)
+    return [strength * next(corrections) for strength in strengths]
 
 
-def bar_strengths(series: BarTension) -> tuple[list[float], list[float]]:
-    """Yield and tensile strengths, on the measured diameter where there is one."""
-    areas = [circle_area(bar.diameter or series.nominal_diameter) for bar in series.bars]
+def bar_strengths(series: BarTension, nominal: bool = False) -> tuple[list[float], list[float]]:
+    """Yield and tensile strengths, on the measured diameter where there is one, or else on the nominal."""
+    areas = [
+        circle_area(bar.diameter if bar.diameter and not nominal else series.nominal_diameter) for bar in series.bars
+    ]
     pairs = list(zip(series.bars, areas, strict=True))
     return [bar.yield_load / area for bar, area in pairs], [bar.maximum_load / area for bar, area in pairs]
+
+
+def real_area_share(project: Project, material_id: str, diameter: float | None) -> float:
+    """Of the area that bars are stated with. A stress on the specimens' measured area goes with that area only."""
+    table = project.materials[material_id]
+    series = project.specimens.get(table.specimens or "") if isinstance(table, SteelMaterial) else None
+    if not isinstance(series, BarTension):
+        return 1.0
+    sizes = [bar.diameter or series.nominal_diameter for bar in series.bars]
+    if diameter and min(sizes) <= diameter <= max(sizes) < series.nominal_diameter:
+        return 1.0  # They are stated as they were measured.
+    return min(1.0, (fmean(sizes) / series.nominal_diameter) ** 2)
 
 
 def concrete_of(project: Project, material_id: str) -> Concrete:
     table = project.materials[material_id]
     assert isinstance(table, ConcreteMaterial)
     series = project.specimens.get(table.specimens or "")
-    strength = fmean(cylinder_strengths(series)) if isinstance(series, Cylinders) else table.strength
+    strength = fmean(cylinder_strengths(series)) if isinstance(series, Cylinders | Cubes | Cores) else table.strength
     if strength is None:
         raise lacks(f"materials.{material_id}", "strength")
     cracking = (
@@ -92,6 +119,7 @@ def concrete_of(project: Project, material_id: str) -> Concrete:
         table.peak_strain,
         table.lightweight_factor,
         table.fibres.method if table.fibres else None,
+        table.fibres.residual_strength if table.fibres else None,
     )
 
 
@@ -158,6 +186,15 @@ def material_warnings(project: Project, material_id: str) -> list[Phrase]:
         warnings.append(
             Phrase(
                 "{material}: the strength is the mean of its specimens, not a specified value.", material=material_id
+            )
+        )
+    if (share := real_area_share(project, material_id, None)) < 1:
+        warnings.append(
+            Phrase(
+                "{material}: its specimens have {share:.0%} of their nominal area. So have its bars, unless they are "
+                "stated with the measured diameter.",
+                material=material_id,
+                share=share,
             )
         )
     if isinstance(table, ConcreteMaterial) and (table.strength or math.inf) < aci318.LEAST_STRENGTH:

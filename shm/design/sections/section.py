@@ -22,6 +22,7 @@ class Layer:
     count: int | None = None
     debonding_strain: float | None = None  # Only bonded FRP has one.
     initial_strain: float = 0.0  # Of the concrete, when the layer was bonded to it.
+    spacing: float | None = None  # Of a slab's bars.
 
     @property
     def is_bonded(self) -> bool:
@@ -80,6 +81,12 @@ class CrossSection:
 
     def unstrengthened(self) -> "CrossSection":
         return replace(self, layers=self.bars, confinement=None)
+
+    def without_unproven_fibres(self) -> "CrossSection":
+        """Fibres are proven by a measured residual strength."""
+        if self.concrete.residual_strength:
+            return self
+        return replace(self, concrete=replace(self.concrete, fibre_method=None))
 
     @property
     def bars(self) -> tuple[Layer, ...]:

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 
 from shm.checks import Step
 from shm.design.codes import aci318, aci440_1r, aci440_2r
-from shm.design.sections.materials import Steel, frp_of, ply_thickness_of, reinforcement_of
+from shm.design.sections.assembly import sheet_stiffness
+from shm.design.sections.materials import Steel, frp_of, real_area_share, reinforcement_of
 from shm.design.sections.section import CrossSection
 from shm.language import Phrase
 from shm.project.members import Beam, Column
@@ -26,6 +27,7 @@ class Shear:
     concrete: float  # Vc, as it counts for design.
     reinforcement: float  # Vs + Vf, before their cap.
     depth: float
+    stirrup_area: float
     least_stirrup_area: float | None
     is_capped: bool
     clause: str
@@ -38,21 +40,22 @@ def shear_strength(project: Project, member: Beam | Column, section: CrossSectio
     if section.outline.is_circle:
         d = 0.8 * section.outline.height  # 22.5.2.2
     steps = [Step("bw", bw, "mm"), Step("d", d, "mm")]
-    vs = design_vs = vf = psi = 0.0
+    area = vs = design_vs = vf = psi = 0.0
     least_area = None
     if stirrups := member.stirrups:
         stress, design_stress, least_area = _stirrup_stresses(project, stirrups, fc, bw, measured)
-        vs = aci318.stirrup_shear(stirrups.total_area, stress, d, stirrups.spacing)
+        area = stirrups.total_area * real_area_share(project, stirrups.material, stirrups.diameter)
+        vs = aci318.stirrup_shear(area, stress, d, stirrups.spacing)
         design_vs = vs * design_stress / stress
-        steps += [Step("Av", stirrups.total_area, "mm²"), Step("fyt", design_stress, "MPa")]
+        steps += [Step("Av", area, "mm²"), Step("fyt", design_stress, "MPa")]
         steps += [Step("s", stirrups.spacing, "mm"), Step("Vs", design_vs / 1e3, "kN", "Av fyt d / s")]
     if isinstance(member, Beam) and member.shear_wrap:
         vf, wrap_steps = _wrap_shear(project, member, member.shear_wrap, section, measured)
         psi = aci440_2r.wrap_psi(member.shear_wrap.scheme == "full")
         steps += [*wrap_steps, Step("ψf", psi)]
 
-    has_least = bool(stirrups and least_area and stirrups.total_area >= least_area)
-    vc, formula, clause = _concrete_shear(section, d, project.code, has_least)
+    has_least = bool(least_area and area >= least_area)
+    vc, formula, clause = concrete_shear(section, d, project.code, has_least)
     design_vc = vc if has_least else vc * min(1.0, aci318.GREATEST_ROOT_FC / math.sqrt(fc))
     most = aci318.greatest_reinforcement_shear(fc, bw, d)
     counted_vs = min(design_vs, most)
@@ -62,8 +65,17 @@ def shear_strength(project: Project, member: Beam | Column, section: CrossSectio
     is_capped = design_vc < vc or counted_vs < min(vs, most)
     clause += "; ACI 440.2R-17 11.3" if psi else ""
     return Shear(
-        vc + min(vs + vf, most), design, design_vc, design_vs + vf, d, least_area, is_capped, clause, tuple(steps)
+        vc + min(vs + vf, most), design, design_vc, design_vs + vf, d, area, least_area, is_capped, clause, tuple(steps)
     )
+
+
+def at_midspan(beam: Beam) -> Beam:
+    """With the stirrups that it has between its support zones."""
+    return beam.model_copy(update={"stirrups": beam.midspan_stirrups or beam.stirrups})
+
+
+def support_zone(beam: Beam) -> float:
+    return beam.support_zone or (beam.length or 0.0) / 4
 
 
 def likely_mode(shear_span_to_depth: float) -> Phrase:
@@ -73,7 +85,8 @@ def likely_mode(shear_span_to_depth: float) -> Phrase:
     return Phrase("diagonal tension") if shear_span_to_depth >= 2.5 else Phrase("shear compression")
 
 
-def _concrete_shear(section: CrossSection, d: float, code: str, has_least_stirrups: bool) -> tuple[float, str, str]:
+def concrete_shear(section: CrossSection, d: float, code: str, has_least_stirrups: bool) -> tuple[float, str, str]:
+    """Vc, its formula and its clause."""
     concrete, bw = section.concrete, section.outline.web_width
     fc, lightweight = concrete.strength, concrete.lightweight
     if section.has_frp_bars:
@@ -110,7 +123,7 @@ def _wrap_shear(
     project: Project, beam: Beam, wrap: ShearWrap, section: CrossSection, measured: bool
 ) -> tuple[float, list[Step]]:
     frp = frp_of(project, wrap.material, "sheet", measured)
-    stiffness = wrap.plies * ply_thickness_of(project, wrap.material) * frp.modulus
+    stiffness = sheet_stiffness(project, wrap)
     dfv = section.effective_depth - wrap_top(beam, wrap)
     if dfv <= 0:
         return 0.0, [Step("dfv", 0.0, "mm")]

@@ -2,19 +2,21 @@
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
+from numpy.typing import NDArray
 
+from shm.design.sections.assembly import beam_of
 from shm.design.sections.confinement import jacketed
 from shm.design.sections.flexure import flexural_strength
 from shm.design.sections.interaction import nominal_moment_at, squash_load
 from shm.design.sections.section import CrossSection
-from shm.design.sections.shear import shear_strength
+from shm.design.sections.shear import at_midspan, shear_strength, support_zone
+from shm.design.structures.frame import Structure
 from shm.design.structures.loads import Axial, LoadShape
-from shm.design.structures.model import Model, model_of, no_tension_bars
+from shm.design.structures.model import Bending, Model, model_of, no_tension_bars
 from shm.language import Phrase
-from shm.project.members import Beam
 from shm.project.project import Project
 from shm.readings.block import Values
 
@@ -34,10 +36,11 @@ class Capacity:
     flexure: float
     shear: float | None
     warnings: tuple[Phrase, ...] = ()
+    without_fibres: float = math.inf  # Where the strength rests on fibres of no measured residual strength.
 
     @property
     def least(self) -> float:
-        return self.flexure if self.shear is None else min(self.flexure, self.shear)
+        return min(self.flexure, self.without_fibres, math.inf if self.shear is None else self.shear)
 
 
 def capacity(project: Project, member_ids: Sequence[str], shape: LoadShape) -> Capacity:
@@ -47,24 +50,34 @@ def capacity(project: Project, member_ids: Sequence[str], shape: LoadShape) -> C
         load = squash_load(column.section, column.strength)
         return Capacity(load, load, None)
     model = model_of(project, list(member_ids), shape)
-    spans = model.structure.layout.spans
-    if project.members[spans[0].member_id].kind == "column":
-        limits = [(nominal_moment_at(model.bending[0].sagging, model.bending[0].axial), math.inf)]
-    else:
-        limits = [(_moment(project, each.sagging), _moment(project, each.hogging)) for each in model.bending]
-    flexure = load_at(model, lambda moments: model.utilisation(moments, limits))
-    _require_bars_where_it_cracks(model, flexure)
-    stated, unstated = (_shear_load(project, model, with_stirrups) for with_stirrups in (True, False))
-    warnings = []
-    if unstated < min(flexure, stated):
-        warnings.append(
-            Phrase(
-                "No stirrups are stated. Without any, the code's shear strength is reached at {load:.1f} kN.",
-                load=unstated / 1e3,
-            )
+    if project.members[member_ids[0]].kind == "column":
+        limit = nominal_moment_at(model.bending[0].sagging, model.bending[0].axial)
+        return capacity_from(_flexure_load(model, [(limit, math.inf)]), math.inf, math.inf)
+    sides = [(each.sagging, each.hogging) for each in model.bending]
+    flexure = _flexure_load(model, [(_moment(project, up), _moment(project, down)) for up, down in sides])
+    limits, has_stirrups = shear_limits(project, model.structure, model.bending)
+    stated, unstated = (_shear_load(model, np.where(has_stirrups == each, limits, np.inf)) for each in (True, False))
+    found = capacity_from(flexure, stated, unstated)
+    if all(up.without_unproven_fibres() == up for up, _ in sides):
+        return found
+    bare = [(_proven_moment(project, up), _proven_moment(project, down)) for up, down in sides]
+    proven = load_at(model, lambda moments: model.utilisation(moments, bare))
+    warning = Phrase(
+        "Without its fibres, whose residual strength is not stated, it carries {load:.1f} kN.", load=proven / 1e3
+    )
+    return replace(found, without_fibres=proven, warnings=(*found.warnings, warning))
+
+
+def capacity_from(flexure: float, shear: float, without_stirrups: float, warnings: Sequence[Phrase] = ()) -> Capacity:
+    """From the loads at which each strength is reached. `without_stirrups` is for beams that state none."""
+    if without_stirrups < min(flexure, shear):
+        warning = Phrase(
+            "No stirrups are stated. Without any, the code's shear strength is reached at {load:.1f} kN.",
+            load=without_stirrups / 1e3,
         )
-    shear = min(stated, unstated)
-    return Capacity(min(flexure, stated), flexure, shear if math.isfinite(shear) else None, tuple(warnings))
+        warnings = [*warnings, warning]
+    least = min(shear, without_stirrups)
+    return Capacity(min(flexure, shear), flexure, least if math.isfinite(least) else None, tuple(warnings))
 
 
 def load_at(model: Model, utilisation: Callable[[Values], Values]) -> float:
@@ -87,9 +100,16 @@ def _moment(project: Project, section: CrossSection) -> float:
     return flexural_strength(section, project.code).nominal if section.carries_tension else math.inf
 
 
-def _require_bars_where_it_cracks(model: Model, total: float) -> None:
+def _proven_moment(project: Project, section: CrossSection) -> float:
+    proven = section.without_unproven_fibres()
+    return _moment(project, proven) if proven.carries_tension or proven == section else section.cracking_moment
+
+
+def _flexure_load(model: Model, limits: list[tuple[float, float]]) -> float:
+    """Raises `Incomplete` if a side with no bars would crack first."""
+    total = load_at(model, lambda moments: model.utilisation(moments, limits))
     if not math.isfinite(total):
-        return
+        return total
     moments = model.moments(np.array([total]))[0]
     for span, columns, bending in zip(
         model.structure.layout.spans, model.structure.columns, model.bending, strict=True
@@ -97,17 +117,27 @@ def _require_bars_where_it_cracks(model: Model, total: float) -> None:
         for section, moment in ((bending.sagging, moments[columns].max()), (bending.hogging, -moments[columns].min())):
             if not section.carries_tension and moment > section.cracking_moment:
                 raise no_tension_bars(span.member_id)
+    return total
 
 
-def _shear_load(project: Project, model: Model, with_stirrups: bool) -> float:
-    strengths = {}
-    for number, (span, bending) in enumerate(zip(model.structure.layout.spans, model.bending, strict=True)):
-        beam, section = project.members[span.member_id], bending.hogging if span.is_cantilever else bending.sagging
-        if isinstance(beam, Beam) and section.tension_bars and bool(beam.stirrups or beam.shear_wrap) == with_stirrups:
-            strengths[number] = shear_strength(project, beam, section, measured=True).nominal
+def shear_limits(project: Project, structure: Structure, bending: list[Bending]) -> tuple[Values, NDArray[np.bool_]]:
+    """For each interval of `all_shears`: the nominal strength, and whether its beam states stirrups or a wrap."""
+    limits, has_stirrups = [], []
+    for span, stations, each in zip(structure.layout.spans, structure.stations, bending, strict=True):
+        beam, middles = beam_of(project, span.member_id), (stations[:-1] + stations[1:]) / 2
+        sides = [each.sagging] if beam.supports == "simple" else [each.sagging, each.hogging]
+        sections = [section for section in ([each.hogging] if span.is_cantilever else sides) if section.tension_bars]
+        at_support, between = (
+            min((shear_strength(project, zone, section, measured=True).nominal for section in sections), default=np.inf)
+            for zone in (beam, at_midspan(beam))
+        )
+        from_support = middles if span.is_cantilever else np.minimum(middles, span.length - middles)
+        limits.append(np.where(from_support <= support_zone(beam), at_support, between))
+        has_stirrups.append(np.full(len(middles), bool(beam.stirrups or beam.shear_wrap)))
+    return np.concatenate(limits), np.concatenate(has_stirrups)
 
-    def utilisation(moments: Values) -> Values:
-        shares = [np.abs(model.structure.shears(moments, n)[1]).max(axis=1) / each for n, each in strengths.items()]
-        return np.asarray(np.max(shares, axis=0))
 
-    return load_at(model, utilisation) if strengths else math.inf
+def _shear_load(model: Model, limits: Values) -> float:
+    if np.isinf(limits).all():
+        return math.inf
+    return load_at(model, lambda moments: (np.abs(model.structure.all_shears(moments)) / limits).max(axis=1))

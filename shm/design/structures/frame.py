@@ -22,14 +22,14 @@ _TOLERANCE = 1e-7
 
 
 class Structure:
-    def __init__(self, layout: Layout, points: Iterable[tuple[int, float]] = ()) -> None:
+    def __init__(self, layout: Layout, points: Iterable[tuple[int, float]] = (), intervals: int = _INTERVALS) -> None:
         """`points` are the spans and positions of point loads, which get stations of their own."""
         self.layout = layout
         wanted = list(points)
         for joint in layout.joints:
             wanted += [(joint.first, joint.first_position), (joint.second, joint.second_position)]
         self.stations = [
-            _stations(span.length, [position for index, position in wanted if index == number])
+            _stations(span.length, [position for index, position in wanted if index == number], intervals)
             for number, span in enumerate(layout.spans)
         ]
         ends = np.cumsum([len(each) for each in self.stations])
@@ -39,18 +39,24 @@ class Structure:
             (self.spread(number, 0, span.length) * span.length for number, span in enumerate(layout.spans)),
             np.zeros(self.size),
         )
+        self.lengths = self._weights + self._end_springs()  # Over which each station's curvature turns the spans.
         self._influence = self._primary_influence()
-        self._redundants = self._self_stresses()
+        self.redundants = self._self_stresses()
 
     def point(self, span: int, position: float | Values) -> Values:
         """Station loads for a force of 1, shared equally among the positions."""
-        stations, positions = self.stations[span], np.atleast_1d(position)
+        positions = np.atleast_1d(position)
+        return self.forces(span, positions, np.full(len(positions), 1 / len(positions)))
+
+    def forces(self, span: int, positions: Values, sizes: Values) -> Values:
+        """Station loads for forces at these positions."""
+        stations = self.stations[span]
         place = np.interp(positions, stations, np.arange(len(stations)))
         left = np.minimum(place.astype(int), len(stations) - 2)
         loads = np.zeros(self.size)
-        np.add.at(loads[self.columns[span]], left, 1 - (place - left))
-        np.add.at(loads[self.columns[span]], left + 1, place - left)
-        return loads / len(positions)
+        np.add.at(loads[self.columns[span]], left, sizes * (1 - (place - left)))
+        np.add.at(loads[self.columns[span]], left + 1, sizes * (place - left))
+        return loads
 
     def spread(self, span: int, start: float, end: float) -> Values:
         """Station loads for a force of 1, spread evenly between two positions."""
@@ -62,16 +68,12 @@ class Structure:
         loads[self.columns[span]] = np.append(force * (1 - lever), 0) + np.append(0, force * lever)
         return loads
 
-    def uniform(self, intensities: Sequence[float]) -> Values:
-        """Station loads for a load in N/mm on each span."""
-        return np.asarray(self.at_stations(intensities) * self._weights)
-
     def at_stations(self, per_span: Sequence[float]) -> Values:
         return np.repeat(np.asarray(per_span, dtype=float), [len(each) for each in self.stations])
 
     def elastic_moments(self, loads: Values, rigidities: Sequence[float]) -> Values:
-        flexibility = self._weights / self.at_stations(rigidities)
-        moments, basis = loads @ self._influence.T, self._redundants
+        flexibility = self.lengths / self.at_stations(rigidities)
+        moments, basis = loads @ self._influence.T, self.redundants
         if not len(basis):
             return moments
         weighted = basis * flexibility
@@ -79,7 +81,7 @@ class Structure:
 
     def moments(self, loads: Values, laws: Sequence[Law]) -> Values:
         """By Newton's method on the complementary energy, which is convex. NaN where it does not converge."""
-        basis = self._redundants
+        basis = self.redundants
         moments = self.elastic_moments(loads, [1.0] * len(laws))
         if not len(basis):
             return moments
@@ -88,8 +90,8 @@ class Structure:
         for _ in range(_MOST_ITERATIONS):
             trial, nudge = moments[active], scale[active] * 1e-6
             curvature = self.curvatures(trial, laws)
-            tangent = (self.curvatures(trial + nudge, laws) - curvature) / nudge * self._weights
-            gaps = (curvature * self._weights) @ basis.T
+            tangent = (self.curvatures(trial + nudge, laws) - curvature) / nudge * self.lengths
+            gaps = (curvature * self.lengths) @ basis.T
             matrix = np.einsum("is,ls,js->lij", basis, tangent, basis, optimize=True)
             step = -(np.linalg.pinv(matrix, hermitian=True) @ gaps[:, :, None])[:, :, 0] @ basis
             moments[active] = trial + self._damped(trial, step, laws)
@@ -110,15 +112,30 @@ class Structure:
         stations = self.stations[span]
         return (stations[:-1] + stations[1:]) / 2, np.diff(moments[..., self.columns[span]]) / np.diff(stations)
 
+    def all_shears(self, moments: Values) -> Values:
+        """In the intervals of all spans."""
+        return np.concatenate([self.shears(moments, span)[1] for span in range(len(self.columns))], axis=-1)
+
     def _damped(self, moments: Values, step: Values, laws: Sequence[Law]) -> Values:
         """As much of the step as still lowers the energy."""
         step = step.copy()
         for _ in range(30):
-            overshoots = (self.curvatures(moments + 0.9 * step, laws) * self._weights * step).sum(axis=1) > 0
+            overshoots = (self.curvatures(moments + 0.9 * step, laws) * self.lengths * step).sum(axis=1) > 0
             if not overshoots.any():
                 break
             step[overshoots] /= 2
         return step
+
+    def _end_springs(self) -> Values:
+        """A partly fixed end turns like an extra length of beam, whatever the beam's stiffness."""
+        extra = np.zeros(self.size)
+        for span, columns in zip(self.layout.spans, self.columns, strict=True):
+            ends = [
+                end for end, fixed in ((columns.start, span.fixed_start), (columns.stop - 1, span.fixed_end)) if fixed
+            ]
+            if ends:
+                extra[ends] = (1 / span.fixity - 1) * span.length / (2 if len(ends) == 2 else 3)
+        return extra
 
     def _primary_influence(self) -> Values:
         """The moment at each station (row) from a force of 1 at each station (column)."""
@@ -159,8 +176,8 @@ class Structure:
         return np.array([row / np.abs(row).max() for row in rows if row.any()]).reshape(-1, self.size)
 
 
-def _stations(length: float, wanted: list[float]) -> Values:
-    even = np.linspace(0, length, _INTERVALS + 1)
+def _stations(length: float, wanted: list[float], intervals: int) -> Values:
+    even = np.linspace(0, length, intervals + 1)
     stations = np.sort(np.append(even, np.clip(wanted, 0, length)))
     return np.asarray(stations[np.append(True, np.diff(stations) > length * 1e-7)])
 

@@ -1,7 +1,7 @@
 """Which spans work together: the neighbours of a continuous beam, and beams that meet in plan."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import combinations
 
 from shm.design.sections.assembly import beam_of
@@ -23,6 +23,7 @@ class Span:
     fixed_start: bool = False
     fixed_end: bool = False
     continues: bool = False  # Into the next span of the layout.
+    fixity: float = 1.0  # Of its fixed ends: their share of the fully fixed moment under a uniform load.
 
 
 @dataclass(frozen=True)
@@ -47,6 +48,18 @@ class Layout:
 
     def index(self, member_id: str) -> int:
         return next(n for n, span in enumerate(self.spans) if span.member_id == member_id and not span.is_neighbour)
+
+    def with_fixity(self, fixity: float) -> "Layout":
+        """Every end that stands on a support gets this fixity, in place of what the drawing says."""
+        resting = {(joint.first, joint.first_position > 0) for joint in self.joints if joint.bears}
+        spans = []
+        for number, span in enumerate(self.spans):
+            start, end = (
+                fixity > 0 and not (span.is_cantilever or span.is_neighbour or (number, at_end) in resting)
+                for at_end in (False, True)
+            )
+            spans.append(replace(span, fixed_start=start, fixed_end=end, continues=False, fixity=fixity or 1.0))
+        return replace(self, spans=tuple(spans))
 
 
 def layout_of(project: Project, member_ids: list[str]) -> Layout:
@@ -75,18 +88,21 @@ def layout_of(project: Project, member_ids: list[str]) -> Layout:
 
 
 def _spans(member_id: str, beam: Beam) -> list[Span]:
-    length = beam.span or beam.clear_span
+    length = beam.length
     if length is None:
         raise lacks(f"members.{member_id}", "span")
-    if beam.spans_before or beam.spans_after:
+    if beam.has_neighbours:
         lengths = [*beam.spans_before, length, *beam.spans_after]
         return [
             Span(member_id, each, is_neighbour=number != len(beam.spans_before), continues=number < len(lengths) - 1)
             for number, each in enumerate(lengths)
         ]
+    if beam.fixity == 0:
+        return [Span(member_id, length)]
     both = beam.supports in ("fixed", "continuous")
     is_cantilever = beam.supports == "cantilever"
-    return [Span(member_id, length, False, is_cantilever, both or beam.supports == "propped", both)]
+    at_start, fixity = both or beam.supports == "propped", beam.fixity or 1.0
+    return [Span(member_id, length, is_cantilever=is_cantilever, fixed_start=at_start, fixed_end=both, fixity=fixity)]
 
 
 def _meeting(one: Plan, other: Plan) -> tuple[float, float] | None:

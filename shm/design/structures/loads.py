@@ -8,6 +8,7 @@ from shm.design.sections.assembly import beam_of
 from shm.design.sections.materials import Incomplete, lacks
 from shm.design.structures.frame import Structure
 from shm.language import Phrase
+from shm.project.members import Plan
 from shm.project.project import Project
 from shm.readings.block import Values
 
@@ -16,7 +17,7 @@ _CELLS = 60  # Along each side of a loaded area.
 
 @dataclass(frozen=True)
 class Uniform:
-    """The same load per metre along all the loaded members."""
+    """The same pressure on all the loaded slabs. Where there are none, the same load per metre on the beams."""
 
 
 @dataclass(frozen=True)
@@ -45,10 +46,24 @@ class Patch:
 
 @dataclass(frozen=True)
 class AreaPatch:
-    """Uniform over a rectangle in plan, between two opposite corners. Each part goes to the nearest beam."""
+    """Uniform over a rectangle in plan. Where there is no slab, each part goes to the nearest beam."""
 
     corner: tuple[float, float]
     opposite: tuple[float, float]
+
+    @property
+    def bounds(self) -> Values:
+        """The lowest x and y, and the highest."""
+        return np.sort([self.corner, self.opposite], axis=0)
+
+
+@dataclass(frozen=True)
+class JackOnSlab:
+    """Through a plate of this size, at a position from the slab's own corner."""
+
+    member: str
+    position: tuple[float, float]
+    plate: tuple[float, float]
 
 
 @dataclass(frozen=True)
@@ -64,7 +79,7 @@ class Axial:
     """The test load acts along a column."""
 
 
-LoadShape = Uniform | PointLoad | FourPoint | Patch | AreaPatch | AxialAndLateral | Axial
+LoadShape = Uniform | PointLoad | FourPoint | Patch | AreaPatch | JackOnSlab | AxialAndLateral | Axial
 
 
 def load_points(shape: LoadShape, length: float, is_cantilever: bool) -> list[float]:
@@ -87,6 +102,17 @@ def loaded_members(shape: LoadShape, member_ids: list[str]) -> list[str]:
     return [shape.member] if isinstance(shape, PointLoad | Patch) and shape.member else member_ids
 
 
+def beam_points(project: Project, member_ids: list[str], shape: LoadShape) -> list[tuple[str, float]]:
+    """`load_points` of each loaded beam."""
+    points = []
+    for name in loaded_members(shape, member_ids):
+        beam = beam_of(project, name)
+        if beam.length is None:
+            raise lacks(f"members.{name}", "span")
+        points += [(name, at) for at in load_points(shape, beam.length, beam.supports == "cantilever")]
+    return points
+
+
 def unit_loads(project: Project, structure: Structure, member_ids: list[str], shape: LoadShape) -> Values:
     """Station loads that add up to 1."""
     if isinstance(shape, AreaPatch):
@@ -105,13 +131,16 @@ def unit_loads(project: Project, structure: Structure, member_ids: list[str], sh
 
 
 def _from_area(project: Project, structure: Structure, area: AreaPatch) -> Values:
+    """A lone beam with no `plan` runs along x from the origin."""
     middles = (np.arange(_CELLS) + 0.5) / _CELLS
     sides = [low + (high - low) * middles for low, high in zip(area.corner, area.opposite, strict=True)]
     cells = np.stack(np.meshgrid(*sides), axis=-1).reshape(-1, 2)
     member_ids, shares, distances = structure.layout.member_ids, [], []
     for member_id in member_ids:
-        if (plan := beam_of(project, member_id).plan) is None:
+        beam = beam_of(project, member_id)
+        if beam.plan is None and len(member_ids) > 1:
             raise lacks(f"members.{member_id}", "plan")
+        plan = beam.plan or Plan.model_construct(start=(0.0, 0.0), end=(beam.length or 0.0, 0.0))
         along = np.subtract(plan.end, plan.start)
         shares.append(np.clip((cells - plan.start) @ along / (along @ along), 0, 1))
         distances.append(np.linalg.norm(cells - plan.start - shares[-1][:, None] * along, axis=1))

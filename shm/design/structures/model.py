@@ -1,11 +1,12 @@
 """Members with their sections and the load that is already on them, ready to take a test load."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
-from shm.design.sections.assembly import beam_of, bonded_under, dead_load, section_of
+from shm.design.sections.assembly import beam_of, bonded_under, section_of
 from shm.design.sections.confinement import jacketed
 from shm.design.sections.curvature import MomentCurvature, State, moment_curvature
 from shm.design.sections.layered import LayeredSection
@@ -18,10 +19,13 @@ from shm.design.structures.loads import (
     AxialAndLateral,
     LoadShape,
     Uniform,
+    beam_points,
     load_points,
     loaded_members,
     unit_loads,
 )
+from shm.design.structures.seats import slabs_on
+from shm.design.structures.service_loads import load_positions, span_loads
 from shm.language import Phrase
 from shm.project.members import Column
 from shm.project.project import Project
@@ -38,6 +42,10 @@ class Bending:
     hogging: CrossSection
     axial: float = 0.0
     precracked: bool = False
+
+    @property
+    def has_bars(self) -> bool:
+        return self.sagging.carries_tension or self.hogging.carries_tension
 
     @cached_property
     def curves(self) -> tuple[MomentCurvature, MomentCurvature]:
@@ -100,10 +108,15 @@ class Model:
         return [(each.curves[0].peak.moment, each.curves[1].peak.moment) for each in self.bending]
 
 
+def structure_of(project: Project, member_ids: list[str], points: Iterable[tuple[str, float]] = ()) -> Structure:
+    """These beams and all that are joined to them, with stations at their own point loads and at `points`."""
+    layout = layout_of(project, member_ids)
+    return Structure(layout, [*load_positions(project, layout), *((layout.index(name), at) for name, at in points)])
+
+
 def dead_moments(project: Project, structure: Structure) -> Values:
     """Elastic, on the gross sections."""
-    spans = structure.layout.spans
-    loads = structure.uniform([dead_load(project, beam_of(project, span.member_id)) for span in spans])
+    loads = span_loads(project, structure).dead.sum(axis=0)
     return structure.elastic_moments(loads, gross_rigidities(project, structure.layout))
 
 
@@ -116,12 +129,23 @@ def gross_rigidities(project: Project, layout: Layout) -> list[float]:
 
 def bending_of(project: Project, member_id: str, dead: Values, measured: bool = False) -> Bending:
     """`dead` are the beam's moments under its dead load, which was there when its FRP was bonded."""
-    beam, section = beam_of(project, member_id), section_of(project, member_id, measured)
-    at_bonding = (float(dead.max()), -float(dead.min())) if beam.loads else (0.0, 0.0)
+    beam = beam_of(project, member_id)
+    is_loaded = beam.loads or slabs_on(project, [member_id])
+    at_bonding = (float(dead.max()), -float(dead.min())) if is_loaded else (0.0, 0.0)
     if beam.bonded_frp and beam.bonded_frp.moment_at_bonding is not None:
         at_bonding = (beam.bonded_frp.moment_at_bonding,) * 2
-    sagging, hogging = bonded_under(section, at_bonding[0]), bonded_under(section.flipped(), at_bonding[1])
+    sagging = bonded_under(section_of(project, member_id, measured), at_bonding[0])
+    hogging = bonded_under(section_of(project, member_id, measured, "support").flipped(), at_bonding[1])
     return Bending(sagging, hogging, precracked=bool(beam.crack_width))
+
+
+def span_bending(project: Project, structure: Structure, dead: Values, measured: bool) -> list[Bending]:
+    """For each span. Raises `Incomplete`."""
+    layout, bending = structure.layout, {}
+    for name in layout.member_ids:
+        bending[name] = bending_of(project, name, dead[structure.columns[layout.index(name)]], measured)
+        main_side(name, bending[name], beam_of(project, name).supports == "cantilever")
+    return [bending[span.member_id] for span in layout.spans]
 
 
 def model_of(project: Project, member_ids: list[str], shape: LoadShape | None = None) -> Model:
@@ -131,17 +155,16 @@ def model_of(project: Project, member_ids: list[str], shape: LoadShape | None = 
     members = [project.members[name] for name in member_ids]
     if len(members) == 1 and isinstance(members[0], Column) and not isinstance(shape, Axial):
         return _column_model(project, member_ids[0], members[0], shape)
-    if not members or isinstance(shape, Axial | AxialAndLateral) or any(each.kind == "column" for each in members):
-        raise Incomplete(Phrase("A prediction is for beams in bending, or for one column."))
-    structure = _structure(layout_of(project, member_ids), member_ids, shape)
-    spans, moments = structure.layout.spans, dead_moments(project, structure)
-    bending = {}
-    for name in structure.layout.member_ids:
-        bending[name] = bending_of(project, name, moments[structure.columns[structure.layout.index(name)]], True)
-        main_side(name, bending[name], beam_of(project, name).supports == "cantilever")
-    dead = structure.uniform([dead_load(project, beam_of(project, span.member_id)) for span in spans])
-    unit = unit_loads(project, structure, member_ids, shape)
-    return Model(structure, [bending[span.member_id] for span in spans], dead, unit)
+    if not members or isinstance(shape, Axial | AxialAndLateral) or any(each.kind != "beam" for each in members):
+        raise not_predictable()
+    structure = structure_of(project, member_ids, beam_points(project, member_ids, shape))
+    bending = span_bending(project, structure, dead_moments(project, structure), measured=True)
+    dead = span_loads(project, structure).dead.sum(axis=0)
+    return Model(structure, bending, dead, unit_loads(project, structure, member_ids, shape))
+
+
+def not_predictable() -> Incomplete:
+    return Incomplete(Phrase("A prediction is for beams and slabs in bending, or for one column."))
 
 
 def main_side(member_id: str, bending: Bending, is_cantilever: bool) -> CrossSection:
@@ -163,13 +186,6 @@ def axial_response(section: CrossSection) -> tuple[Values, Values]:
     return np.maximum(-solver.forces(-strain, np.full(len(strain), 1e-15))[0], 0), strain
 
 
-def _structure(layout: Layout, member_ids: list[str], shape: LoadShape) -> Structure:
-    loaded = [(number, layout.spans[number]) for number in map(layout.index, loaded_members(shape, member_ids))]
-    return Structure(
-        layout, [(n, x) for n, span in loaded for x in load_points(shape, span.length, span.is_cantilever)]
-    )
-
-
 def _column_model(project: Project, member_id: str, column: Column, shape: LoadShape) -> Model:
     if column.length is None:
         raise lacks(f"members.{member_id}", "length")
@@ -180,5 +196,6 @@ def _column_model(project: Project, member_id: str, column: Column, shape: LoadS
     bending = Bending(section, section.flipped(), axial)
     if not section.tension_bars:
         raise no_tension_bars(member_id)
-    structure = _structure(Layout((Span(member_id, column.length),)), [member_id], shape)
+    points = [(0, at) for at in load_points(shape, column.length, is_cantilever=False)]
+    structure = Structure(Layout((Span(member_id, column.length),)), points)
     return Model(structure, [bending], np.zeros(structure.size), unit_loads(project, structure, [member_id], shape))

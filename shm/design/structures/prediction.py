@@ -1,7 +1,7 @@
 """What a test load should do: to each sensor, to the load-deflection curve, and how much of it the members carry.
 
 Describe the load with one of the shapes imported here. Loads are totals in N, on top of the dead load that is already
-there: a beam's `loads.dead` and its own weight. Strengths are taken as measured, with no phi, psi_f or CE. Nothing here
+there: a member's dead loads and its own weight. Strengths are taken as measured, with no phi, psi_f or CE. Nothing here
 raises for a member that lacks something: the result is then empty or None, and `prediction_warnings` says why.
 """
 
@@ -11,28 +11,28 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from shm.design.members.beam.demand import support_warnings
-from shm.design.sections.confinement import jacketed
-from shm.design.sections.curvature import CurvePoint, State
+from shm.design.members.kinds import member_of
+from shm.design.sections.curvature import CurvePoint
 from shm.design.sections.materials import Incomplete
 from shm.design.sections.section import FailureMode
 from shm.design.structures.capacity import Capacity, capacity, load_at
-from shm.design.structures.gauges import gauge_depth
+from shm.design.structures.floor_model import loaded_slabs
+from shm.design.structures.loaded_floor import LoadedFloor, SlabShapes
 from shm.design.structures.loads import (
     AreaPatch,
     Axial,
     AxialAndLateral,
     FourPoint,
+    JackOnSlab,
     LoadShape,
     Patch,
     PointLoad,
     Uniform,
 )
-from shm.design.structures.model import Model, axial_response, model_of
+from shm.design.structures.model import model_of
+from shm.design.structures.readings import Readings, axial_readings, frame_readings
 from shm.language import Phrase
-from shm.project.members import Beam, Column
 from shm.project.project import Project
-from shm.project.sensors import Sensor
 from shm.readings.block import Values
 
 __all__ = [
@@ -41,13 +41,16 @@ __all__ = [
     "AxialAndLateral",
     "Capacity",
     "FourPoint",
+    "JackOnSlab",
     "LoadDeflection",
     "LoadPoint",
     "LoadShape",
     "Patch",
     "PointLoad",
     "Prediction",
+    "SlabShapes",
     "Uniform",
+    "deflected_slabs",
     "load_capacity",
     "load_deflection",
     "peak_load",
@@ -55,7 +58,6 @@ __all__ = [
     "prediction_warnings",
 ]
 
-_STATES: tuple[State, ...] = ("expected", "uncracked", "cracked")
 _MOST_LEVELS = 200  # More loads than this, as in a logged load signal, are interpolated.
 
 
@@ -100,10 +102,7 @@ def predict_sensors(
         known = np.linspace(known[0], known[-1], _MOST_LEVELS)
     levels = np.append(0.0, known) if len(known) else np.zeros(2)
     try:
-        if isinstance(load_shape, Axial) and [project.members[name].kind for name in member_ids] == ["column"]:
-            readings = _axial_readings(project, member_ids[0], levels)
-        else:
-            readings = _bending_readings(project, model_of(project, list(member_ids), load_shape), levels)
+        readings = _readings(project, member_ids, load_shape, levels)
     except Incomplete:
         return {}
     predictions = {}
@@ -156,7 +155,7 @@ def load_deflection(project: Project, member_id: str, load_shape: LoadShape) -> 
 def load_capacity(project: Project, member_ids: Sequence[str], load_shape: LoadShape) -> Capacity | None:
     """The loads at nominal strength in flexure and in shear."""
     try:
-        found = capacity(project, member_ids, load_shape)
+        found = _capacity(project, member_ids, load_shape)
     except Incomplete:
         return None
     return found if math.isfinite(found.peak) else None
@@ -171,58 +170,33 @@ def peak_load(project: Project, member_ids: Sequence[str], load_shape: LoadShape
 def prediction_warnings(project: Project, member_ids: Sequence[str], load_shape: LoadShape) -> list[Phrase]:
     """What is lacking for a prediction, or was assumed for it."""
     try:
-        warnings = list(capacity(project, member_ids, load_shape).warnings)
+        warnings = list(_capacity(project, member_ids, load_shape).warnings)
     except Incomplete as error:
         return [error.reason]
-    for name in member_ids:
-        beam = project.members[name]
-        warnings += support_warnings(name, beam) if isinstance(beam, Beam) else []
-    return warnings
+    return warnings + [warning for name in member_ids for warning in member_of(project, name).support_warnings()]
 
 
-def _bending_readings(project: Project, model: Model, levels: Values) -> dict[str, list[Values]]:
-    layout = model.structure.layout
-    moments = {state: model.moments(levels, state) for state in _STATES}
-    has_failed = ~(model.utilisation(moments["expected"], model.peak_moments) <= 1 + 1e-9)
-    moments["expected"][has_failed] = moments["cracked"][has_failed] = np.nan
-    deflections = {state: model.deflections(moments[state], state) for state in _STATES}
-    unit_moments = np.diff(model.moments(np.array([0.0, 1e3]), "uncracked"), axis=0)
-    unit_deflections = model.deflections(unit_moments, "uncracked")
-    readings = {}
-    for sensor_id, sensor in project.sensors.items():
-        if sensor.member not in layout.member_ids:
-            continue
-        number = layout.index(sensor.member)
-        at_root = sensor.kind == "strain" and layout.spans[number].is_cantilever
-        weights = _place(model, number, sensor, (unit_moments if at_root else unit_deflections)[0])
-        depth = gauge_depth(project, sensor)
-        if weights is not None and sensor.kind == "deflection":
-            readings[sensor_id] = [deflections[state] @ weights for state in _STATES]
-        elif weights is not None and depth is not None:
-            strain = model.bending[number].strain
-            readings[sensor_id] = [1e6 * strain(moments[state] @ weights, depth, state) for state in _STATES]
-    return readings
+def deflected_slabs(project: Project, member_ids: Sequence[str], load_shape: LoadShape, total_N: float) -> SlabShapes:
+    """The expected deflection of each slab that takes part."""
+    try:
+        floor = _floor(project, member_ids, load_shape)
+        return floor.shapes(total_N) if floor and total_N <= floor.capacity.flexure else {}
+    except Incomplete:
+        return {}
 
 
-def _place(model: Model, span: int, sensor: Sensor, response: Values) -> Values | None:
-    """Weights that pick the sensor's place from the stations: its position, or where `response` is greatest."""
-    stations, position = model.structure.stations[span], sensor.position
-    if position is None:
-        position = float(stations[np.abs(response[model.structure.columns[span]]).argmax()])
-    return model.structure.point(span, position) if position <= stations[-1] * (1 + 1e-9) else None
+def _floor(project: Project, member_ids: Sequence[str], shape: LoadShape) -> LoadedFloor | None:
+    return LoadedFloor.of(project, tuple(member_ids), shape) if loaded_slabs(project, member_ids, shape) else None
 
 
-def _axial_readings(project: Project, member_id: str, levels: Values) -> dict[str, list[Values]]:
-    """Strain gauges are taken to lie along the column, and deflection sensors to read its shortening."""
-    column = project.members[member_id]
-    assert isinstance(column, Column)
-    loads, strains = axial_response(jacketed(project, member_id, bending=False, measured=True).section)
-    strain = np.interp(levels, loads, strains, right=np.nan)
-    states = [strain, levels * strains[1] / loads[1], strain]
-    scales = {"strain": -1e6, "deflection": column.length}
-    on_jacket = column.jacket.material if column.jacket else ""
-    return {
-        sensor_id: [scale * each for each in states]
-        for sensor_id, sensor in project.sensors.items()
-        if sensor.member == member_id and sensor.material != on_jacket and (scale := scales.get(sensor.kind))
-    }
+def _capacity(project: Project, member_ids: Sequence[str], shape: LoadShape) -> Capacity:
+    floor = _floor(project, member_ids, shape)
+    return floor.capacity if floor else capacity(project, member_ids, shape)
+
+
+def _readings(project: Project, member_ids: Sequence[str], shape: LoadShape, levels: Values) -> Readings:
+    if floor := _floor(project, member_ids, shape):
+        return floor.readings(levels)
+    if isinstance(shape, Axial) and [project.members[name].kind for name in member_ids] == ["column"]:
+        return axial_readings(project, member_ids[0], levels)
+    return frame_readings(project, model_of(project, list(member_ids), shape), levels)

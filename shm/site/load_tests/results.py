@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from shm import times
 from shm.analysis.alarms.wording import describe
+from shm.analysis.load_tests.behaviour import behaviour_of
 from shm.analysis.load_tests.findings.evidence import Evidence
 from shm.analysis.load_tests.findings.finding import Finding
 from shm.analysis.load_tests.findings.history import as_set_aside
@@ -52,7 +53,8 @@ def evaluate_test(site: Site, test_id: str) -> Evaluation:
         earlier=lambda: [_alone(site, other) for other in _earlier_tests(site, record)],
     )
     changes = tuple(changes_since_reports(site.project, site.journal(), result))
-    return replace(result, changes=changes, warnings=(*changes, *result.warnings))
+    behaviour = behaviour_of(record, result)
+    return replace(result, changes=changes, warnings=(*changes, *result.warnings), behaviour=behaviour)
 
 
 def guidance(site: Site, test_id: str, at: int | None = None) -> Guidance:

@@ -8,31 +8,25 @@ import numpy as np
 from shm.analysis.lab import Rig
 from shm.analysis.load_tests.plan.sensors import sensors_of
 from shm.analysis.load_tests.results import Expected
+from shm.design.members.kinds import member_of
 from shm.design.structures import prediction
+from shm.project.load_arrangements import Bags, Water
 from shm.project.load_tests import LoadTest
-from shm.project.members import Beam
 from shm.project.project import Project
 
 
 def load_shape(project: Project, test: LoadTest) -> prediction.LoadShape | None:
     """None if the test does not say how it is loaded."""
-    loading, member = test.loading, project.members[test.members[0]]
+    loading = test.loading
     if loading is None:
         return None
     if loading.kind == "axial":
         return prediction.Axial()
     if loading.kind == "four-point":
         return prediction.FourPoint(loading.shear_span)
-    if not isinstance(member, Beam):
-        return prediction.AxialAndLateral(test.axial_load or 0.0, loading.position)
-    # A position is along the first member, which hands the load on to those that it crosses.
-    on = test.members[0] if loading.position is not None else None
-    if loading.kind == "bags" or loading.kind == "water":
-        if loading.length is None or member.span is None:
-            return prediction.Uniform()
-        middle = member.span / 2 if loading.position is None else loading.position
-        return prediction.Patch(middle - loading.length / 2, middle + loading.length / 2, on)
-    return prediction.PointLoad(loading.position, on)
+    if isinstance(loading, Bags | Water) and loading.patch:
+        return prediction.AreaPatch(loading.patch.start, loading.patch.end)
+    return member_of(project, test.members[0]).load_shape(test, loading)
 
 
 def rig_of(project: Project, test: LoadTest) -> Rig:
@@ -43,9 +37,11 @@ def rig_of(project: Project, test: LoadTest) -> Rig:
         return Rig("axial")
     if loading.kind == "four-point":
         return Rig("four-point", None, loading.shear_span, axial, test.axial)
-    is_cantilever = isinstance(member, Beam) and member.supports == "cantilever"
+    is_cantilever = member.is_cantilever
     if loading.kind == "bags" or loading.kind == "water":
-        return Rig("unknown" if is_cantilever or loading.length else "uniform", None, None, axial, test.axial)
+        return Rig(
+            "unknown" if is_cantilever or loading.length or loading.patch else "uniform", None, None, axial, test.axial
+        )
     if is_cantilever:
         return Rig("cantilever", loading.position, None, axial, test.axial)
     return Rig("three-point", None, loading.position, axial, test.axial)
@@ -58,7 +54,15 @@ def capacity_of(project: Project, test: LoadTest) -> prediction.Capacity | None:
 
 def model_warnings(project: Project, test: LoadTest) -> list[str]:
     shape = load_shape(project, test)
-    return [] if shape is None else list(prediction.prediction_warnings(project, test.members, shape))
+    if shape is None or test.loading is None:
+        return []
+    assumed = member_of(project, test.members[0]).load_warnings(test.loading)
+    return [*assumed, *prediction.prediction_warnings(project, test.members, shape)]
+
+
+def slab_shapes(project: Project, test: LoadTest, load_kN: float) -> prediction.SlabShapes:
+    shape = load_shape(project, test)
+    return {} if shape is None else prediction.deflected_slabs(project, test.members, shape, load_kN * 1e3)
 
 
 def expected_at(project: Project, test_id: str, loads: Sequence[float | None]) -> list[dict[str, Expected]]:

@@ -16,7 +16,6 @@ from shm.analysis.load_tests.protocols.base import HOUR
 from shm.analysis.load_tests.results import Gauge, Plan, PlannedStage
 from shm.language import Phrase
 from shm.project.load_tests import LoadTest
-from shm.project.members import Beam
 from shm.project.project import Project
 
 
@@ -82,12 +81,15 @@ def curing_warnings(project: Project, test: LoadTest, time: int) -> list[str]:
     """For loading that begins at `time`."""
     warnings: list[str] = []
     for name in test.members:
-        member = project.members[name]
-        if isinstance(member, Beam) and (frp := member.bonded_frp) and frp.installed:
-            cured = times.from_datetime(frp.installed, project.zone) + int(frp.cure * times.SECOND)
-            if time < cured:
-                when = times.wall_clock(cured, project.zone)
-                warnings.append(Phrase("The FRP on {member} has not cured until {time}.", member=name, time=when))
+        sheets = project.members[name].sheets
+        ends = [
+            times.from_datetime(each.installed, project.zone) + int(each.cure * times.SECOND)
+            for each in sheets
+            if each.installed
+        ]
+        if ends and time < max(ends):
+            when = times.wall_clock(max(ends), project.zone)
+            warnings.append(Phrase("The FRP on {member} has not cured until {time}.", member=name, time=when))
     return warnings
 
 

@@ -1,9 +1,10 @@
 """The load that a test must put on: the protocol's, on the members' whole tributary area, judged by its effect."""
 
 from shm.analysis.load_tests.plan.expectations import load_shape
-from shm.analysis.load_tests.plan.members import extent_of, load_effect, own_loads
+from shm.analysis.load_tests.plan.members import bearers, extent_of, floor_area_of, load_effect, own_loads
 from shm.analysis.load_tests.protocols import protocol_of
 from shm.checks import Step
+from shm.design.structures.seats import slabs_of
 from shm.language import Phrase
 from shm.project.load_tests import DesignLoad, LoadTest
 from shm.project.project import Project
@@ -25,7 +26,8 @@ def required_load(project: Project, test: LoadTest) -> tuple[float | None, tuple
         is_the_plan = test.stages and protocol.has_acceptance and not protocol.needs_design_load
         return stated or (max(test.stage_loads) / 1e3 if is_the_plan else None), ()
     effect = load_effect(project, test, load_shape(project, test), on_members)
-    if effect < _SAME_EFFECT:
+    # A beam takes only a part of the load on its slabs, so that a load on the beam itself may be less.
+    if effect < _SAME_EFFECT or not set(on_members) & set(test.members):
         effect = max(effect, _NO_EFFECT)
         total /= effect
         working.append(Step("η", effect, "", Phrase("moment or shear of this arrangement, over that of an even load")))
@@ -56,23 +58,23 @@ def _from_pressures(project: Project, test: LoadTest, load: DesignLoad) -> tuple
 
 
 def _tributary_areas(project: Project, test: LoadTest, load: DesignLoad) -> dict[str, float]:
-    """The loaded strip along the whole of each member, or more where a member's own live load says so."""
-    extents = {name: extent_of(project, name) for name in test.members}
+    """A slab's own. For a beam the loaded strip along all of it, or more where its own loads say so."""
+    extents = {name: extent_of(project, name) for name in bearers(project, test)}
     whole, loaded_length = sum(each or 0.0 for each in extents.values()), getattr(test.loading, "length", None)
-    areas = {}
+    areas, is_floor = {}, bool(slabs_of(project, test.members))
     for name, extent in extents.items():
         area = (test.area or 0.0) * (extent / whole if extent and all(extents.values()) else 1 / len(extents))
         if extent and loaded_length:
             area *= max(extent / loaded_length, 1.0)
-        own = own_loads(project, name)
-        carried = own.live / load.live * extent if own and extent and load.live else 0.0
-        areas[name] = carried if carried > _SAME_AREA * area else area
+        own, stated = own_loads(project, name), floor_area_of(project, name)
+        carried = stated or (own.live / load.live * extent if own and extent and load.live else 0.0)
+        areas[name] = carried if carried > _SAME_AREA * area or (is_floor and carried) else area
     return areas
 
 
 def _from_the_members(project: Project, test: LoadTest) -> tuple[dict[str, float], list[Step]]:
     on_members, working = {}, []
-    for name in test.members:
+    for name in bearers(project, test):
         load, extent = own_loads(project, name), extent_of(project, name)
         if not (load and extent and (totals := protocol_of(test).total_loads(load))):
             return {}, []

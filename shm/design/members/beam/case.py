@@ -5,19 +5,14 @@ from functools import cached_property
 
 import numpy as np
 
-from shm.checks import Check, Step
-from shm.design.codes import aci318
 from shm.design.members.beam.demand import Demand, demand_of
-from shm.design.members.results import doubted
+from shm.design.members.face import HOGGING, SAGGING, Face
 from shm.design.sections.assembly import beam_of
 from shm.design.sections.materials import Incomplete
 from shm.design.sections.section import CrossSection
 from shm.design.structures.model import Bending, bending_of
-from shm.language import Phrase
 from shm.project.members import Beam
 from shm.project.project import Project
-
-ASSUMED_SUSTAINED_SHARE = 0.3
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,10 +33,6 @@ class BeamCase:
         return cls(project, member_id, beam, demand, demand.doubt)
 
     @property
-    def hogs(self) -> bool:
-        return self.beam.supports == "cantilever"
-
-    @property
     def span(self) -> int:
         """Its number among the spans of `demand`."""
         return self.demand.structure.layout.index(self.member_id) if self.demand else 0
@@ -53,40 +44,42 @@ class BeamCase:
         return bending_of(self.project, self.member_id, dead)
 
     @property
-    def section(self) -> CrossSection:
-        """As the beam mostly bends it."""
-        return self.bending.hogging if self.hogs else self.bending.sagging
+    def sides(self) -> list[bool]:
+        """Whether it hogs, for each way in which it bends. The way in which it mostly does comes first."""
+        main = self.beam.is_cantilever
+        is_held = self.beam.supports not in ("simple", "cantilever") and self.beam.fixity != 0
+        is_bent_back = self.demand and self.demand.moments(self.span, 1.2, 1.6)[not main]
+        return [main, not main] if is_held or is_bent_back or self.stated_moment(not main) else [main]
 
-    @property
-    def sustained_share(self) -> float:
-        stated = self.beam.loads.sustained_live if self.beam.loads else None
-        return ASSUMED_SUSTAINED_SHARE if stated is None else stated
+    def where(self, hogs: bool) -> str:
+        return "" if hogs == self.beam.is_cantilever else HOGGING if hogs else SAGGING
 
-    def moment(self, dead: float = 1.0, live: float = 1.0) -> float | None:
-        return self.demand.moments(self.span, dead, live)[self.hogs] if self.demand else None
+    def stated_moment(self, hogs: bool) -> float | None:
+        """A negative one hogs, and so does any of a cantilever."""
+        stated = self.beam.loads.factored_moment if self.beam.loads else []
+        return max((abs(each) for each in stated if (each < 0 or self.beam.is_cantilever) == hogs), default=None)
 
-    def factored_moment(self, hogging: bool) -> float | None:
-        if hogging == self.hogs and self.beam.loads and self.beam.loads.factored_moment is not None:
-            return self.beam.loads.factored_moment
-        if self.demand is None:
-            return None
-        return max(self.demand.moments(self.span, *factors)[hogging] for factors in aci318.LOAD_COMBINATIONS)
+    def face(self, hogs: bool) -> Face:
+        """Raises `Incomplete`."""
+        section, demand = self.bending.hogging if hogs else self.bending.sagging, self.demand
+        return Face(
+            project=self.project,
+            member_id=self.member_id,
+            member=self.beam,
+            section=section,
+            hogs=hogs,
+            where=self.where(hogs),
+            moments=(lambda dead, live: demand.moments(self.span, dead, live)[hogs]) if demand else None,
+            doubt=self.doubt,
+            bar_spacing=_bar_spacing(section),
+            stated_moment=self.stated_moment(hogs),
+        )
 
-    def factored_shear(self, depth: float) -> float | None:
-        if self.beam.loads and self.beam.loads.factored_shear is not None:
-            return self.beam.loads.factored_shear
-        if self.demand is None:
-            return None
-        return max(self.demand.shear(self.span, depth, *factors) for factors in aci318.LOAD_COMBINATIONS)
 
-    def under_load(
-        self,
-        name: Phrase,
-        demand: float | None,
-        limit: float | None,
-        unit: str,
-        clause: str,
-        working: tuple[Step, ...] = (),
-    ) -> Check:
-        """A check whose demand follows from the loads, and so shares the doubt about them."""
-        return doubted(Check(name, self.member_id, demand, limit, unit, clause, working=working), self.doubt)
+def _bar_spacing(section: CrossSection) -> float | None:
+    counts = [bars.count for bars in section.tension_bars if bars.depth == section.outer_bars.depth]
+    if not counts or None in counts:
+        return None
+    count, width = sum(each or 0 for each in counts), section.outline.web_width
+    cover = max(0.0, section.outline.height - section.outer_bars.depth)
+    return (width - 2 * min(cover, width / 4)) / (count - 1) if count > 1 else width

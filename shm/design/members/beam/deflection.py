@@ -1,4 +1,4 @@
-"""Deflection under service loads, with the codes' effective moments of inertia."""
+"""A beam's least depth, and its deflections together with those of the beams that it is joined to."""
 
 from statistics import fmean
 
@@ -6,106 +6,76 @@ from shm.checks import Check, Step
 from shm.design.codes import aci318, aci440_1r
 from shm.design.members.beam.case import BeamCase
 from shm.design.members.beam.demand import Demand
-from shm.design.sections.flexure import flexural_strength
+from shm.design.members.deflection import TOTAL_DEFLECTION, Sag, deflection_checks, effective_inertia
+from shm.design.members.face import Face, sustained_share
+from shm.design.members.survey import sag_contradiction
 from shm.design.sections.materials import Incomplete, Steel
 from shm.design.sections.section import CrossSection
-from shm.design.structures.model import bending_of, main_side
+from shm.design.structures.model import Bending, main_side, span_bending
 from shm.language import Phrase
-from shm.project.members import Beam
 
 MINIMUM_DEPTH = Phrase("Minimum depth")
 
-
-def effective_inertia(section: CrossSection, moment: float, beam: Beam, code: str) -> float:
-    values = moment, section.cracking_moment, section.outline.inertia, section.cracked.inertia
-    if not section.has_frp_bars:
-        return aci318.bischoff_inertia(*values) if code == "ACI 318-19" else aci318.branson_inertia(*values)
-    if beam.frp_bar_code == "ACI 440.1R-15":
-        return aci440_1r.effective_inertia(*values)
-    share = flexural_strength(section.unstrengthened(), code).share_of_balanced
-    return aci440_1r.effective_inertia_2006(*values, share or 0.0)
+_LEAST_FIXITY_OF_A_CONTINUOUS_END = 0.5
 
 
-def minimum_depth(case: BeamCase) -> list[Check]:
-    beam, section = case.beam, case.section
-    span = beam.span or beam.clear_span
+def greatest_yield_strength(section: CrossSection) -> float:
+    return max(
+        (each.material.yield_strength for each in section.tension_bars if isinstance(each.material, Steel)), default=0
+    )
+
+
+def minimum_depth(case: BeamCase, section: CrossSection) -> list[Check]:
+    beam, span = case.beam, case.beam.length
     if span is None or not section.tension_bars:
         return []
     neighbours = bool(beam.spans_before) + bool(beam.spans_after)
     ends = neighbours or {"fixed": 2, "continuous": 2, "propped": 1}.get(beam.supports, 0)
+    if beam.fixity is not None and beam.fixity < _LEAST_FIXITY_OF_A_CONTINUOUS_END:
+        ends = 0
     rules = aci440_1r if section.has_frp_bars else aci318
-    ratio = rules.CANTILEVER_SPAN_TO_DEPTH if case.hogs else rules.SPAN_TO_DEPTH[ends]
-    fy = max(
-        (bars.material.yield_strength for bars in section.tension_bars if isinstance(bars.material, Steel)), default=0
-    )
-    least = aci318.minimum_depth(span, ratio, fy)
+    ratio = rules.CANTILEVER_SPAN_TO_DEPTH if beam.is_cantilever else rules.SPAN_TO_DEPTH[ends]
+    least = aci318.minimum_depth(span, ratio, greatest_yield_strength(section))
     formula = f"L/{ratio:g}" + (" (0.4 + fy/700)" if least > span / ratio else "")
     clause = "ACI 440.1R-15 7.3.2.1" if section.has_frp_bars else f"{case.project.code} 9.3.1.1"
     working = (Step("L", span, "mm"), Step("hmin", least, "mm", formula))
     return [Check(MINIMUM_DEPTH, case.member_id, section.outline.height, least, "mm", clause, True, working=working)]
 
 
-def deflection_checks(case: BeamCase) -> list[Check]:
-    beam, section, demand, code = case.beam, case.section, case.demand, case.project.code
+def beam_deflections(case: BeamCase, face: Face) -> tuple[list[Check], str]:
+    """The checks, and how a survey contradicts them."""
+    beam, section, demand = case.beam, face.section, case.demand
     if demand is None or not section.tension_bars:
-        return []
-    clause = f"{code} 24.2" + (f"; {beam.frp_bar_code}" if section.has_frp_bars else "")
+        return [], ""
+    clause = f"{case.project.code} 24.2" + (f"; {beam.frp_bar_code}" if section.has_frp_bars else "")
     try:
-        rigidities = {share: _rigidities(case, demand, share) for share in (0.0, case.sustained_share, 1.0)}
+        bending = span_bending(case.project, demand.structure, demand.elastic[0], measured=False)
     except Incomplete as error:
-        return [Check(Phrase("Total deflection"), case.member_id, None, None, "mm", clause, doubt=error.reason)]
-    dead, sustained, total = (
-        demand.deflection(case.span, rigidities[each], each) for each in (0.0, case.sustained_share, 1.0)
-    )
+        return [Check(TOTAL_DEFLECTION, case.member_id, None, None, "mm", clause, doubt=error.reason)], ""
+    shares, layout, sags = (0.0, sustained_share(beam), 1.0), demand.structure.layout, {}
+    rigidities = {share: _rigidities(case, demand, bending, share) for share in shares}
+    for name in layout.member_ids:
+        number = layout.index(name)
+        dead, sustained, total = (demand.deflection(number, rigidities[share], share) for share in shares)
+        sags[name] = Sag(dead, sustained, total, main_side(name, bending[number], layout.spans[number].is_cantilever))
     working = (
-        Step("Ma", (case.moment() or 0.0) / 1e6, "kNm", "D + L"),
+        Step("Ma", (face.moment() or 0.0) / 1e6, "kNm", "D + L"),
         Step("Mcr", section.cracking_moment / 1e6, "kNm"),
         Step("Ie", rigidities[1.0][case.span] / section.concrete.modulus, "mm⁴"),
-        Step("ΔD", dead, "mm"),
-        Step("ΔD+L", total, "mm"),
     )
-    live, multiplier = max(0.0, total - dead), _long_term_multiplier(section)
-    later = multiplier * sustained + live
-    lasting = (
-        Step("Δsus", sustained, "mm", f"D + {case.sustained_share:g} L"),
-        Step("λΔ", multiplier, "", "0.6 ξ" if section.has_frp_bars else "ξ / (1 + 50 ρ′), ξ = 2"),
-        Step("Δ", later, "mm", "λΔ Δsus + ΔD+L − ΔD"),
-    )
-    span = beam.clear_span or demand.structure.layout.spans[case.span].length
-
-    def against(name: Phrase, deflection: float, share: int, steps: tuple[Step, ...]) -> Check:
-        steps = (*steps, Step("Δmax", span / share, "mm", f"L/{share}"))
-        return case.under_load(name, deflection, span / share, "mm", clause, steps)
-
-    now, in_time = aci318.DEFLECTION_SHARES[beam.deflection_case]
-    checks = [
-        against(Phrase("Live-load deflection"), live, now, working),
-        against(Phrase("Long-term deflection"), later, in_time, working + lasting),
-    ]
-    if allowable := beam.allowable_deflection_mm:
-        checks.append(case.under_load(Phrase("Total deflection"), total, allowable, "mm", clause, working))
-    return checks
+    checks = deflection_checks(case.member_id, beam, sags[case.member_id], clause, working)
+    return [face.under_load(check) for check in checks], sag_contradiction(case.project, sags)
 
 
-def _rigidities(case: BeamCase, demand: Demand, live: float) -> list[float]:
+def _rigidities(case: BeamCase, demand: Demand, bending: list[Bending], live: float) -> list[float]:
     """Ec Ie of each span: the mean of its sagging and hogging sections, where it has both (24.2.3.6)."""
-    layout, rigidities = demand.structure.layout, []
-    for number, (span, beam) in enumerate(zip(layout.spans, demand.beams, strict=True)):
-        bending = bending_of(case.project, span.member_id, demand.dead_moments(number))
-        main = main_side(span.member_id, bending, span.is_cantilever)
-        moments = demand.moments(number, 1.0, live)
-        sides = [(main, moments[span.is_cantilever])]
-        if beam.supports not in ("simple", "cantilever") and bending.hogging.tension_bars:
-            sides.append((bending.hogging, moments[1]))
-        inertia = fmean(effective_inertia(section, moment, beam, case.project.code) for section, moment in sides)
-        rigidities.append(main.concrete.modulus * inertia)
+    layout, code, rigidities = demand.structure.layout, case.project.code, []
+    for number, (span, beam, own) in enumerate(zip(layout.spans, demand.beams, bending, strict=True)):
+        main, moments = main_side(span.member_id, own, span.is_cantilever), demand.moments(number, 1.0, live)
+        inertias = [effective_inertia(main, moments[span.is_cantilever], code, beam.frp_bar_code)]
+        weights = [1.0]
+        if beam.supports not in ("simple", "cantilever") and own.hogging.tension_bars and beam.fixity != 0:
+            inertias.append(effective_inertia(own.hogging, moments[1], code, beam.frp_bar_code))
+            weights.append(span.fixity)
+        rigidities.append(main.concrete.modulus * fmean(inertias, weights))
     return rigidities
-
-
-def _long_term_multiplier(section: CrossSection) -> float:
-    if section.has_frp_bars:
-        return aci440_1r.LONG_TERM_SHARE * aci318.long_term_multiplier(0.0)
-    steel = [bars for bars in section.bars if isinstance(bars.material, Steel) and bars not in section.tension_bars]
-    # Bars below the neutral axis, as in a wide flange, do not hold back the creep of the compression zone.
-    area = sum(bars.area for bars in steel if bars.depth < section.cracked.neutral_axis)
-    return aci318.long_term_multiplier(area / (section.outline.upper_width * section.effective_depth))

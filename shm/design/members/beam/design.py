@@ -1,24 +1,35 @@
 """A beam's strengths, with all its checks and warnings."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 from shm.checks import Check, Step
 from shm.design.codes import aci318
-from shm.design.members.beam.bending import bending_checks
+from shm.design.members import omissions
 from shm.design.members.beam.case import BeamCase
-from shm.design.members.beam.deflection import deflection_checks, minimum_depth
+from shm.design.members.beam.curtailment import curtailment_checks
+from shm.design.members.beam.deflection import beam_deflections, minimum_depth
 from shm.design.members.beam.demand import support_warnings
-from shm.design.members.beam.service import service_checks
-from shm.design.members.beam.shearing import shear_checks
-from shm.design.members.beam.survey import survey_checks
+from shm.design.members.beam.shearing import Web, shear_checks, webs_of
+from shm.design.members.bending import (
+    MINIMUM_REINFORCEMENT,
+    bending_checks,
+    bending_strengths,
+    outer_steel,
+    substrate_check,
+)
+from shm.design.members.face import Face
 from shm.design.members.results import MemberDesign, Strengths
-from shm.design.sections.assembly import shear_section
+from shm.design.members.service import service_checks
+from shm.design.members.survey import beside_surveyed_cracks, contradicted, survey_checks
 from shm.design.sections.flexure import flexural_strength
 from shm.design.sections.materials import Frp, Incomplete, Steel, lacks
 from shm.design.sections.section import CrossSection
-from shm.design.sections.shear import SLENDER_SHEAR_SPAN, Shear, likely_mode, shear_strength
-from shm.design.structures.model import main_side, no_tension_bars
+from shm.design.sections.shear import SLENDER_SHEAR_SPAN, likely_mode
+from shm.design.structures.model import main_side
+from shm.design.structures.seats import slabs_on
 from shm.language import Phrase
+from shm.project.members import Beam
 from shm.project.project import Project
 from shm.project.sections import Flanged
 
@@ -30,44 +41,88 @@ def design_beam(project: Project, member_id: str) -> MemberDesign:
     beam, after, before = case.beam, Strengths(), Strengths()
     checks: list[Check] = []
     properties: list[Step] = []
-    warnings, missing = support_warnings(member_id, beam) if case.demand else [], []
+    warnings, missing = list(_load_warnings(case)) if case.demand else [], []
     try:
-        section = main_side(member_id, case.bending, case.hogs)
-        after, before = _in_bending(section, project.code), _in_bending(section.unstrengthened(), project.code)
-        checks += bending_checks(case, flexural_strength(section, project.code))
-        checks += minimum_depth(case) + deflection_checks(case) + service_checks(case)
+        section = main_side(member_id, case.bending, beam.is_cantilever)
+        after, before = (bending_strengths(each, project.code) for each in (section, section.unstrengthened()))
+        checks += _in_bending(case)
         properties += section_properties(section, project.code)
         warnings += _bending_warnings(case, section)
     except Incomplete as error:
         missing.append(error.reason if beam.bars or not beam.section else lacks(f"members.{member_id}", "bars").reason)
     try:
-        section = shear_section(project, member_id).flipped() if case.hogs else shear_section(project, member_id)
-        if not section.tension_bars:
-            raise no_tension_bars(member_id) if beam.bars else lacks(f"members.{member_id}", "bars")
-        shear = shear_strength(project, beam, section)
-        bare = shear_strength(project, beam.model_copy(update={"shear_wrap": None}), section)
-        after = replace(after, nominal_shear=shear.nominal, design_shear=shear.design)
-        before = replace(before, nominal_shear=bare.nominal, design_shear=bare.design)
-        checks += shear_checks(case, section, shear)
-        warnings += _shear_warnings(case, section, shear)
+        main, *others = webs_of(case)
+        after = replace(after, nominal_shear=main.strength.nominal, design_shear=main.strength.design)
+        before = replace(before, nominal_shear=main.unwrapped.nominal, design_shear=main.unwrapped.design)
+        checks += [check for web in (main, *others) for check in shear_checks(web)]
+        checks += [substrate_check(member_id, main.section.concrete.strength)] if beam.sheets else []
+        warnings += _shear_warnings(main)
     except Incomplete as error:
         missing.append(error.reason)
     return MemberDesign(
-        member_id,
-        after,
-        before if beam.bonded_frp or beam.shear_wrap else None,
-        (*checks, *survey_checks(case)),
-        tuple(properties),
-        tuple(warnings),
-        tuple(dict.fromkeys(missing)),
+        member_id=member_id,
+        strengths=after,
+        before=before if beam.sheets else None,
+        checks=tuple(beside_surveyed_cracks([*checks, *survey_checks(project, member_id, beam)])),
+        properties=tuple(properties),
+        warnings=tuple(warnings),
+        missing=tuple(dict.fromkeys(missing)),
+        not_checked=tuple(_not_checked(case, checks)),
     )
 
 
-def _in_bending(section: CrossSection, code: str) -> Strengths:
-    if not section.carries_tension:
-        return Strengths()
-    flexure = flexural_strength(section, code)
-    return Strengths(flexure.nominal, flexure.design, failure_mode=flexure.failure_mode)
+def _in_bending(case: BeamCase) -> list[Check]:
+    faces, checks = [case.face(hogs) for hogs in case.sides], []
+    for face in faces:
+        checks += bending_checks(face) + _minimum_steel(face) + curtailment_checks(case, face)
+    deflections, contradiction = beam_deflections(case, faces[0])
+    checks += minimum_depth(case, faces[0].section) + deflections
+    return contradicted(checks + [check for face in faces for check in service_checks(face)], contradiction)
+
+
+def _minimum_steel(face: Face) -> list[Check]:
+    section, outline = face.section, face.section.outline
+    if not section.tension_bars or section.has_frp_bars:
+        return []
+    fy, bw, d = outer_steel(section).yield_strength, outline.web_width, section.effective_depth
+    if face.hogs and face.member.is_cantilever:
+        bw = min(outline.lower_width, 2 * bw)  # A flange in tension, in a beam with no other way to carry its load.
+    least = aci318.minimum_steel(section.concrete.strength, fy, bw, d)
+    working = (
+        Step("bw", bw, "mm"),
+        Step("d", d, "mm"),
+        Step("fy", fy, "MPa"),
+        Step("As,min", least, "mm²", "max(0.25 √fc, 1.4) bw d / fy"),
+    )
+    clause = f"{face.project.code} 9.6.1.2"
+    return [face.check(MINIMUM_REINFORCEMENT, section.tension_area, least, "mm²", clause, working, at_least=True)]
+
+
+def _is_deep(beam: Beam) -> bool:
+    span = (beam.deflection_span or 0) * (2 if beam.is_cantilever else 1)
+    return bool(beam.section and 0 < span <= aci318.DEEP_BEAM_SPAN_TO_DEPTH * beam.section.height)
+
+
+def _not_checked(case: BeamCase, checks: list[Check]) -> Iterator[Phrase]:
+    beam = case.beam
+    yield from omissions.of_a_floor_member(beam, checks)
+    yield Phrase("Torsion")
+    if _is_deep(beam):
+        yield Phrase("The struts and ties of a deep beam")
+    if beam.has_neighbours:
+        yield Phrase("The other spans of the continuous beam")
+    if case.demand and case.demand.structure.layout.joints:
+        yield Phrase("Hanger bars where beams meet")
+    if beam.bonded_frp and beam.bonded_frp.anchored:
+        yield omissions.FRP_ANCHORS
+    if beam.bonded_frp and beam.bonded_frp.end_distance is None:
+        yield omissions.FRP_LENGTH
+
+
+def _load_warnings(case: BeamCase) -> Iterator[Phrase]:
+    yield from support_warnings(case.member_id, case.beam)
+    if slabs := slabs_on(case.project, [case.member_id]):
+        yield Phrase("It carries {slabs}. Its own loads come on top of theirs.", slabs=", ".join(slabs))
 
 
 def section_properties(section: CrossSection, code: str) -> list[Step]:
@@ -108,7 +163,7 @@ def _bending_warnings(case: BeamCase, section: CrossSection) -> list[Phrase]:
         warnings.append(Phrase("Bars with no cover are outside the codes' range. They are taken as fully bonded."))
     if section.concrete.fibre_method and _has_frp(section):
         warnings.append(Phrase("Beside FRP, the fibres in the concrete add nothing to the strength."))
-    if beam.bonded_frp and not section.bonded:
+    if beam.bonded_frp and not any(case.face(hogs).section.bonded for hogs in case.sides):
         warnings.append(Phrase("The bonded FRP is not on the side in tension, and adds nothing there."))
     elif beam.bonded_frp and beam.bonded_frp.moment_at_bonding is None and case.demand is None:
         warnings.append(Phrase("With no dead load known, the FRP is taken as bonded to an unloaded beam."))
@@ -117,18 +172,26 @@ def _bending_warnings(case: BeamCase, section: CrossSection) -> list[Phrase]:
     return warnings
 
 
-def _shear_warnings(case: BeamCase, section: CrossSection, shear: Shear) -> list[Phrase]:
-    beam, warnings = case.beam, []
+def _shear_warnings(web: Web) -> list[Phrase]:
+    case, beam, section, shear, warnings = web.case, web.beam, web.section, web.strength, []
+    if beam.shear_wrap and beam.shear_wrap.scheme == "two-sides":
+        warnings.append(
+            Phrase(
+                "Of published beams with FRP on two sides only, a third failed below the nominal shear strength and "
+                "one in 25 below the design strength. Prefer a U or a full wrap."
+            )
+        )
     if shear.is_capped:
         warnings.append(Phrase("The code's limits on the strengths of concrete and stirrups lower the design shear."))
     if shear.reinforcement > aci318.greatest_reinforcement_shear(
         section.concrete.strength, section.outline.web_width, shear.depth
     ):
         warnings.append(Phrase("The web would crush first, so not all of the shear reinforcement counts."))
-    span = beam.clear_span or beam.span
-    if span and span * (1 + case.hogs) <= aci318.DEEP_BEAM_SPAN_TO_DEPTH * section.outline.height:
+    if _is_deep(beam):
         warnings.append(Phrase("This is a deep beam, outside the range of the formulas for sections."))
-    moment, force = case.factored_moment(case.hogs), case.factored_shear(shear.depth)
+    moment, force = case.stated_moment(beam.is_cantilever), web.factored_force
+    if moment is None and case.demand:
+        moment = max(case.demand.moments(case.span, *each)[beam.is_cantilever] for each in aci318.LOAD_COMBINATIONS)
     if moment and force and not shear.reinforcement and (ratio := moment / force / shear.depth) <= SLENDER_SHEAR_SPAN:
         warnings.append(
             Phrase(

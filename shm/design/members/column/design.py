@@ -1,15 +1,17 @@
-"""A column's strengths and checks. Its moments are not magnified, so those of a slender one stay inconclusive."""
+"""A column's strengths and checks."""
 
-import math
+from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
 
 from shm.checks import Check, Step
 from shm.design.codes import aci318, aci440_2r
-from shm.design.members.results import MemberDesign, Strengths, doubted
+from shm.design.members import omissions
+from shm.design.members.bending import substrate_check
+from shm.design.members.column.strength import axial_strength, strength_checks
+from shm.design.members.results import MemberDesign, Strengths
 from shm.design.sections.confinement import Jacketed, jacketed
 from shm.design.sections.flexure import flexural_strength
-from shm.design.sections.interaction import InteractionDiagram, interaction_diagram, squash_load
 from shm.design.sections.materials import Incomplete, Steel, lacks, reinforcement_of
 from shm.design.sections.section import CrossSection
 from shm.design.sections.shear import shear_strength
@@ -23,7 +25,9 @@ def design_column(project: Project, member_id: str, column: Column) -> MemberDes
     try:
         wrapped = jacketed(project, member_id, bending=False)
     except Incomplete as error:
-        return MemberDesign(member_id, missing=(error.reason,))
+        return MemberDesign(
+            member_id, missing=(error.reason,), not_checked=(Phrase("Axial load"), *_not_checked(column))
+        )
     bare = wrapped.section.unstrengthened()
     across, missing = Strengths(), []
     try:
@@ -37,20 +41,17 @@ def design_column(project: Project, member_id: str, column: Column) -> MemberDes
         missing.append(error.reason)
 
     def strengths(state: Jacketed) -> Strengths:
-        nominal, design, _ = _axial(state, column)
+        nominal, design, _ = axial_strength(state, column)
         return replace(across, confined_strength=state.strength, nominal_axial=nominal, design_axial=design)
 
-    slenderness = _slenderness(project, member_id, column, bare)
-    doubt = (
-        Phrase("The column may be slender, and its moments are not magnified.") if slenderness.status != "pass" else ""
-    )
     checks = [
-        *(doubted(check, doubt) for check in _strength_checks(project, member_id, column, wrapped)),
-        slenderness,
+        *strength_checks(project, member_id, column, wrapped),
         *_bar_checks(project, member_id, column, bare),
         *_hoop_checks(project, member_id, column, bare),
     ]
     warnings = []
+    if column.jacket:
+        checks.append(substrate_check(member_id, bare.concrete.strength))
     if column.jacket and not bare.outline.is_circle:
         warnings.append(Phrase("Only the jacket of a circular column is counted."))
     elif column.jacket and column.jacket.code == "ACI 440.2R-08":
@@ -60,71 +61,26 @@ def design_column(project: Project, member_id: str, column: Column) -> MemberDes
     before = strengths(Jacketed(bare)) if column.jacket else None
     properties = (Step("Ag", bare.outline.area, "mm²"), Step("Ig", bare.outline.inertia, "mm⁴"))
     return MemberDesign(
-        member_id, strengths(wrapped), before, tuple(checks), properties, tuple(warnings), tuple(missing)
+        member_id=member_id,
+        strengths=strengths(wrapped),
+        before=before,
+        checks=tuple(checks),
+        properties=properties,
+        warnings=tuple(warnings),
+        missing=tuple(missing),
+        not_checked=tuple(_not_checked(column)),
     )
 
 
-def column_diagram(project: Project, member_id: str, with_jacket: bool = True) -> InteractionDiagram:
-    """With the jacket's strain held to what bending allows. Raises `Incomplete`."""
-    column, state = project.members[member_id], jacketed(project, member_id, bending=True)
-    assert isinstance(column, Column)
-    if not state.section.tension_bars:
-        raise lacks(f"members.{member_id}", "bars")
-    state = state if with_jacket else Jacketed(state.section.unstrengthened())
-    return interaction_diagram(state.section, project.code, bool(column.spiral), _axial(state, column)[1])
-
-
-def _axial(state: Jacketed, column: Column) -> tuple[float, float, tuple[Step, ...]]:
-    """P0, phi Pn,max and the working."""
-    phi = aci318.flexure_phi(0.0, 1.0, "", spiral=bool(column.spiral))
-    share, nominal = aci318.greatest_axial_share(bool(column.spiral)), squash_load(state.section, state.strength)
-    design = phi * share * squash_load(state.section, state.concrete_psi * state.strength)
-    working = (
-        *state.working,
-        Step("P0", nominal / 1e3, "kN", f"0.85 {'fcc' if state.section.confinement else 'fc'} (Ag − Ast) + fy Ast"),
-        *([Step("ψf", state.concrete_psi)] if state.concrete_psi < 1 else []),
-        Step("Pn,max / P0", share),
-        Step("φ", phi),
-    )
-    return nominal, design, working
-
-
-def _strength_checks(project: Project, member_id: str, column: Column, wrapped: Jacketed) -> list[Check]:
-    _, design, working = _axial(wrapped, column)
-    name, clause = Phrase("Axial load"), f"{project.code} 22.4" + (f"; {column.jacket.code}" if column.jacket else "")
-    loads = column.loads
-    if loads is None or not loads.dead + loads.live:
-        doubt = (
-            lacks(f"members.{member_id}.loads", "dead") if loads else lacks(f"members.{member_id}", "loads")
-        ).reason
-        return [Check(name, member_id, None, design / 1e3, "kN", clause, doubt=doubt, working=working)]
-    factored = [dead * loads.dead + live * loads.live for dead, live in aci318.LOAD_COMBINATIONS]
-    working += (Step("Pu", max(factored) / 1e3, "kN", "max(1.4 D, 1.2 D + 1.6 L)"),)
-    checks = [Check(name, member_id, max(factored) / 1e3, design / 1e3, "kN", clause, working=working)]
-    if loads.factored_moment and wrapped.section.tension_bars:
-        # Below the balanced point, less axial load leaves less moment.
-        diagram = column_diagram(project, member_id)
-        moment, axial = min((diagram.design_moment_at(each), each) for each in [*factored, 1.2 * loads.dead])
-        name, steps = Phrase("Moment with axial load"), (Step("Pu", axial / 1e3, "kN"),)
-        checks.append(Check(name, member_id, loads.factored_moment / 1e6, moment / 1e6, "kNm", clause, working=steps))
-    if column.jacket:
-        dead, live = aci440_2r.STRENGTHENING_LIMIT
-        _, bare, steps_bare = _axial(Jacketed(wrapped.section.unstrengthened()), column)
-        name, load = Phrase("Strength if the FRP is lost"), (dead * loads.dead + live * loads.live) / 1e3
-        checks.append(Check(name, member_id, load, bare / 1e3, "kN", "ACI 440.2R-17 9.2", working=steps_bare))
-    return checks
-
-
-def _slenderness(project: Project, member_id: str, column: Column, section: CrossSection) -> Check:
-    name, limit, clause = Phrase("Slenderness"), aci318.SHORT_COLUMN_SLENDERNESS, f"{project.code} 6.2.5"
-    if column.length is None:
-        return Check(name, member_id, None, limit, "", clause, doubt=lacks(f"members.{member_id}", "length").reason)
-    outline = section.outline
-    radius = outline.height / 4 if outline.is_circle else min(outline.height, outline.web_width) / math.sqrt(12)
-    working = (Step("k", column.effective_length_factor), Step("lu", column.length, "mm"), Step("r", radius, "mm"))
-    return Check(
-        name, member_id, column.effective_length_factor * column.length / radius, limit, "", clause, working=working
-    )
+def _not_checked(column: Column) -> Iterator[Phrase]:
+    if not (column.loads and column.loads.factored_moment):
+        yield Phrase('Moment from the frame: no "factored_moment" is stated')
+    yield Phrase("Shear")
+    if column.section and column.section.shape != "circle":
+        yield Phrase("Bending about the other axis")
+    if not column.stirrups:
+        yield Phrase("Ties or a spiral: none are stated")
+    yield from omissions.OF_ANY_MEMBER
 
 
 def _bar_checks(project: Project, member_id: str, column: Column, section: CrossSection) -> list[Check]:

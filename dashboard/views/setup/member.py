@@ -1,0 +1,70 @@
+"""What the forms of a beam and of a slab have in common."""
+
+import streamlit as st
+
+from dashboard.markup import NOTHING
+from dashboard.session import may_operate, say
+from dashboard.views.setup.fields import Fields, with_unit
+from shm.project.project import Project
+from shm.site.editing import Draft
+
+
+def sensors_on(project: Project, chosen: str | None, member: Fields, label: str) -> list[str]:
+    free = [name for name, each in project.sensors.items() if each.member in (None, chosen)]
+    own = [name for name in free if chosen and project.sensors[name].member == chosen]
+    if not project.members:
+        own = [name for name in free if project.sensors[name].kind not in ("load", "temperature")]
+    return st.multiselect(
+        label,
+        free,
+        own,
+        key=member.key(f"sensors/{own}"),
+        placeholder=say("Choose sensors"),
+        disabled=not may_operate(),
+    )
+
+
+def material_of(member: Fields, written: str | None, name: str, kind: str) -> Fields:
+    """The one that the member has, which other members may share; or else one of its own."""
+    own = f"{name}-{kind}"
+    while not written and member.draft.written("materials", own):
+        own += "-2"
+    return member.material(written or own, kind)
+
+
+def shared_hint(material: Fields) -> str | None:
+    return say("A change holds for every member of this material.") if material.written() else None
+
+
+def assign_sensors(project: Project, draft: Draft, name: str, sensors: list[str]) -> None:
+    for sensor_id, sensor in project.sensors.items():
+        if sensor_id in sensors or sensor.member == name:
+            draft.set(("sensors", sensor_id, "member"), name if sensor_id in sensors else None)
+
+
+def frp_material(frp: Fields) -> None:
+    fibres = {"carbon": say("Carbon"), "glass": say("Glass"), "basalt": say("Basalt"), "aramid": say("Aramid")}
+    frp.choice("fibre", say("Fibre"), {None: NOTHING, **fibres})
+    bases = {"laminate": say("Cured laminate"), "fibre": say("Dry fibre")}
+    frp.choice("basis", say("The figures are of"), bases, "laminate")
+    frp.text("modulus", say("Modulus"), "GPa", "76", shared_hint(frp))
+    frp.text("strength", say("Tensile strength"), "MPa", "2300")
+    frp.text("ply_thickness", say("Ply thickness"), "mm", "0.17")
+
+
+def two_lengths(fields: Fields, name: str, labels: tuple[str, str], example: str = "") -> None:
+    """For a key that holds [x, y]."""
+    written = fields.written(name)
+    shown = [str(each) for each in written] if isinstance(written, list) and len(written) == 2 else ["", ""]
+    typed = [
+        st.text_input(
+            f"{label} [mm]",
+            text,
+            key=fields.key(f"{name}/{label}/{text}"),
+            placeholder=say("e.g. {example}", example=example) if example else None,
+            disabled=not may_operate(),
+        ).strip()
+        for label, text in zip(labels, shown, strict=True)
+    ]
+    if typed != shown:
+        fields.set(name, [with_unit(each, "mm") for each in typed] if any(typed) else None)

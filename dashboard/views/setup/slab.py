@@ -1,0 +1,134 @@
+"""A slab panel: its size, edges, bars, bonded FRP and loads. Keys that the form lacks stay as they are."""
+
+import streamlit as st
+
+from dashboard.actions import fresh
+from dashboard.session import current_site, own_key, say, translated
+from dashboard.views.setup.fields import (
+    LONGEST_NAME,
+    Fields,
+    check_new_name,
+    choose_or_new,
+    heading,
+    remove_button,
+    row,
+    save_button,
+    select,
+)
+from dashboard.views.setup.member import assign_sensors, frp_material, material_of, sensors_on, shared_hint, two_lengths
+from shm.design.members.slab.member import EDGE_NAMES
+from shm.project.project import Project
+from shm.project.slabs import DIRECTIONS, SIDES
+from shm.site.editing import Draft
+from shm.site.site import Site
+
+_LAYERS = 4
+
+
+def show() -> None:
+    site = current_site()
+    project, draft = site.project, Draft(site)
+    slabs = [name for name, member in project.members.items() if member.kind == "slab"]
+    chosen = choose_or_new(say("Slab"), slabs, say("A new slab"), "slab")
+    form = f"slab/{chosen}"
+    with st.form(own_key(form), enter_to_submit=False):
+        heading(say("Panel"), say("x runs from the west edge, and y from the south edge."))
+        with row():
+            suggested = f"S{len(slabs) + 1}"
+            name = chosen or st.text_input(say("Name"), suggested, LONGEST_NAME, own_key(fresh(form))).strip()
+            slab = Fields(draft, ("members", name if chosen or name not in project.members else ""), form)
+            slab.set("kind", "slab")
+            two_lengths(slab, "size", (say("Length along x"), say("Length along y")), "4000")
+            slab.text("thickness", say("Thickness"), "mm", "120")
+            concrete = material_of(slab, slab.written("concrete"), name, "concrete")
+            concrete.text("strength", say("Concrete strength"), "MPa", "25, K275", shared_hint(concrete))
+        _edges(slab, project)
+        sensors = sensors_on(project, chosen, slab, say("Sensors on this slab"))
+        layers, steel = _bars(slab, name)
+        strips, frp = _frp(slab, name)
+        _loads(slab)
+
+        def complete(site: Site) -> None:
+            if not chosen:
+                check_new_name(name, project.members)
+            if concrete.get():
+                concrete.set("kind", "concrete")
+                slab.set("concrete", concrete.table[-1])
+            _keep(slab, "bars", layers, steel, "steel")
+            _keep(slab, "bonded_frp", strips, frp, "frp")
+            assign_sensors(project, draft, name, sensors)
+
+        save_button(draft, form, complete)
+    if chosen:
+        remove_button("members", chosen)
+
+
+def _edges(slab: Fields, project: Project) -> None:
+    beams = {name: name for name, member in project.members.items() if member.kind == "beam"}
+    options = {word: translated(name) for word, name in EDGE_NAMES.items()} | beams
+    labels = (say("West edge"), say("East edge"), say("South edge"), say("North edge"))
+    written = slab.written("edges") or ("free" if slab.written("columns") else "simple")
+    shown = dict.fromkeys(SIDES, written) if isinstance(written, str) else dict(written)
+    with row():
+        chosen = {
+            side: select(label, options, shown[side], slab.key(f"edges/{side}/{shown[side]}"))
+            for side, label in zip(SIDES, labels, strict=True)
+        }
+    if chosen != shown or not slab.written():
+        slab.set("edges", chosen)
+
+
+def _bars(slab: Fields, name: str) -> tuple[list[Fields], Fields]:
+    heading(say("Bars"), say("A row for each layer: the bottom bars each way, and the top bars over held edges."))
+    layers = [slab.under("bars", number) for number in range(max(_LAYERS, len(slab.written("bars") or ())))]
+    steel = material_of(slab, layers[0].written("material"), name, "steel")
+    for number, bars in enumerate(layers, 1):
+        with row():
+            _direction(bars, say("Layer {number}: direction", number=number), DIRECTIONS[(number - 1) % 2])
+            bars.text("diameter", say("Layer {number}: diameter", number=number), "mm", "10")
+            bars.text("spacing", say("Layer {number}: spacing", number=number), "mm", "150")
+            hint = say("From the top to the centre of the bars.")
+            bars.text("depth", say("Layer {number}: depth", number=number), "mm", "95" if number < 3 else "25", hint)
+    if steel.written("kind") != "frp":
+        with row():
+            steel.text("yield_strength", say("Yield strength"), "MPa", "420", shared_hint(steel))
+    return layers, steel
+
+
+def _frp(slab: Fields, name: str) -> tuple[list[Fields], Fields]:
+    is_one_table = isinstance(slab.written("bonded_frp"), dict)
+    count = max(1, len(slab.written("bonded_frp") or ()))
+    layers = [slab.under("bonded_frp")] if is_one_table else [slab.under("bonded_frp", n) for n in range(count)]
+    strips, frp = layers[0], material_of(slab, layers[0].written("material"), name, "frp")
+    with st.expander(say("FRP bonded to the soffit"), expanded=bool(strips.written())), row():
+        frp_material(frp)
+        _direction(strips, say("Direction of the strips"), "x")
+        strips.count("plies", say("Plies"))
+        strips.text("width", say("Width of a strip"), "mm", "100")
+        strips.text("spacing", say("Spacing of the strips"), "mm", "500")
+    return layers, frp
+
+
+def _direction(layer: Fields, label: str, default: str) -> None:
+    layer.choice("direction", label, {each: each for each in DIRECTIONS}, default)
+    layer.set("direction", layer.get("direction") or default)
+
+
+def _loads(slab: Fields) -> None:
+    with st.expander(say("Service loads, for the design checks"), expanded=bool(slab.written("loads"))), row():
+        slab.under("loads").text("dead", say("Dead load"), "kPa", "1.2", say("Without the slab's own weight."))
+        slab.under("loads").text("live", say("Live load"), "kPa", "2.5")
+        slab.text("allowable_deflection", say("Allowable deflection"), "mm", "L/360")
+
+
+def _keep(slab: Fields, key: str, layers: list[Fields], material: Fields, kind: str) -> None:
+    """Drops the rows that were left empty, and gives the others their material."""
+    kept = [
+        {"material": material.table[-1]} | dict(each.get())
+        for each in layers
+        if set(each.get()) - {"direction", "material"}
+    ]
+    if kept or material.get():
+        material.set("kind", material.get("kind") or kind)
+    written = slab.written(key)
+    slab.set(key, written if kept in (written, [written]) else kept or None)

@@ -1,0 +1,239 @@
+"""A rectangular slab. Positions are [x, y], from its own corner; its west edge is at x = 0 and its south at y = 0."""
+
+import math
+from itertools import pairwise
+from typing import Annotated, Any, Literal, Self, get_args
+
+from pydantic import AfterValidator, BeforeValidator, Field, ValidationInfo, model_validator
+
+from shm.errors import InputError, suggest
+from shm.project.base import KeyProblem, Table
+from shm.project.materials import ConcreteId, ReinforcementId
+from shm.project.member_base import FloorMember, stated
+from shm.project.member_loads import Point, SlabLoads, one_or_more
+from shm.project.quantities import Force, Length
+from shm.project.reinforcement import Sheet, Zone, circle_area
+from shm.project.sections import Rectangle
+
+Direction = Literal["x", "y"]
+Side = Literal["west", "east", "south", "north"]
+DIRECTIONS: tuple[Direction, ...] = get_args(Direction)
+SIDES: tuple[Side, ...] = get_args(Side)
+SIDES_ACROSS: dict[Direction, tuple[Side, Side]] = {"x": ("west", "east"), "y": ("south", "north")}
+EDGE_WORDS = ("simple", "fixed", "continuous", "free")
+STRIP_WIDTH = 1000.0  # Sections, bars and moments are those of a strip this wide.
+
+_MOST_COLUMNS = 25
+_LEAST_SPAN_TO_THICKNESS = 2.0
+_MOST_ASPECT = 50.0
+_PLAN_TOLERANCE = 0.01
+
+
+def _word_or_beam(name: str, info: ValidationInfo) -> str:
+    if name in EDGE_WORDS or not info.context:
+        return name
+    members = info.context["document"]["members"]
+    beams = [each for each, table in members.items() if isinstance(table, dict) and table.get("kind") == "beam"]
+    if name not in beams:
+        raise InputError(f'"{name}" is no kind of edge, and no beam. {suggest(name, [*EDGE_WORDS, *beams])}')
+    return name
+
+
+def _on_all_sides(written: Any, info: ValidationInfo) -> Any:
+    if not isinstance(written, str):
+        return written
+    if _word_or_beam(written, info) not in EDGE_WORDS:
+        raise InputError(
+            f'A beam carries one edge. Write a table, like {{ west = "{written}", east = "simple", ... }}.'
+        )
+    return dict.fromkeys(SIDES, written)
+
+
+Edge = Annotated[str, AfterValidator(_word_or_beam)]
+
+
+class Edges(Table):
+    west: Edge
+    east: Edge
+    south: Edge
+    north: Edge
+
+
+class SlabBars(Table):
+    material: ReinforcementId
+    diameter: Length
+    spacing: Length
+    direction: Direction  # The way that they run.
+    depth: Length
+    at: Zone | None = None
+
+    @property
+    def total_area(self) -> float:
+        return circle_area(self.diameter) * STRIP_WIDTH / self.spacing
+
+    @model_validator(mode="after")
+    def _do_not_overlap(self) -> Self:
+        if self.spacing < self.diameter:
+            raise KeyProblem("spacing", "The bars overlap. The spacing is from centre to centre.")
+        return self
+
+
+class FrpStrips(Sheet):
+    """Strips of `width` at `spacing`, or with neither a sheet over the whole face."""
+
+    direction: Direction
+    width: Length | None = None
+    spacing: Length | None = None
+    face: Literal["soffit", "top"] = "soffit"
+    anchored: bool | None = None
+
+    @property
+    def coverage(self) -> float:
+        return self.width / self.spacing if self.width and self.spacing else 1.0
+
+    @model_validator(mode="after")
+    def _strips_are_possible(self) -> Self:
+        self._check_strips(self.width, self.spacing)
+        return self
+
+
+class SlabColumn(Table):
+    """Under a flat slab. `position` is that of its centre."""
+
+    position: Point
+    size: tuple[Length, Length] | None = None
+    diameter: Length | None = None
+    factored_shear: Force | None = None  # From one's own analysis.
+
+    @model_validator(mode="after")
+    def _has_one_shape(self) -> Self:
+        if (self.size is None) == (self.diameter is None):
+            raise KeyProblem("size", 'Give either a "size", like ["400 mm", "400 mm"], or a "diameter".')
+        return self
+
+
+class SlabPlan(Table):
+    start: Point  # Where its own corner lies.
+    end: Point | None = None  # The opposite corner.
+
+
+class Slab(FloorMember):
+    kind: Literal["slab"]
+    size: tuple[Length, Length] | None = None
+    thickness: Length | None = None
+    concrete: ConcreteId | None = None
+    edges: Annotated[Edges, BeforeValidator(_on_all_sides)] | None = None
+    columns: Annotated[list[SlabColumn], Field(max_length=_MOST_COLUMNS)] = Field(default_factory=list)
+    plan: SlabPlan | None = None
+    bars: Annotated[list[SlabBars], Field(max_length=50)] = Field(default_factory=list)
+    bonded_frp: Annotated[list[FrpStrips], BeforeValidator(one_or_more)] = Field(default_factory=list)
+    loads: SlabLoads | None = None
+
+    @property
+    def section(self) -> Rectangle | None:
+        if self.thickness is None:
+            return None
+        return Rectangle.model_construct(
+            shape="rectangle", width=STRIP_WIDTH, height=self.thickness, concrete=self.concrete
+        )
+
+    @property
+    def corner(self) -> Point:
+        return self.plan.start if self.plan else (0.0, 0.0)
+
+    @property
+    def supports(self) -> dict[Side, str]:
+        """Edges that are not stated are simple, or in a flat slab free."""
+        return {side: getattr(self.edges, side, "free" if self.columns else "simple") for side in SIDES}
+
+    @property
+    def beams(self) -> dict[Side, str]:
+        return {side: edge for side, edge in self.supports.items() if edge not in EDGE_WORDS}
+
+    def edges_across(self, direction: Direction) -> tuple[str, str]:
+        """Those between which bars of this direction span."""
+        near, far = SIDES_ACROSS[direction]
+        return self.supports[near], self.supports[far]
+
+    def bays(self, direction: Direction) -> list[float]:
+        """The distances between neighbouring lines of support, be they edges or columns."""
+        if self.size is None:
+            return []
+        axis = DIRECTIONS.index(direction)
+        ends = zip((0.0, self.size[axis]), self.edges_across(direction), strict=True)
+        lines = [place for place, edge in ends if edge != "free"] + [each.position[axis] for each in self.columns]
+        # Columns that are a little out of line make no bay.
+        return [far - near for near, far in pairwise(sorted(lines)) if far - near > 0.1 * self.size[axis]]
+
+    @property
+    def is_cantilever(self) -> bool:
+        return not (self.bays("x") or self.bays("y"))
+
+    @property
+    def one_way(self) -> Direction | None:
+        """The direction in which it spans, if nothing holds it the other way."""
+        held = [each for each in DIRECTIONS if self.edges_across(each) != ("free", "free")]
+        return held[0] if len(held) == 1 and not self.columns else None
+
+    @property
+    def main_direction(self) -> Direction:
+        """That of its shorter span."""
+        return self.one_way or min(DIRECTIONS, key=lambda each: max(self.bays(each), default=math.inf))
+
+    @property
+    def deflection_span(self) -> float | None:
+        """The shorter span, or a cantilever's reach."""
+        if self.size is None:
+            return None
+        return max(self.bays(self.main_direction), default=self.size[DIRECTIONS.index(self.main_direction)])
+
+    @property
+    def sheets(self) -> list[Sheet]:
+        return [*self.bonded_frp]
+
+    @property
+    def material_ids(self) -> list[str]:
+        return stated(self.concrete, *(each.material for each in self.bars), *(each.material for each in self.sheets))
+
+    def depths_of(self, material_id: str, direction: str | None = None) -> list[float]:
+        wanted = material_id, direction or self.main_direction
+        strips = [each for each in self.bonded_frp if (each.material, each.direction) == wanted]
+        faces = [(self.thickness or 0.0) if each.face == "soffit" else 0.0 for each in strips]
+        return faces or [bars.depth for bars in self.bars if (bars.material, bars.direction) == wanted]
+
+    def holds(self, point: Point) -> bool:
+        return self.size is None or all(-1e-6 <= at <= size + 1e-6 for at, size in zip(point, self.size, strict=True))
+
+    @model_validator(mode="after")
+    def _is_a_plate(self) -> Self:
+        if self.size and self.thickness and min(self.size) < _LEAST_SPAN_TO_THICKNESS * self.thickness:
+            raise KeyProblem("size", "This is a block, not a slab. Check the units of its size and thickness.")
+        if self.size and max(self.size) > _MOST_ASPECT * min(self.size):
+            raise KeyProblem("size", f"One side is over {_MOST_ASPECT:g} times the other. Check their units.")
+        if isinstance(self.allowable_deflection, str) and not self.size:
+            raise KeyProblem("size", f'The allowable deflection "{self.allowable_deflection}" needs a size. Add it.')
+        if self.fixity is not None and not {"fixed", "continuous"} & set(self.supports.values()):
+            raise KeyProblem("fixity", 'This key is for edges that are "fixed" or "continuous". The slab has none.')
+        if self.plan and self.plan.end and self.size:
+            far = [start + size for start, size in zip(self.plan.start, self.size, strict=True)]
+            if math.dist(far, self.plan.end) > _PLAN_TOLERANCE * max(self.size):
+                raise KeyProblem("plan.end", 'This is not "start" plus the slab\'s "size". Mend it, or remove it.')
+        return self
+
+    @model_validator(mode="after")
+    def _all_is_on_the_slab(self) -> Self:
+        for number, bars in enumerate(self.bars, 1):
+            if self.thickness and bars.depth > self.thickness:
+                cause = f"Bars at a depth of {bars.depth:g} mm are outside a slab {self.thickness:g} mm thick."
+                raise KeyProblem(f"bars[{number}].depth", f"{cause} Measure from the top to the centre of the bars.")
+        places = {f"columns[{n}].position": each.position for n, each in enumerate(self.columns, 1)}
+        if self.loads:
+            places |= {f"loads.points[{n}].position": each.position for n, each in enumerate(self.loads.points, 1)}
+            for number, wall in enumerate(self.loads.walls, 1):
+                places |= {f"loads.walls[{number}].start": wall.start, f"loads.walls[{number}].end": wall.end}
+        for key, point in places.items():
+            if not self.holds(point):
+                raise KeyProblem(key, "This lies outside the slab. Measure from the slab's own corner.")
+        if len({(each.direction, each.face) for each in self.bonded_frp}) < len(self.bonded_frp):
+            raise KeyProblem("bonded_frp", 'Two layers have the same direction and face. Give one, with its "plies".')
+        return self

@@ -1,0 +1,41 @@
+"""What a test showed of the members' stiffness, beside their drawing, and the deflected shape of its slabs."""
+
+from collections.abc import Iterator
+
+from shm.analysis.load_tests.plan.expectations import slab_shapes
+from shm.analysis.load_tests.results import Behaviour, Evaluation
+from shm.language import Phrase
+from shm.project.project import Project
+from shm.report.document import Cell, Column, Heading, Notes, Part, Table
+from shm.report.floor_plan import contour_plan
+
+
+def behaviour_parts(project: Project, result: Evaluation) -> Iterator[Part]:
+    if peak := max(result.stages[1:], key=lambda stage: stage.load_kN or 0.0, default=None):
+        sags = {name: peak.deflection(name) for name, each in result.sensors.items() if each.kind == "deflection"}
+        shapes = slab_shapes(project, project.tests[result.test], peak.load_kN or 0.0)
+        readings = {name: sag for name, sag in sags.items() if sag is not None}
+        yield from contour_plan(project, shapes, peak.load_kN or 0.0, readings)
+    if behaviour := result.behaviour:
+        yield Heading(Phrase("Stiffness from the test"))
+        yield Notes([behaviour.fit.summary, *behaviour.contradictions.values()], Phrase("Result"))
+        yield fit_table(behaviour)
+
+
+def fit_table(behaviour: Behaviour) -> Table:
+    fit = behaviour.fit
+    rows: list[list[Cell]] = [
+        [name, drawn, found.value if fit.tells_them_apart and not fit.is_poor else None, found.low, found.high]
+        for name, drawn, found in (
+            (Phrase("Stiffness, as a share of EIg"), behaviour.drawn_stiffness, fit.stiffness),
+            (Phrase("Fixity: 0 is free to turn, 1 is fixed"), fit.drawn_fixity, fit.fixity),
+        )
+        if found
+    ]
+    for name, each in behaviour.forecasts.items():
+        words = Phrase("Forecast for {sensor} at {load:.1f} kN, in mm", sensor=name, load=behaviour.forecast_load_kN)
+        rows.append([words, behaviour.drawn_forecasts.get(name), each.value, each.low, each.high])
+    headings = (Phrase("By the drawing"), Phrase("By the test"), Phrase("At least"), Phrase("At most"))
+    columns = [Column(Phrase("Quantity"), is_wide=True), *(Column(each, "", 2) for each in headings)]
+    note = Phrase("With 95 % intervals. The fit changes no capacity, limit or verdict.")
+    return Table(Phrase("Fitted stiffness"), columns, rows, note)

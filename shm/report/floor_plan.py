@@ -1,0 +1,114 @@
+"""Members in plan, with their sensors, the load where it stands, and the deflection of their slabs as contours."""
+
+from collections.abc import Iterator, Sequence
+from functools import partial
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.patches import Polygon, Rectangle
+from matplotlib.ticker import MaxNLocator
+
+from shm.design.members.kinds import member_of
+from shm.design.members.member import place_in
+from shm.design.structures.prediction import SlabShapes
+from shm.design.structures.reactions import footprint_of
+from shm.language import Phrase
+from shm.project.load_arrangements import Bags, Loading, Water
+from shm.project.project import Project
+from shm.project.slabs import Slab
+from shm.report.canvas import COLOURS, GREY, Canvas
+from shm.report.document import Figure
+from shm.report.wording import KIND_NAMES
+
+_SYMBOLS = {
+    "deflection": ("^", COLOURS[0]),
+    "strain": ("s", COLOURS[1]),
+    "crack": ("D", COLOURS[2]),
+    "temperature": ("o", COLOURS[3]),
+    "load": ("v", COLOURS[6]),
+}
+_HEIGHT = 85  # mm
+
+
+def floor_plan(
+    project: Project, member_ids: Sequence[str], sensor_ids: Sequence[str], loading: Loading | None
+) -> Iterator[Figure]:
+    """For members that are more than one line."""
+    if sum(len(member_of(project, name).in_plan()) for name in member_ids) > 2:
+        yield Figure(
+            Phrase("Plan of the members and their sensors."),
+            partial(_plan, project, member_ids, sensor_ids, loading),
+            _HEIGHT,
+        )
+
+
+def contour_plan(project: Project, shapes: SlabShapes, load_kN: float, readings: dict[str, float]) -> Iterator[Figure]:
+    if shapes:
+        caption = Phrase(
+            "Deflection in mm under {load:.1f} kN: predicted as contours, and measured at the sensors.", load=load_kN
+        )
+        yield Figure(caption, partial(_contours, project, shapes, readings), _HEIGHT)
+
+
+def symbol(axes: Axes, kind: str, x: float, y: float, canvas: Canvas | None = None) -> None:
+    marker, colour = _SYMBOLS[kind]
+    axes.plot(x, y, marker, color=colour, markersize=5, zorder=5, label=canvas and canvas.entry(KIND_NAMES[kind]))
+
+
+def _plan(
+    project: Project, member_ids: Sequence[str], sensor_ids: Sequence[str], loading: Loading | None, canvas: Canvas
+) -> None:
+    (axes,) = canvas.panels()
+    if isinstance(loading, Bags | Water) and (patch := loading.patch):
+        across, up = np.subtract(patch.end, patch.start)
+        words = canvas.entry(Phrase("Loaded area"))
+        axes.add_patch(Rectangle(patch.start, across, up, facecolor=COLOURS[5], alpha=0.3, zorder=1.5, label=words))
+    _members(axes, project, member_ids, canvas, "#eef0f2")
+    _sensors(axes, project, {name: canvas.say(name, 16) for name in sensor_ids}, canvas)
+    canvas.legend()
+
+
+def _contours(project: Project, shapes: SlabShapes, readings: dict[str, float], canvas: Canvas) -> None:
+    (axes,) = canvas.panels()
+    low, high = (pick(pick(each.flat) for _, _, each in shapes.values()) for pick in (min, max))
+    for x, y, deflections in shapes.values():
+        levels = np.array(MaxNLocator(8).tick_values(low, high))
+        axes.contourf(x, y, deflections.T, levels, cmap="Blues", alpha=0.5)
+        axes.clabel(
+            axes.contour(x, y, deflections.T, levels[np.abs(levels) > 1e-9], colors=GREY, linewidths=0.5), fontsize=6
+        )
+    _members(axes, project, list(shapes), canvas, "none")
+    _sensors(axes, project, {name: f"{canvas.say(name, 16)}: {value:.2f}" for name, value in readings.items()}, canvas)
+
+
+def _members(axes: Axes, project: Project, member_ids: Sequence[str], canvas: Canvas, fill: str) -> None:
+    slabs = [each for name in member_ids if isinstance(each := project.members[name], Slab)]
+    for name in dict.fromkeys([*member_ids, *(beam for slab in slabs for beam in slab.beams.values())]):
+        if not (outline := member_of(project, name).in_plan()):
+            continue
+        if len(outline) > 2:
+            axes.add_patch(Polygon(outline, facecolor=fill, edgecolor=GREY))
+        else:
+            axes.plot(*np.array(outline).T, color="#b9c0c7", linewidth=5, solid_capstyle="butt")
+        anchor = place_in(outline, (0.05, 0.88) if len(outline) > 2 else (0.1, 0.0))
+        axes.annotate(canvas.say(name, 20), anchor, (4, 5), textcoords="offset points", weight="bold")
+    for slab in slabs:
+        for column in map(footprint_of, slab.columns):
+            x, y = np.add(slab.corner, column.centre) - np.divide(column.size, 2)
+            axes.add_patch(Rectangle((x, y), column.size[0], column.size[1], color=GREY))
+    axes.set(aspect="equal", xlabel="x (mm)", ylabel="y (mm)")
+    axes.use_sticky_edges = False
+    axes.autoscale_view()
+    axes.margins(0.08)
+
+
+def _sensors(axes: Axes, project: Project, words: dict[str, str], canvas: Canvas) -> None:
+    labels: dict[tuple[float, float], list[str]] = {}
+    for name, text in words.items():
+        sensor = project.sensors[name]
+        if sensor.member and sensor.place and (outline := (member := member_of(project, sensor.member)).in_plan()):
+            x, y = place_in(outline, member.shares_of(sensor))
+            symbol(axes, sensor.kind, x, y, canvas)
+            labels.setdefault((round(x, -2), round(y, -2)), []).append(text)
+    for place, names in labels.items():
+        axes.annotate("\n".join(names), place, (5, -5), textcoords="offset points", va="top", fontsize=6.5)

@@ -1,0 +1,241 @@
+"""No member passes on a failure that was not checked. Expected values are by hand."""
+
+from math import pi
+
+import pytest
+from pytest import approx
+
+from shm.design.members.design import design_member
+from shm.design.structures.prediction import Uniform, load_capacity, peak_load, predict_sensors
+from shm.errors import InputError
+from shm.project.loading import load_project
+from tests.design.building import (
+    EC,
+    LOGGER,
+    check_of,
+    designed,
+    layers,
+    loads,
+    member,
+    project_with,
+    rectangle,
+    sensor,
+    working,
+)
+from tests.design.slabs import unmet
+
+BOTH = layers(("s400", 1200, 450), ("s400", 1200, 50))
+STIRRUPS = '{{ material = "s400", diameter = "10 mm", spacing = "{} mm" }}'
+SHEET = '{{ material = "sheet", plies = 2, width = "300 mm"{} }}'
+WRAP = '{{ material = "sheet", plies = 2, scheme = "full"{} }}'
+
+
+def test_the_reference_members(reference_data):
+    project = load_project(reference_data / "cases" / "members.toml")
+    designs = {name: design_member(project, name) for name in project.members}
+    assert [name for name, design in designs.items() if bool(unmet(design)) == name.startswith("sound")] == []
+    for name, check, demand, limit in [
+        ("top-sheet-carries-the-support", "Strength if the FRP is lost, hogging", 135, 67),
+        ("thin-top-bars", "Minimum reinforcement, hogging", 226, 550),
+        ("support-crack", "Crack width, hogging", 0.23, 0.15),
+        ("glass-top-bars", "Sustained stress in FRP bars, hogging", 179, 144),
+        ("shear-depth-at-support", "Shear, hogging", 177, 169),
+        ("wrap-carries-the-shear", "Shear if the FRP is lost", 134, 103),
+        ("undersized-bars", "Flexure", 63.4, 56.5),
+    ]:
+        found = check_of(designs[name], check)
+        assert (found.demand, found.limit) == approx((demand, limit), rel=0.02)
+
+
+def test_a_support_gets_the_checks_of_the_span_with_its_own_bars():
+    design = designed(supports='"fixed"', bars=layers(("s400", 1200, 450), ("s400", 200, 100)), loads=loads(5, 5))
+    assert check_of(design, "Minimum reinforcement, hogging").limit == approx(1.4 * 300 * 400 / 400)
+    assert check_of(design, "Shear, hogging").limit == approx(0.75 * 0.85 * 300 * 400 / 1e3)
+    assert {"Steel strain at failure, hogging", "Crack width, hogging"} <= {check.name for check in design.checks}
+
+
+def test_bars_count_only_where_they_are():
+    bars = '[{ material = "s400", area = "1200 mm^2", depth = "450 mm", at = "midspan" }, '
+    bars += '{ material = "s400", area = "900 mm^2", depth = "50 mm", at = "%s" }]'
+    at_support, at_midspan = (
+        designed(supports='"fixed"', bars=bars % zone, loads=loads(5, 5)) for zone in ("support", "midspan")
+    )
+    assert at_support.strengths.nominal_moment == approx(480e3 * (450 - 480e3 / 12_750))
+    assert check_of(at_support, "Flexure, hogging").limit == approx(0.9 * 0.36 * (450 - 360e3 / 12_750))
+    assert check_of(at_midspan, "Flexure, hogging").status == "inconclusive"
+
+
+def test_midspan_stirrups_hold_the_shear_beyond_the_support_zones():
+    keys = {"stirrups": STIRRUPS.format(100), "midspan_stirrups": STIRRUPS.format(400), "support_zone": '"1 m"'}
+    shear = check_of(designed(loads=loads(50, 0), **keys), "Shear, midspan")
+    strength = 0.85 * 300 * 450 + 50 * pi * 450
+    assert (shear.demand, shear.limit) == approx((140, 0.75 * strength / 1e3))
+    project = project_with(member(loads=loads(0, 0), **keys))
+    assert load_capacity(project, ["B"], Uniform()).shear == approx(3 * strength, rel=0.02)
+
+
+@pytest.mark.parametrize(
+    ("stated", "moment", "shear"),
+    [
+        ('dead = "4 kPa", live = "2 kPa", tributary_width = "2.5 m"', 20 * 4.5, 20 * 2.55),
+        ('points = [{ position = "2 m", dead = "10 kN", live = "30 kN" }]', 60 * 2 * 4 / 6, 40),
+        ('points = [{ position = "0.3 m", live = "100 kN" }]', 160 * 0.3 * 0.95, 152),
+        ('live = "0 kN/m", walls = [{ height = "4 m", weight = "2.5 kPa", end = "3 m" }]', 14 * 9 / 128 * 36, 14 * 1.8),
+    ],
+)
+def test_area_point_and_wall_loads(stated, moment, shear):
+    design = designed(loads=f"{{ {stated}, add_self_weight = false }}")
+    assert (check_of(design, "Flexure").demand, check_of(design, "Shear").demand) == approx((moment, shear), rel=0.01)
+
+
+def test_a_point_load_is_not_counted_on_to_relieve_from_the_next_span():
+    point = '{ live = "0 kN/m", add_self_weight = false, points = [{ position = "3 m", dead = "100 kN" }] }'
+    design = designed(supports='"continuous"', spans_after='["6 m"]', bars=BOTH, loads=point)
+    assert check_of(design, "Flexure").demand == approx(140 * 6 * 13 / 64, rel=2e-3)
+    assert check_of(design, "Flexure, hogging").demand == approx(140 * 6 * 3 / 16, rel=2e-3)
+
+
+@pytest.mark.parametrize(("supports", "fixed"), [("fixed", 1 / 12), ("propped", 1 / 8)])
+def test_partly_fixed_ends_take_their_share_of_the_fixed_moment(supports, fixed):
+    design = designed(supports=f'"{supports}"', fixity='"40 %"', bars=BOTH, loads=loads(10, 0))
+    assert check_of(design, "Flexure, hogging").demand == approx(0.4 * fixed * 14 * 36, rel=2e-3)
+
+
+def test_partly_fixed_ends_deflect_between_fixed_and_simple():
+    project = project_with(member(supports='"fixed"', fixity=0.5, bars=BOTH), LOGGER, sensor("D", "deflection"))
+    rigidity = EC * (300 * 500**3 / 12 + 2 * (200_000 / EC - 1) * 1200 * 200**2)
+    assert predict_sensors(project, ["B"], Uniform(), [1e4])["D"].uncracked == approx(
+        3e4 * 6000**3 / 384 / rigidity, rel=2e-3
+    )
+
+
+@pytest.mark.parametrize(
+    ("keys", "message"),
+    [
+        ({"loads": '{ dead = "3 kPa" }'}, "tributary_width: An area load needs"),
+        ({"loads": '{ points = [{ position = "7 m", dead = "1 kN" }] }'}, "outside the span"),
+        ({"fixity": "0.5"}, "fixity"),
+        ({"midspan_stirrups": STIRRUPS.format(200)}, "stirrups: This key is missing"),
+    ],
+)
+def test_the_impossible_is_refused(keys, message):
+    with pytest.raises(InputError, match=message):
+        designed(**keys)
+
+
+@pytest.mark.parametrize(
+    ("keys", "name", "status"),
+    [
+        ({"loads": loads(20, 20, ', factored_moment = "60 kNm"')}, "Flexure", "inconclusive"),
+        ({"loads": loads(10, 10, ', factored_moment = "100 kNm"')}, "Flexure", "pass"),
+        ({"loads": loads(20, 20, ', factored_shear = "20 kN"')}, "Shear", "inconclusive"),
+        ({"loads": loads(1, 1, ', factored_moment = "-60 kNm"')}, "Flexure, hogging", "inconclusive"),
+        ({"loads": loads(1, 1, ', factored_moment = ["9 kNm", "-200 kNm"]'), "bars": BOTH}, "Flexure, hogging", "fail"),
+        (
+            {"loads": loads(20, 20), "shear_wrap": WRAP.format(', width = "100 mm", spacing = "300 mm"')},
+            "Spacing of the wrap's strips",
+            "fail",
+        ),
+        ({"loads": loads(10, 25), "shear_wrap": WRAP.format("")}, "Shear if the FRP is lost", "pass"),
+        (
+            {"loads": loads(10, 25, ", sustained_live = 1"), "shear_wrap": WRAP.format("")},
+            "Shear if the FRP is lost",
+            "fail",
+        ),
+        ({"loads": loads(10, 15), "bonded_frp": SHEET.format("")}, "Shear at the end of the FRP", "inconclusive"),
+        (
+            {"loads": loads(10, 15), "bonded_frp": SHEET.format(", anchored = false")},
+            "Shear at the end of the FRP",
+            "fail",
+        ),
+        ({"loads": loads(5, 5), "bonded_frp": SHEET.format("")}, "Shear at the end of the FRP", "pass"),
+        (
+            {"loads": loads(5, 5), "bonded_frp": SHEET.format(', anchored = false, end_distance = "1.1 m"')},
+            "Bond length of the FRP",
+            "fail",
+        ),
+        (
+            {"loads": loads(20, 17), "bonded_frp": SHEET.format(', anchored = true, end_distance = "2 m"')},
+            "Flexure beyond the end of the FRP",
+            "fail",
+        ),
+        ({"section": rectangle(concrete="weak"), "shear_wrap": WRAP.format("")}, "Concrete under bonded FRP", "fail"),
+        ({"section": rectangle(concrete="fibres"), "loads": loads(15, 17)}, "Flexure", "inconclusive"),
+        ({"section": rectangle(concrete="fibres"), "loads": loads(10, 10)}, "Flexure", "pass"),
+        ({"section": rectangle(concrete="measured"), "loads": loads(15, 17)}, "Flexure", "pass"),
+    ],
+)
+def test_each_failure_is_checked(keys, name, status):
+    materials = """
+        weak = { kind = "concrete", strength = "15 MPa" }
+        fibres = { kind = "concrete", strength = "25 MPa", fibres = {} }
+        measured = { kind = "concrete", strength = "25 MPa", fibres = { residual_strength = "3 MPa" } }"""
+    assert check_of(designed(materials, **keys), name).status == status
+
+
+def test_the_bond_length_runs_from_where_the_beam_cracks():
+    check = check_of(
+        designed(loads=loads(10, 0), bonded_frp=SHEET.format(', end_distance = "200 mm"')), "Bond length of the FRP"
+    )
+    cracks_at = 3000 - (3000**2 - 3.1 * 12.5e6 / 7) ** 0.5
+    assert (check.demand, check.limit) == approx((cracks_at - 200, (92_000 / 5) ** 0.5), rel=5e-3)
+
+
+def test_unproven_fibres_do_not_raise_the_load_that_a_test_may_reach():
+    fibres = 'fibres = { kind = "concrete", strength = "25 MPa", fibres = {} }'
+    project = project_with(
+        member(section=rectangle(concrete="fibres"), stirrups=STIRRUPS.format(100)), materials=fibres
+    )
+    capacity = load_capacity(project, ["B"], Uniform())
+    assert (
+        capacity.least == approx(peak_load(project_with(member()), ["B"], Uniform()), rel=1e-3)
+        and capacity.peak > capacity.least
+    )
+
+
+@pytest.mark.parametrize(("sag", "status"), [(15, "pass"), (40, "inconclusive")])
+def test_a_survey_that_contradicts_the_model_puts_its_deflections_in_doubt(sag, status):
+    beam = member(loads=loads(10, 5), allowable_deflection='"50 mm"')
+    design = design_member(project_with(beam, LOGGER, sensor("D", "deflection", existing=f"{sag} mm")), "B")
+    assert [check_of(design, name).status for name in ("Total deflection", "Flexure")] == [status, "pass"]
+
+
+def test_each_member_lists_what_was_not_checked():
+    assert {"Torsion", "Long-term deflection"} <= set(designed().not_checked)
+    assert "Long-term deflection" not in designed(loads=loads(5, 5)).not_checked
+    assert "Shear" in designed(kind='"column"', span=None).as_json()["not_checked"]
+
+
+def column(length, moment, more="", **keys):
+    actions = f'{{ dead = "500 kN", live = "250 kN", factored_moment = "{moment} kNm"{more} }}'
+    bars = layers(("s400", 1200, 340), ("s400", 1200, 60))
+    return designed(
+        kind='"column"',
+        span=None,
+        length=f'"{length} m"',
+        section=rectangle(400, 400),
+        bars=bars,
+        loads=actions,
+        **keys,
+    )
+
+
+@pytest.mark.parametrize(("ratio", "limit"), [(-1, 22), (0, 34), (0.8, 40)])
+def test_a_braced_column_has_its_own_limit(ratio, limit):
+    assert check_of(column(2, 50, braced="true", end_moment_ratio=str(ratio)), "Slenderness").limit == limit
+
+
+def test_a_slender_braced_column_has_its_moment_magnified():
+    design = column(4.5, -100, braced="true", end_moment_ratio=-0.5)
+    buckling = pi**2 * 0.4 * EC * 400**4 / 12 / 1.6 / 4500**2
+    magnifier = max(1, 0.8 / (1 - 1e6 / (0.75 * buckling)))
+    assert check_of(design, "Moment magnification").demand == approx(magnifier) and magnifier > 1
+    assert unmet(design) == {}
+    assert working(column(6, 0, braced="true"), "Moment with axial load")["M2"] == approx(27)
+    assert unmet(column(12, 10, braced="true"))["Moment magnification"] == "fail"
+
+
+@pytest.mark.parametrize(("scheme", "warns"), [("two-sides", True), ("U", False)])
+def test_a_wrap_on_two_sides_is_warned_of(scheme, warns):
+    design = designed(shear_wrap=f'{{ material = "sheet", scheme = "{scheme}" }}')
+    assert any("two sides" in warning for warning in design.warnings) == warns
