@@ -1,4 +1,4 @@
-"""The sandbag test, SIMULATED: a floor that writes a logger's file, and a crew that does what the guidance says."""
+"""The sandbag test, SIMULATED: a floor that writes a logger's file. And a crew that does what the guidance says."""
 
 import math
 import threading
@@ -11,8 +11,9 @@ import numpy as np
 import tomlkit
 
 from shm import times
-from shm.analysis.load_tests.results import Guidance
+from shm.analysis.load_tests.results import Guidance, Stage
 from shm.errors import InputError, StoreUnavailableError
+from shm.examples.pond import Pond
 from shm.site.load_tests.marks import mark
 from shm.site.load_tests.results import evaluate_test, guidance
 from shm.site.site import Site
@@ -22,11 +23,11 @@ TEST = "sandbags"
 READINGS = "readings.csv"
 _CREW = "Simulated crew"
 _TEST_TABLE = """
-description = "SIMULATED. The holds are cut to seconds, and the unloading stages are assumed."
+description = "SIMULATED. The holds are cut to seconds. The unloading stages, and where the bags stand, are assumed."
 protocol = "SNI 2847:2019"
 members = ["F25", "EG4", "EG3"]
 design_load = { dead = "3.4 kPa", live = "3.83 kPa" }
-loading = { kind = "bags", bag = "20 kg", area = "15 m^2" }
+loading = { kind = "bags", bag = "20 kg", patch = { start = ["2 m", "1.5 m"], end = ["7 m", "4.5 m"] } }
 stages = [31, 31, 32, 31, 31, 32, 22, -22, -94, -94]
 holds = { stage = "6 s", peak = "15 s", recovery = "15 s" }
 """
@@ -55,12 +56,21 @@ def write_demo_project(folder: Path, weakened: bool) -> Path:
 
 
 class Floor:
+    test, gauge = TEST, "CH-03"
+
     def __init__(self, is_weakened: bool, start: int) -> None:
         self.load = self.target = 0.0  # kN: what is on, and what the crew is carrying towards.
         self._is_weakened = is_weakened
         self._time = start
         self._response = self._furthest = 0.0  # As shares of `_PEAKS`.
         self._random = np.random.default_rng(2023)
+
+    def go_on(self, folder: Path, now: int) -> None:
+        with (folder / READINGS).open("a", encoding="utf-8") as file:
+            file.write(self.rows_until(now))
+
+    def dials(self) -> dict[str, str]:
+        return {}
 
     def rows_until(self, end: int) -> str:
         rows, seconds = [], _ROW / SECOND
@@ -81,7 +91,7 @@ class Floor:
 class Crew:
     """A visitor may mark steps in the dashboard too; the crew goes on from wherever the test is."""
 
-    def __init__(self, site: Site, floor: Floor, say: Callable[[str], None]) -> None:
+    def __init__(self, site: Site, floor: Floor | Pond, say: Callable[[str], None]) -> None:
         self.is_done = False
         self._site, self._floor, self._say = site, floor, say
         self._has_stopped = False
@@ -107,31 +117,38 @@ class Crew:
 
     def _mark(self, advice: Guidance, now: int | None) -> None:
         assert advice.next_mark
+        site, floor = self._site, self._floor
         with suppress(InputError):  # A visitor was quicker.
-            mark(self._site, TEST, advice.next_mark, now, _CREW, expected=advice.steps)
-            if advice.next_mark == "reading" and (middle := advice.sensors["CH-03"]).value is not None:
-                self._say(
-                    f"{advice.stage or 'Zero'}: {advice.load_kN or 0:.1f} kN; midspan {middle.value:.2f} mm, "
-                    f"in all {middle.cumulative:.2f} mm (simulated)"
-                )
+            for name, value in floor.dials().items() if advice.next_mark == "reading" else ():
+                mark(site, floor.test, "dial", now, _CREW, name=name, value=value)
+            mark(site, floor.test, advice.next_mark, now, _CREW, expected=advice.steps)
+            if advice.next_mark == "reading":
+                self._tell(evaluate_test(site, floor.test).stages[-1])
+
+    def _tell(self, stage: Stage) -> None:
+        if (value := stage.values[self._floor.gauge]) is not None:
+            cumulative = stage.cumulative.get(self._floor.gauge)
+            in_all = "" if cumulative is None else f", in all {cumulative:.2f} mm"
+            self._say(f"{stage.name}: {stage.load_kN or 0:.1f} kN; midspan {value:.2f} mm{in_all} (simulated)")
 
     def _finish(self) -> None:
-        result, self.is_done = evaluate_test(self._site, TEST), True
+        result, self.is_done = evaluate_test(self._site, self._floor.test), True
         self._say(f"The simulated test is over. Its verdict is {result.verdict.upper()}:")
         for reason in result.reasons:
             self._say(f"  {reason}")
+        if result.behaviour:
+            self._say(result.behaviour.fit.summary)
         self._say("The dashboard has the results and the report. It runs until Ctrl+C.")
 
 
 def conduct_demo(project_path: Path, data: Path, stop: threading.Event, say: Callable[[str], None]) -> None:
     with Site.open(project_path, data) as site:
         start = times.now() // _ROW * _ROW
-        floor = Floor("weakened" in site.project.name, start)
+        floor = (Pond if Pond.test in site.project.tests else Floor)("weakened" in site.project.name, start)
         crew = Crew(site, floor, say)
         while not stop.wait(0.4):
             # The folder goes when the demo ends, and a busy store is asked again.
             with suppress(FileNotFoundError, StoreUnavailableError):
-                with (project_path.parent / READINGS).open("a", encoding="utf-8") as file:
-                    file.write(floor.rows_until(times.now()))
+                floor.go_on(project_path.parent, times.now())
                 if not crew.is_done and times.now() - start > _LOOKING_AROUND:
-                    crew.act(guidance(site, TEST))
+                    crew.act(guidance(site, floor.test))

@@ -54,3 +54,11 @@ def test_the_weakened_floor_is_stopped_before_any_limit(tmp_path):
     assert next(each.reason for each in answers if each.answer == "stop").startswith("The next stage would take")
     assert all(abs(result.sensors[name].peak) < limit.value for name, limit in limits.items())
     assert (result.verdict, result.stages[-1].load_kN) == ("inconclusive", 0)
+
+
+def test_the_bags_stand_on_their_patch(tmp_path):
+    with Site.open(write_demo_project(tmp_path, weakened=False)) as site:
+        plan = plan_test(site, TEST)
+    midspan = plan.stages[6].predicted["CH-03"]
+    assert plan.capacity_kN == pytest.approx(237, rel=0.01)  # By an independent calculation.
+    assert midspan.high == pytest.approx(3.5, rel=0.02)  # As measured on the cracked floor.
