@@ -8,6 +8,7 @@ from statistics import fmean, stdev
 import numpy as np
 from matplotlib.figure import Figure
 
+from benchmarks import _more_lab_tests
 from benchmarks._lab_tests import DATABASES
 from benchmarks._measured_beams import MeasuredBeam, measured_beams
 from shm.design.members.design import design_member
@@ -62,6 +63,7 @@ def draw_beams(beams: list[MeasuredBeam], path: Path) -> None:
 if __name__ == "__main__":
     if folder := os.environ.get("SHM_REFERENCE_DATA"):
         print_databases(Path(folder))
+        _more_lab_tests.print_all(Path(folder))
         print_beams(beams := measured_beams(Path(folder)))
         for plot in sys.argv[1:2]:
             draw_beams(beams, Path(plot))
