@@ -20,6 +20,8 @@ _TONES: dict[State, Tone] = {
     "alarm": "bad",
     "warning": "warning",
     "fault": "warning",
+    "unsurveyed": "note",
+    "by-eye": "note",
     "unchecked": "note",
     "ok": "good",
 }

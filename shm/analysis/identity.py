@@ -10,6 +10,7 @@ from dataclasses import dataclass, field, replace
 from shm import journal
 from shm.analysis.alarms.book import ALARM
 from shm.analysis.load_tests.record.exclusions import EXCLUSION, RESTORATION
+from shm.analysis.load_tests.record.marks import MARK
 from shm.analysis.trends.events import EVENT
 from shm.journal import Event
 from shm.project.project import Project
@@ -95,6 +96,8 @@ def as_named_now(events: Iterable[Event], project: Project) -> list[Event]:
             today |= {old: today.get(new, new) for old, new in event.data["renamed"].items()}
         elif event.kind in _ABOUT_A_SENSOR and event.subject in today:
             event = replace(event, subject=today[event.subject])
+        elif event.kind == MARK and event.data["mark"] in ("dial", "sign") and event.data["name"] in today:
+            event = replace(event, data={**event.data, "name": today[event.data["name"]]})
         elif event.kind == journal.PLACEMENT and today:
             sensors = [today.get(name, name) for name in event.data["sensors"]]
             event = replace(event, data={**event.data, "sensors": sensors})

@@ -4,8 +4,9 @@ import io
 import re
 import threading
 import warnings
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
+from zoneinfo import ZoneInfo
 
 import matplotlib
 import matplotlib.figure
@@ -16,7 +17,6 @@ from matplotlib.axes import Axes
 from shm import times
 from shm.language import Phrase
 from shm.readings.block import Times, Values
-from shm.report.document import Document, Figure
 from shm.times import DAY
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart.
@@ -51,11 +51,11 @@ _drawing = threading.Lock()  # Matplotlib's settings are global, and the dashboa
 
 
 class Canvas:
-    def __init__(self, figure: matplotlib.figure.Figure, document: Document) -> None:
-        self.figure, self._document = figure, document
+    def __init__(self, figure: matplotlib.figure.Figure, say: Callable[[str], str], zone: ZoneInfo) -> None:
+        self.figure, self._say, self._zone = figure, say, zone
 
     def say(self, text: str, longest: int = _LONGEST_LABEL) -> str:
-        words = self._document.say(text).replace("\n", " ")
+        words = self._say(text).replace("\n", " ")
         return words if len(words) <= longest else f"{words[: longest - 1]}…"
 
     def panels(self, rows: int = 1, columns: int = 1, **options: Any) -> list[Axes]:
@@ -82,7 +82,7 @@ class Canvas:
 
     def time_axis(self, axes: Axes, start: int, end: int) -> None:
         """In numbers alone, which need no translation."""
-        zone, end = self._document.zone, max(end, start + 10 * times.SECOND)
+        zone, end = self._zone, max(end, start + 10 * times.SECOND)
         span = end - start
         shown = (
             "%H:%M:%S"
@@ -104,12 +104,12 @@ class Canvas:
             axes.set_xlabel(self.say(Phrase("Time, from {date}", date=times.wall_clock(start, zone)[:10])))
 
 
-def as_svg(figure: Figure, document: Document) -> bytes:
+def as_svg(draw: Callable[[Canvas], None], height: float, say: Callable[[str], str], zone: ZoneInfo) -> bytes:
     output = io.BytesIO()
     with _drawing, matplotlib.rc_context(_STYLE), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
-        sheet = matplotlib.figure.Figure((_WIDTH / 25.4, figure.height / 25.4), layout="constrained")
-        figure.draw(Canvas(sheet, document))
+        sheet = matplotlib.figure.Figure((_WIDTH / 25.4, height / 25.4), layout="constrained")
+        draw(Canvas(sheet, say, zone))
         sheet.savefig(output, format="svg", metadata={"Date": None})
     # Each label is repeated in a comment, where a user's "--" would not be valid XML.
     return re.sub(rb"<!--.*?-->", b"", output.getvalue(), flags=re.DOTALL)

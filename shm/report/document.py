@@ -10,10 +10,10 @@ from zoneinfo import ZoneInfo
 from shm import times
 from shm.checks import Status
 from shm.language import Language, Phrase, translate
-from shm.language import listed as listed
 
-if TYPE_CHECKING:
+if TYPE_CHECKING:  # It brings matplotlib, which pages that only show a table do not need.
     from shm.report.canvas import Canvas
+
 
 SIMULATED = Phrase("SIMULATED DATA: these readings are made up or replayed, and say nothing about a real structure.")
 

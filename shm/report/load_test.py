@@ -12,6 +12,7 @@ from shm.language import Language, Phrase
 from shm.project.load_tests import LoadTest
 from shm.report.behaviour import behaviour_parts
 from shm.report.document import Cell, Column, Document, Heading, Notes, Outcome, Part, Table, Verdict, number_text
+from shm.report.inputs import input_parts
 from shm.report.lab import lab_parts
 from shm.report.load_test_plots import load_test_figures
 from shm.report.record import checks_table, digest_parts, digest_rows, exclusion_parts, journal_parts
@@ -50,6 +51,7 @@ def load_test_document(site: Site, result: Evaluation, language: Language) -> Do
         *load_test_figures(result, plan, test.load),
         *behaviour_parts(project, result),
         *_checks(result),
+        *input_parts(site, test_id),
         *exclusion_parts(result.exclusions),
         *journal_parts(site, _journal(site, result, language)),
         *digest_parts(digest_rows(site, sensors, result.period)),

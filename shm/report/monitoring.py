@@ -10,10 +10,10 @@ from shm.analysis.load_tests.record.exclusions import exclusions_in
 from shm.analysis.load_tests.record.marks import GUIDANCE, MARK
 from shm.analysis.trends.results import History, Trend
 from shm.errors import InputError
-from shm.language import Language, Phrase
+from shm.language import Language, Phrase, listed
 from shm.project.project import Project
 from shm.report.coverage import Coverage, coverages
-from shm.report.document import Cell, Column, Document, Heading, Instant, Notes, Outcome, Part, Table, Verdict, listed
+from shm.report.document import Cell, Column, Document, Heading, Instant, Notes, Outcome, Part, Table, Verdict
 from shm.report.record import ABOUT_ALARMS, digest_parts, digest_rows, exclusion_parts, journal_parts, settle_project
 from shm.report.structure import structure_parts
 from shm.report.trends import history_parts, trend_parts, trends_table

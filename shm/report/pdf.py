@@ -51,7 +51,7 @@ def as_pdf(document: Document) -> bytes:
                 parts.append({"kind": "verdict", "status": tone, "text": say(outcome.text), "lines": lines})
             case Figure(caption):
                 name = f"figure-{len(sources)}.svg"
-                sources[name] = as_svg(part, document)
+                sources[name] = as_svg(part.draw, part.height, document.say, document.zone)
                 parts.append({"kind": "figure", "file": name, "caption": say(caption)})
             case Table() if part.rows and not part.is_workbook_only:
                 parts += [_table(each, document) for each in _fitted_to_the_page(part)]

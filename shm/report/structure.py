@@ -3,13 +3,14 @@
 from collections.abc import Iterator, Sequence
 
 from shm.design.members.kinds import member_of
-from shm.language import Phrase
-from shm.project.calibration import BridgeCalibration, LinearCalibration, PolynomialCalibration
+from shm.language import Phrase, listed
+from shm.project.calibration import BridgeCalibration, LinearCalibration, LoadingCalibration, PolynomialCalibration
 from shm.project.load_arrangements import Loading
 from shm.project.materials import ConcreteMaterial, FrpMaterial, Material, SteelMaterial
 from shm.project.project import Project
 from shm.project.sensors import Scaling, Sensor
-from shm.report.document import Cell, Column, Heading, Part, Table, listed
+from shm.report.document import Cell, Column, Heading, Part, Table
+from shm.report.inputs import counted_load_text
 from shm.report.sketches import sketches
 from shm.report.wording import KIND_NAMES
 from shm.site.readings import Readings
@@ -126,6 +127,8 @@ def _conversion(scaling: Scaling, sensor: Sensor, unit: str | None) -> str:
             return Phrase("Linear, {slope}", slope=slope)
         case PolynomialCalibration(coefficients=coefficients):
             return Phrase("Polynomial, from the constant up: {terms}", terms=", ".join(f"{c:g}" for c in coefficients))
+        case LoadingCalibration() as loading if words := counted_load_text(loading, unit or ""):
+            return words
         case BridgeCalibration(bridge=bridge, gauge_factor=factor):
             return Phrase("{bridge}, gauge factor {factor:g}", bridge=_BRIDGES[bridge], factor=factor)
     if unit or "scale" in scaling.model_fields_set:

@@ -55,4 +55,4 @@ def record_dispute(site: Site, import_id: str, start: int, end: int, author: str
 
 
 def _rows(site: Site, imported: Event, start: int = EARLIEST, end: int = LATEST) -> int:
-    return sum(map(len, site.store.read(imported.data["logger"], [], start, end, imported.subject)))
+    return sum(map(len, site.store.tracks.read(imported.data["logger"], [], start, end, imported.subject)))

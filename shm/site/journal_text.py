@@ -7,8 +7,10 @@ from typing import Any
 from shm import journal, times
 from shm.analysis.alarms.book import ACKNOWLEDGEMENT, ALARM, SHELVING, AlarmBook
 from shm.analysis.alarms.wording import LEVEL_NAMES, describe
+from shm.analysis.load_tests.findings.disputes import DISPUTE
 from shm.analysis.load_tests.record.exclusions import EXCLUSION, RESTORATION
-from shm.analysis.load_tests.record.marks import GUIDANCE, MARK, MARK_NAMES
+from shm.analysis.load_tests.record.marks import GUIDANCE, MARK, describe_mark
+from shm.analysis.load_tests.reported import REPORT, VERDICT_NAMES
 from shm.analysis.load_tests.results import ANSWER_NAMES
 from shm.analysis.trends.events import EVENT, EVENT_NAMES, EVENT_RETRACTION
 from shm.journal import Event
@@ -66,7 +68,7 @@ def _headline(event: Event, project: Project) -> str:
         return Phrase("further notice") if instant >= LATEST else times.wall_clock(instant, project.zone)
 
     if event.kind == MARK:
-        return _mark(data)
+        return describe_mark(data)
     if event.kind == ALARM:
         return _transition(data["transition"], LEVEL_NAMES[data["level"]])
     if event.kind in (EXCLUSION, RESTORATION):
@@ -87,6 +89,8 @@ def _headline(event: Event, project: Project) -> str:
         return _sensors(data)
     return {
         EVENT: EVENT_NAMES.get(data.get("event", ""), data.get("event", "")),
+        REPORT: Phrase("Report made, with the verdict {verdict}", verdict=VERDICT_NAMES.get(data.get("verdict", ""))),
+        DISPUTE: Phrase("Readings disputed"),
         RETRY: Phrase("A message that was set aside has been stored"),
         EVENT_RETRACTION: Phrase("Event retracted"),
         ACKNOWLEDGEMENT: Phrase("Alarm acknowledged"),
@@ -127,15 +131,6 @@ def _sensors(data: Mapping[str, Any]) -> str:
     if renamed := data["renamed"]:
         return Phrase("Sensor renamed: {names}", names="; ".join(f"{old} → {new}" for old, new in renamed.items()))
     return Phrase("{sensor} is no other sensor under a new name", sensor=", ".join(data["settled"]))
-
-
-def _mark(data: Mapping[str, object]) -> str:
-    name = next((words for kind, words in MARK_NAMES.items() if kind == data["mark"]), str(data["mark"]))
-    if isinstance(load := data.get("load"), int | float):
-        return Phrase("{mark}, with {load:.5g} kN on", mark=name, load=load / 1e3)
-    if "value" in data:
-        return Phrase("{mark}, {name}: {value:g} mm", mark=name, name=data["name"], value=data["value"])
-    return name
 
 
 def _transition(transition: str, level: str) -> str:

@@ -13,6 +13,7 @@ from shm.analysis.alarms.signals import signal_of
 from shm.analysis.identity import Roster
 from shm.analysis.load_tests.record.course import course_of
 from shm.analysis.load_tests.record.marks import GUIDANCE, marks_in
+from shm.analysis.surveys import lack_of_a_survey
 from shm.design.defaults import stress_at
 from shm.language import Phrase
 from shm.project.project import Project
@@ -27,7 +28,7 @@ from shm.times import CLOCK_TOLERANCE as CLOCK_TOLERANCE
 from shm.times import SECOND
 
 # Worst first.
-State = Literal["alarm", "warning", "fault", "stale", "no-data", "unwatched", "unchecked", "ok"]
+State = Literal["alarm", "warning", "fault", "stale", "no-data", "unwatched", "unsurveyed", "by-eye", "unchecked", "ok"]
 WORST_FIRST: tuple[State, ...] = get_args(State)
 STATE_NAMES: dict[State, Phrase] = {
     "alarm": Phrase("Alarm"),
@@ -36,6 +37,8 @@ STATE_NAMES: dict[State, Phrase] = {
     "stale": Phrase("Stale"),
     "no-data": Phrase("No data"),
     "unwatched": Phrase("Not being checked"),  # Of a whole structure only.
+    "unsurveyed": Phrase("Needs a survey"),
+    "by-eye": Phrase("Read by eye"),  # Its readings are marks of a test, and no limit is watched between them.
     "unchecked": Phrase("No limit set"),
     "ok": Phrase("Within limits"),
 }
@@ -120,6 +123,9 @@ def sensor_statuses(readings: Readings, alarms: Sequence[Alarm]) -> dict[str, Se
     statuses = {}
     for name, sensor in project.sensors.items():
         levels: list[str] = [alarm.level for alarm in standing if alarm.sensor == name and alarm.is_structural]
+        if project.is_read_by_eye(name):
+            statuses[name] = SensorStatus(name, sensor.value_unit, "by-eye", is_stale=False)
+            continue
         if name not in present:
             problems = [str(readings.problems.get(each, "")) for each in project.measured_inputs(name)]
             problem = " ".join(filter(None, problems))
@@ -132,6 +138,9 @@ def sensor_statuses(readings: Readings, alarms: Sequence[Alarm]) -> dict[str, Se
             states.append("fault")
         if name in stale:
             states.append("stale")
+        if unsurveyed := _lack_of_a_survey(project, name, present[name]):
+            states.append("unsurveyed")
+        problem = problem or unsurveyed
         statuses[name] = replace(status, state=worst(states), is_stale=name in stale, problem=problem)
     return statuses
 
@@ -181,6 +190,11 @@ def _shares(
         signal = signal_of(project, rule, Block(np.array([reading.time]), values))
         shares.append((float(signal.magnitude[0]) / rule.limit, rule))
     return shares
+
+
+def _lack_of_a_survey(project: Project, name: str, present: Present) -> str:
+    lacks = (lack_of_a_survey(project, rule, abs(present.shown.value)) for rule in limit_rules(project, name))
+    return next(filter(None, lacks), "")
 
 
 def _doubt(project: Project, name: str, present: Present, doubts: Mapping[str, Sequence[str]]) -> str:

@@ -273,7 +273,6 @@ def test_dials_are_read_into_the_page_and_a_false_stop_is_set_aside(tmp_path, se
         says(page, "Continue", "dials are to be read")
         enter("31")
         expect(page.locator(".st-key-dials")).to_contain_text("Is 31 right for P1?")
-        page.screenshot(path="/tmp/dials.png", full_page=True)
         enter("13")
         says(page, "Continue", "Take all the load off")
         assert [each.value for each in floor.marks() if each.kind == "dial"] == [10, 11.5, 13]
@@ -284,6 +283,5 @@ def test_dials_are_read_into_the_page_and_a_false_stop_is_set_aside(tmp_path, se
         aside = form(page, "Set aside")
         aside.get_by_text("The new crack A").click()
         fill(aside, {"Your name": "Sari", "Reason": "In the plaster"})
-        page.screenshot(path="/tmp/aside.png", full_page=True)
         press(aside, "Set it aside")
         says(page, "Continue", "Take all the load off")

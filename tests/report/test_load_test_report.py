@@ -41,13 +41,13 @@ def test_the_verdict_comes_first_and_all_it_rests_on_follows(tmp_path):
         assert words in text
 
 
-def test_an_exceeded_limit_stands_beside_a_pass_in_indonesian(tmp_path):
+def test_an_exceeded_limit_stands_on_the_first_page_in_indonesian(tmp_path):
     with site_with(
         tmp_path, FLOOR.replace('span = "6 m"', 'span = "6 m"\nallowable_deflection = "12 mm"') + TESTS
     ) as site:
         conduct(site, "before", 4.0)
         first, *others = pages(load_test_report(site, "before", "pdf", "id"))
-    assert "Hasil uji: Memenuhi" in first
+    assert "Hasil uji: Belum dapat disimpulkan" in first
     assert "Batas terlampaui" in first
     assert [word for word in (" the ", " of ", "Stage", "Load") if word in " ".join([first, *others])] == []
 

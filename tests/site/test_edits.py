@@ -135,3 +135,17 @@ def test_a_recording_that_was_only_imported_is_not_waited_for(open_site):
     assert not is_expected_to_deliver(Readings(site), "rig")
     take_in(site, "rig", rows([3], start=times.now()))
     assert is_expected_to_deliver(Readings(site), "rig")
+
+
+def test_a_gauge_with_no_survey_is_not_green_on_a_beam_that_has_sagged_too_far(device, edit):
+    beam = '[members.B]\nkind = "beam"\nspan = "6 m"\nallowable_deflection = "16 mm"\n'
+    on_it = 'member = "B"\nposition = "3 m"\n'
+    publish(device, P1=0.5, P2=0.5)
+    for existing, state in (("3 mm", "ok"), ("28 mm", "unsurveyed")):
+        edit(beam, sensor("d"), on_it, sensor("e", "P2"), on_it, f'existing = "{existing}"\n')
+        assert device.status("d").state == state
+
+
+def test_a_dial_is_neither_stale_nor_green(device, edit):
+    edit(sensor("d"), '[loggers.book]\nsource = "manual"\n[sensors.dial]\nkind = "deflection"\nlogger = "book"\n')
+    assert (device.status("dial").state, device.status("dial").is_stale) == ("by-eye", False)

@@ -15,6 +15,7 @@ from dashboard.views.load_test.floor import draw_planned_stage
 from shm import times
 from shm.analysis.load_tests.findings.wording import with_its_fate
 from shm.analysis.load_tests.record.marks import GUIDANCE, MARK
+from shm.analysis.load_tests.reported import REPORT
 from shm.analysis.load_tests.results import Evaluation
 from shm.report import Format, load_test_report
 from shm.report.stages import sensors_table, stage_tables
@@ -133,7 +134,7 @@ def show_plan(test_id: str) -> None:
 
 def show_journal(test_id: str) -> None:
     lines = journal_lines(current_site(), language())
-    own = [line for line in lines if line.event.kind in (MARK, GUIDANCE) and line.event.subject == test_id]
+    own = [line for line in lines if line.event.kind in (MARK, GUIDANCE, REPORT) and line.event.subject == test_id]
     rows = [[clock(line.event.time), line.text, line.event.author] for line in reversed(own[-_MOST_JOURNAL_LINES:])]
     draw(
         table([say("Time"), say("Entry"), say("By")], rows)

@@ -2,7 +2,9 @@ from dataclasses import asdict
 
 from shm.analysis.load_tests.results import Plan
 from shm.cli import options
+from shm.cli.inputs import print_basis
 from shm.cli.output import print_json, print_table
+from shm.site.load_tests.inputs import basis_of_test
 from shm.site.load_tests.results import plan_test
 from shm.site.site import Site
 
@@ -13,6 +15,7 @@ def command(
     """Give a load test's required load, stages, predictions and stop limits."""
     with Site.open(project, data) as site:
         plan = plan_test(site, test)
+        basis = basis_of_test(site, test)
         units = {name: site.project.sensors[name].value_unit for name in plan.sensors}
     if as_json:
         print_json(_as_json(plan))
@@ -50,6 +53,7 @@ def command(
     )
     limits = [(name, limit.value, units[name], limit.basis) for name, limit in plan.stop_limits.items()]
     print_table(["Sensor", "Stop at", "Unit", "Basis"], limits, "\nStop limits, from the test's zero")
+    print_basis(basis)
 
 
 def _as_json(plan: Plan) -> dict[str, object]:

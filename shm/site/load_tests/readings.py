@@ -32,7 +32,7 @@ _POINTS_AROUND = 20_000
 def read_record(site: Site, plan: Plan, now: int | None = None, is_past: bool = False) -> Record:
     """The whole test, or with `now` the test as it runs. If that `is_past`, later steps are left out."""
     project, test_id = site.project, plan.test
-    events = [event for event in site.journal() if not (is_past and _is_a_later_step(event, now or 0))]
+    events = [event for event in site.journal_as_named_now() if not (is_past and _is_a_later_step(event, now or 0))]
     test, marks, readings = project.tests[test_id], marks_in(events, test_id), Readings(site)
     sensors = [name for name in needed_sensors(project, test_id) if not project.is_read_by_eye(name)]
     course = course_of(test, marks, plan.loads)
