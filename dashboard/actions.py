@@ -1,5 +1,6 @@
 """The one way in which a page changes anything, and the way in which it hands out a file."""
 
+import uuid
 from collections.abc import Callable
 
 import streamlit as st
@@ -9,6 +10,16 @@ from dashboard.markup import draw, notice, plain
 from dashboard.problems import errors_shown, explain
 from dashboard.session import current_site, may_operate, say, visitor
 from shm.site.site import Site
+
+# Streamlit can make a file on a click, but then shows no error's cause, and live panels may sweep the file away.
+_PRESS = """<script>{
+    const press = (tries) => {
+        const button = document.querySelector(".st-key-PLACE button:enabled");
+        if (!button && tries) setTimeout(press, 100, tries - 1);
+        if (button && !button.dataset.pressed) { button.dataset.pressed = "yes"; button.click(); }
+    };
+    press(100);
+}</script>"""
 
 
 def act(change: Callable[[Site, str], object], done: str, form: str | None = None) -> None:
@@ -47,13 +58,16 @@ def tell_what_was_done() -> None:
 
 
 def offer_file(label: str, make: Callable[[Site], bytes], file_name: str, key: str) -> None:
-    """A button that makes the file, and then one that saves it. Not for use in a live panel."""
+    """A button that makes the file and saves it. A second stays, for a browser that refuses. Not for a live panel."""
     if st.button(label, key=key, icon=":material/description:"):
         with errors_shown():
             with st.spinner(say("Making the file"), show_time=True):
                 content = make(current_site())
             save = plain(say("Download {file}", file=file_name))
-            st.download_button(save, content, file_name, on_click="ignore", type="primary", icon=":material/download:")
+            place = f"file-{uuid.uuid4().hex}"
+            with st.container(key=place, width="content", gap=None):
+                st.download_button(save, content, file_name, on_click="ignore", icon=":material/download:")
+                st.html(_PRESS.replace("PLACE", place), unsafe_allow_javascript=True)
 
 
 def _refuse(words: str) -> None:

@@ -8,6 +8,7 @@ from dashboard.plan import svg_image
 from dashboard.session import say, translated
 from dashboard.states import age, state_badge, tone_of
 from shm.analysis.alarms.wording import QUANTITY_NAMES
+from shm.language import Numeric
 from shm.readings.block import Times, Values
 from shm.site.status import SensorStatus
 
@@ -24,7 +25,8 @@ def sensor_card(status: SensorStatus, description: str = "", course: tuple[Times
     if status.stress is not None:
         parts.append(tag("div", say("Stress {value}", value=number(status.stress, "MPa"))))
     if status.utilisation is not None and (rule := status.governing):
-        share = say("{share} of {limit}", share=percent(status.utilisation), limit=f"{rule.limit:.4g} {rule.unit}")
+        limit = Numeric(f"{rule.limit:.4g} {rule.unit}")
+        share = say("{share} of {limit}", share=percent(status.utilisation), limit=limit)
         quantity = "" if rule.quantity == "value" else f" ({translated(QUANTITY_NAMES[rule.quantity])})"
         parts.append(tag("div", tag("div", style=f"width:{100 * min(status.utilisation, 1):.0f}%"), css="meter"))
         parts.append(tag("div", share + quantity, css="quiet", title=translated(rule.basis)))

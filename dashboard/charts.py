@@ -11,8 +11,9 @@ import streamlit as st
 from numpy.typing import NDArray
 
 from dashboard.markup import Tone
-from dashboard.session import say
+from dashboard.session import language, say
 from shm import times
+from shm.language import decimal_mark
 from shm.readings.block import Times, Values
 from shm.times import MINUTE, SECOND
 
@@ -118,6 +119,7 @@ def show_chart(figure: go.Figure, key: str, view: str = "", on_span: Callable[[s
         if on_span and (boxes := st.session_state[key].selection.box):
             on_span(*sorted(boxes[-1]["x"]))
 
+    figure.layout.separators = decimal_mark(language()) + "\N{NARROW NO-BREAK SPACE}"
     figure.layout.uirevision = f"{key}/{view}"
     if on_span:
         figure.layout.update(dragmode="select", selectdirection="h")

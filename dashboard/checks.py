@@ -8,8 +8,9 @@ import streamlit as st
 from dashboard.markup import NOTHING, Html, notice, percent, quiet, table, tag
 from dashboard.session import clock, say, translated
 from dashboard.states import check_badge
+from shm.analysis.load_tests.findings.wording import duration
 from shm.checks import Check, Step
-from shm.report.document import Cell, Column, Instant, Outcome, Table, number_text
+from shm.report.document import Cell, Column, Instant, Outcome, Table, formula_of, number_text
 
 _WORST_FIRST = ("fail", "inconclusive", "pass")
 _TONES = {"fail": "bad", "inconclusive": "unknown", "pass": "good"}
@@ -21,7 +22,11 @@ def use_check_styles() -> None:
 
 def figure(value: float | None, unit: str = "") -> str:
     """To four significant digits, for results of a calculation."""
-    return NOTHING if value is None else f"{number_text(value, None, 4)}\N{NO-BREAK SPACE}{translated(unit)}".strip()
+    if value is None:
+        return NOTHING
+    if unit == "h":
+        return translated(duration(3600 * value))
+    return f"{translated(number_text(value, None, 4))}\N{NO-BREAK SPACE}{translated(unit)}".strip()
 
 
 def check_list(checks: Iterable[Check], about: str = "") -> Html:
@@ -31,7 +36,7 @@ def check_list(checks: Iterable[Check], about: str = "") -> Html:
 
 
 def working_table(steps: Sequence[Step]) -> Html:
-    rows = [[translated(step.symbol), translated(step.formula), figure(step.value, step.unit)] for step in steps]
+    rows = [[translated(step.symbol), translated(formula_of(step)), figure(step.value, step.unit)] for step in steps]
     return table([say("Quantity"), say("Working"), say("Value")], rows, {2})
 
 
@@ -70,7 +75,7 @@ def _cell(cell: Cell, column: Column) -> str:
         case str():
             return translated(cell)
         case _:
-            return number_text(cell, 0 if isinstance(cell, int) else column.decimals, column.digits)
+            return translated(number_text(cell, 0 if isinstance(cell, int) else column.decimals, column.digits))
 
 
 def _check(check: Check, about: str) -> Html:
@@ -80,7 +85,8 @@ def _check(check: Check, about: str) -> Html:
         bound = say("at least {limit}", limit=limit) if check.at_least else say("at most {limit}", limit=limit)
         numbers = tag("span", tag("strong", numbers), f", {bound}") if numbers else bound
     usage = []
-    if (share := check.utilisation) is not None:
+    # What falls short of a minimum has no share to tell: a hold of 28 s would have "used" 24 h three thousand times.
+    if (share := check.utilisation) is not None and not (check.at_least and share > 1):
         usage = [tag("div", tag("div", style=f"width:{100 * min(max(share, 0), 1):.0f}%"), css="meter"), percent(share)]
     doubt = quiet(translated(check.doubt)) if check.doubt else ""
     subject = "" if check.subject == about else tag("span", f" · {translated(check.subject)}", css="quiet")

@@ -7,7 +7,8 @@ from typing import Literal
 
 import streamlit as st
 
-from shm.language import Language
+from dashboard.session import language
+from shm.language import Language, with_decimal_mark
 
 # Each has a colour and a sign of its own.
 Tone = Literal["good", "warning", "bad", "unknown", "note"]
@@ -70,7 +71,7 @@ def number(value: float | None, unit: str = "") -> str:
     if value is None:
         return NOTHING
     digits = {"µε": 0, "°C": 1, "MPa": 1, "%": 0}.get(unit, 3 if unit == "mm" and abs(value) < 1 else 2)
-    figure = f"{value:z.{digits}f}" if abs(value) < 1e9 else f"{value:.3g}"
+    figure = with_decimal_mark(f"{value:z.{digits}f}" if abs(value) < 1e9 else f"{value:.3g}", language())
     return f"{figure}\N{NO-BREAK SPACE}{unit}" if unit else figure
 
 

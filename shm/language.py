@@ -1,13 +1,17 @@
 """English and Bahasa Indonesia. `locale/id/*.toml` maps each English template to its translation."""
 
+import re
 import tomllib
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from functools import cache
+from numbers import Real
 from pathlib import Path
+from string import Formatter
 from typing import Literal, Self, get_args
 
 Language = Literal["en", "id"]
 LANGUAGES: tuple[Language, ...] = get_args(Language)
+_DECIMAL_POINT = re.compile(r"(?<=\d)\.(?=\d)")
 
 
 class Phrase(str):
@@ -29,14 +33,50 @@ class Phrase(str):
         return (self.template,), self.values
 
 
+class Numeric(str):
+    """Numbers, symbols and units, such as "1.6 L" or "2.5 mm". A point between digits is a decimal mark."""
+
+
 def translate(text: str, language: Language) -> str:
-    """`text` in `language`. Plain strings, such as users' own words, stay as they are."""
-    if language == "en" or not isinstance(text, Phrase):
+    """`text` in `language`, with its decimal mark. Plain strings, such as users' own words, stay as they are."""
+    if language == "en":
         return str(text)
-    values = {
-        name: translate(value, language) if isinstance(value, Phrase) else value for name, value in text.values.items()
-    }
-    return catalogue(language).get(text.template, text.template).format(**values)
+    if isinstance(text, Phrase):
+        return filled(template_in(text, language), text.values, language)
+    return with_decimal_mark(text, language) if isinstance(text, Numeric) else str(text)
+
+
+def template_in(phrase: Phrase, language: Language) -> str:
+    return phrase.template if language == "en" else catalogue(language).get(phrase.template, phrase.template)
+
+
+def filled(template: str, values: Mapping[str, object], language: Language) -> str:
+    return _Filler(language).vformat(template, (), values)
+
+
+class _Filler(Formatter):
+    def __init__(self, language: Language) -> None:
+        self._language = language
+
+    def format_field(self, value: object, format_spec: str) -> str:
+        if isinstance(value, str):
+            return format(translate(value, self._language), format_spec)
+        text = format(value, format_spec)
+        return with_decimal_mark(text, self._language) if isinstance(value, Real) else text
+
+
+def with_decimal_mark(figures: str, language: Language) -> str:
+    """Thousands are never marked: an Indonesian "1.200" and an English one differ a thousandfold."""
+    if (mark := decimal_mark(language)) == ".":
+        return str(figures)
+    return _DECIMAL_POINT.sub(mark, figures.replace(", ", "; "))
+
+
+@cache
+def decimal_mark(language: Language) -> str:
+    from babel.numbers import get_decimal_symbol  # The collector seldom needs it.
+
+    return get_decimal_symbol(language)
 
 
 def listed(parts: Iterable[str]) -> str:
@@ -45,6 +85,11 @@ def listed(parts: Iterable[str]) -> str:
     for other in others:
         first = Phrase("{first}; {second}", first=first, second=other)
     return first
+
+
+def side_by_side(first: str, second: str) -> str:
+    """With a space between them, each still to be translated."""
+    return Phrase("{first} {second}", first=first, second=second) if first and second else first or second
 
 
 def in_every_language(text: str) -> dict[str, str]:

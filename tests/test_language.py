@@ -3,7 +3,7 @@ import copy
 from pathlib import Path
 from string import Formatter
 
-from shm.language import Phrase, catalogue, translate
+from shm.language import Numeric, Phrase, catalogue, translate
 
 ROOT = Path(__file__).parent.parent
 
@@ -34,3 +34,9 @@ def test_no_translation_is_left_over():
 def test_users_text_is_never_a_template():
     phrase = copy.deepcopy(Phrase("Sensor {name}", name="{0.__class__}"))
     assert translate(phrase, "id") == "Sensor {0.__class__}"
+
+
+def test_numbers_take_the_languages_decimal_mark_and_names_keep_their_points():
+    phrase = Phrase("{left} = {right}", left=Phrase("{first}; {second}", first="P1.2", second=1234.5), right=3)
+    assert [translate(phrase, language) for language in ("en", "id")] == ["P1.2; 1234.5 = 3", "P1.2; 1234,5 = 3"]
+    assert translate(Numeric("max(1.3, lt / 2000)"), "id") == "max(1,3; lt / 2000)"

@@ -63,6 +63,7 @@ class SteelMaterial(Table):
     specimens: Annotated[str, refers_to("specimens", "bar-tension")] | None = None
     strength: Stress | None = None
     modulus: Stress = 200_000.0
+    surface: Literal["deformed", "plain"] | None = None  # Only for how its bars are written: D19 or Ø10.
 
     @model_validator(mode="after")
     def _yields_before_it_breaks(self) -> Self:

@@ -12,6 +12,7 @@ from shm.language import Language
 from shm.project.base import KeyProblem, Table, TopicSafeId
 from shm.project.connections import BrokerSettings, CollectorSettings
 from shm.project.formula import Formula, parse_formula
+from shm.project.letterhead import Letterhead
 from shm.project.load_tests import LoadTest
 from shm.project.loggers import Logger
 from shm.project.materials import Material
@@ -37,6 +38,7 @@ class Project(Table):
     broker: BrokerSettings = BrokerSettings()
     collector: CollectorSettings = CollectorSettings()
     store: StoreSettings = StoreSettings()
+    report: Letterhead = Letterhead()
 
     materials: dict[str, Material] = Field(default_factory=dict)
     specimens: dict[str, Specimen] = Field(default_factory=dict)

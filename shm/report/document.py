@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING
 from zoneinfo import ZoneInfo
 
 from shm import times
-from shm.checks import Status
-from shm.language import Language, Phrase, translate
+from shm.checks import Status, Step
+from shm.language import Language, Numeric, Phrase, translate
 
 if TYPE_CHECKING:  # It brings matplotlib, which pages that only show a table do not need.
     from shm.report.canvas import Canvas
@@ -113,6 +113,10 @@ class Document:
         )
 
 
+def formula_of(step: Step) -> str:
+    return step.formula if isinstance(step.formula, Phrase) else Numeric(step.formula)
+
+
 def number_text(value: float, decimals: int | None, digits: int = 5) -> str:
     if not math.isfinite(value):
         return "–"
@@ -121,7 +125,7 @@ def number_text(value: float, decimals: int | None, digits: int = 5) -> str:
         text = f"{value:.0f}" if 10**digits - 1 <= abs(value) < 1e9 else f"{value:.{digits}g}"
     else:
         text = f"{value:.{decimals}f}" if abs(value) < 1e9 else f"{value:.5g}"
-    return text.removeprefix("-") if float(text) == 0 else text
+    return Numeric(text.removeprefix("-") if float(text) == 0 else text)
 
 
 def decimals_for(unit: str, values: Iterable[float | None]) -> int:

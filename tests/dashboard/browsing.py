@@ -68,9 +68,8 @@ def sign_in(page, name, password):
 
 def download(page, button):
     """For `offer_file`: the path of the saved file."""
-    press(page, button)
     with page.expect_download() as saved:
-        page.get_by_test_id("stDownloadButton").get_by_role("button").first.click()
+        press(page, button)
     return saved.value.path()
 
 

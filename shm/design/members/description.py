@@ -3,9 +3,14 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from shm.language import Phrase
+from shm.language import Numeric, Phrase
+from shm.project.materials import SteelMaterial
 from shm.project.members import Beam, Column
+from shm.project.names import material_name, materials_like
+from shm.project.project import Project
 from shm.project.reinforcement import Stirrups, Zone
+
+_STRONGEST_PLAIN_BAR = 300.0  # MPa. Plain bars are sold in grades 240 and 280.
 
 
 @dataclass(frozen=True)
@@ -16,8 +21,27 @@ class Description:
     parts: list[str]  # Its section and reinforcement.
 
 
-def made_of(what: str, material: str | None) -> str:
-    return Phrase("{what} ({material})", what=what, material=material) if material else what
+def made_of(project: Project, what: str, material: str | None) -> str:
+    """The material goes without saying if the project has no other of its kind."""
+    if material is None or len(materials_like(project, material)) == 1:
+        return what
+    return Phrase("{what} ({material})", what=what, material=material_name(project, material))
+
+
+def bar_size(project: Project, material_id: str, diameter: float) -> str:
+    """As drawings have it: D for a deformed bar, and Ø for any other."""
+    return f"{'D' if _is_deformed(project, material_id) else 'Ø'}{diameter:g}"
+
+
+def _is_deformed(project: Project, material_id: str) -> bool:
+    steel = project.materials[material_id]
+    if not isinstance(steel, SteelMaterial):
+        return False
+    if steel.surface:
+        return steel.surface == "deformed"
+    if grade := getattr(project.specimens.get(steel.specimens or ""), "grade", None):
+        return str(grade).startswith("BjTS")
+    return (steel.yield_strength or 0.0) > _STRONGEST_PLAIN_BAR
 
 
 def in_zone(what: str, zone: Zone | None) -> str:
@@ -26,24 +50,30 @@ def in_zone(what: str, zone: Zone | None) -> str:
     return Phrase("{what} at the supports", what=what) if zone == "support" else Phrase("{what} at midspan", what=what)
 
 
-def section_and_bars(member: Beam | Column) -> Iterator[str]:
+def section_and_bars(project: Project, member: Beam | Column) -> Iterator[str]:
     if section := member.section:
-        size = f"Ø {section.height:g}" if section.shape == "circle" else f"{section.width:g} × {section.height:g}"
+        is_round = section.shape == "circle"
+        size: str = Numeric(f"Ø {section.height:g}" if is_round else f"{section.width:g} × {section.height:g}")
         if section.shape == "tee" or section.shape == "ell":
             flange = " × ".join(f"{each:g}" for each in (section.flange_width, section.flange_thickness) if each)
             shape = "T" if section.shape == "tee" else "L"
-            size = Phrase("{shape} {size}, flange {flange}", shape=shape, size=size, flange=flange)
-        yield made_of(size, section.concrete)
+            size = Phrase("{shape} {size}, flange {flange}", shape=shape, size=size, flange=Numeric(flange))
+        yield made_of(project, size, section.concrete)
     for bars in member.bars:
-        size = f"{bars.count} Ø{bars.diameter:g}" if bars.count and bars.diameter else f"{bars.total_area:g} mm²"
+        if bars.count and bars.diameter:
+            size = Numeric(f"{bars.count}{bar_size(project, bars.material, bars.diameter)}")
+        else:
+            size = Numeric(f"{bars.total_area:g} mm²")
         if bars.depth:
             placed = Phrase("{bars} at a depth of {depth:g}", bars=size, depth=bars.depth)
         else:
             placed = Phrase("{bars} on a ring of {ring:g}", bars=size, ring=bars.ring_diameter)
-        yield made_of(in_zone(placed, bars.at), bars.material)
+        yield made_of(project, in_zone(placed, bars.at), bars.material)
 
 
-def hoops(stirrups: Stirrups, zone: Zone | None = None) -> str:
-    size = f"Ø{stirrups.diameter:g}" if stirrups.diameter else f"{stirrups.total_area:g} mm²"
-    words = Phrase("stirrups {bars} at {spacing:g}", bars=size, spacing=stirrups.spacing)
-    return made_of(in_zone(words, zone), stirrups.material)
+def hoops(project: Project, stirrups: Stirrups, zone: Zone | None = None) -> str:
+    size = (
+        bar_size(project, stirrups.material, stirrups.diameter) if stirrups.diameter else f"{stirrups.total_area:g} mm²"
+    )
+    words = Phrase("stirrups {bars}-{spacing:g}", bars=Numeric(size), spacing=stirrups.spacing)
+    return made_of(project, in_zone(words, zone), stirrups.material)

@@ -2,7 +2,7 @@
 
 from shm.analysis.load_tests.findings.finding import Finding
 from shm.checks import Check
-from shm.language import Phrase
+from shm.language import Numeric, Phrase
 
 
 def duration(seconds: float) -> str:
@@ -20,8 +20,8 @@ def excess(check: Check) -> str:
         "{name} at {subject}: {demand} is beyond the limit of {limit}.",
         name=check.name,
         subject=check.subject,
-        demand=f"{check.demand:.4g} {check.unit}".strip(),
-        limit=f"{check.limit:.5g} {check.unit}".strip(),
+        demand=Numeric(f"{check.demand:.4g} {check.unit}".strip()),
+        limit=Numeric(f"{check.limit:.5g} {check.unit}".strip()),
     )
 
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any, Literal
 
 from shm.journal import Event
-from shm.language import Phrase
+from shm.language import Numeric, Phrase, side_by_side
 
 MARK = "mark"  # Subject: a test.
 # Subject: a test. The answer changed; data has "answer", "reason" by language, and for a stop the id of its "finding".
@@ -117,4 +117,4 @@ def describe_mark(data: Mapping[str, Any]) -> str:
         details[data["mark"]] = f"{data['value']:g} {data.get('unit', 'mm')}"
     if data["mark"] not in details:
         return words
-    return Phrase("{mark}: {detail}", mark=words, detail=f"{data['name']} {details[data['mark']]}".strip())
+    return Phrase("{mark}: {detail}", mark=words, detail=side_by_side(data["name"], Numeric(details[data["mark"]])))

@@ -62,16 +62,16 @@ class BeamMember(Member):
         return SectionDrawing(points, drawn_bars(self.project, layers, outline), sheets)
 
     def description(self) -> Description:
-        beam, parts = self.beam, list(section_and_bars(self.beam))
+        beam, parts = self.beam, list(section_and_bars(self.project, self.beam))
         if beam.stirrups:
-            parts.append(hoops(beam.stirrups))
+            parts.append(hoops(self.project, beam.stirrups))
         if beam.midspan_stirrups:
-            parts.append(hoops(beam.midspan_stirrups, "midspan"))
+            parts.append(hoops(self.project, beam.midspan_stirrups, "midspan"))
         if sheet := beam.bonded_frp:
             words = Phrase("{plies}-ply bonded FRP, {width:g} wide", plies=sheet.plies, width=sheet.width)
-            parts.append(made_of(words, sheet.material))
+            parts.append(made_of(self.project, words, sheet.material))
         if wrap := beam.shear_wrap:
-            parts.append(made_of(Phrase("{plies}-ply shear wrap", plies=wrap.plies), wrap.material))
+            parts.append(made_of(self.project, Phrase("{plies}-ply shear wrap", plies=wrap.plies), wrap.material))
         if beam.fixity is not None:
             parts.append(Phrase("fixity {fixity:.0%}", fixity=beam.fixity))
         kind = _SUPPORTS[beam.supports] if self.has_stated_supports else Phrase("Beam")

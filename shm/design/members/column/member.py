@@ -2,7 +2,7 @@
 
 from shm.design.members.column.design import design_column
 from shm.design.members.column.strength import column_diagram
-from shm.design.members.description import Description, hoops, made_of, section_and_bars
+from shm.design.members.description import Description, bar_size, hoops, made_of, section_and_bars
 from shm.design.members.drawing import SectionDrawing, drawn_bars, outline_points
 from shm.design.members.member import Member
 from shm.design.members.results import MemberDesign
@@ -11,7 +11,7 @@ from shm.design.sections.confinement import jacketed
 from shm.design.sections.interaction import InteractionDiagram
 from shm.design.sections.section import CrossSection
 from shm.design.structures.loads import AxialAndLateral, LoadShape
-from shm.language import Phrase
+from shm.language import Numeric, Phrase
 from shm.project.load_arrangements import Bags, Jack, Water
 from shm.project.load_tests import LoadTest
 from shm.project.members import Column
@@ -39,14 +39,15 @@ class ColumnMember(Member):
         return SectionDrawing(points, drawn_bars(self.project, column.bars, outline), [points] if column.jacket else [])
 
     def description(self) -> Description:
-        column, parts = self.column, list(section_and_bars(self.column))
+        column, parts = self.column, list(section_and_bars(self.project, self.column))
         if column.ties:
-            parts.append(hoops(column.ties))
+            parts.append(hoops(self.project, column.ties))
         if spiral := column.spiral:
-            words = Phrase("spiral Ø{size:g} at {spacing:g}", size=spiral.diameter, spacing=spiral.pitch)
-            parts.append(made_of(words, spiral.material))
+            size = Numeric(bar_size(self.project, spiral.material, spiral.diameter))
+            words = Phrase("spiral {bars}-{spacing:g}", bars=size, spacing=spiral.pitch)
+            parts.append(made_of(self.project, words, spiral.material))
         if jacket := column.jacket:
-            parts.append(made_of(Phrase("{plies}-ply FRP jacket", plies=jacket.plies), jacket.material))
+            parts.append(made_of(self.project, Phrase("{plies}-ply FRP jacket", plies=jacket.plies), jacket.material))
         return Description(Phrase("Column"), column.length, None, parts)
 
     def diagram(self, strengthened: bool) -> InteractionDiagram:

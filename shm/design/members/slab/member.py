@@ -5,7 +5,7 @@ from collections.abc import Collection
 
 import numpy as np
 
-from shm.design.members.description import Description, in_zone, made_of
+from shm.design.members.description import Description, bar_size, in_zone, made_of
 from shm.design.members.drawing import DrawnBar, SectionDrawing, outline_points
 from shm.design.members.member import AT_A_SUPPORT, Member, place_in
 from shm.design.members.results import MemberDesign
@@ -18,7 +18,7 @@ from shm.design.structures.loads import AreaPatch, JackOnSlab, LoadShape, Unifor
 from shm.design.structures.plate import Rigidity
 from shm.design.structures.reactions import footprint_of
 from shm.design.structures.service_loads import slab_forces, slab_pressures
-from shm.language import Phrase
+from shm.language import Numeric, Phrase
 from shm.project.load_arrangements import Bags, Jack, Loading, Water
 from shm.project.load_tests import LoadTest
 from shm.project.member_loads import Point
@@ -71,16 +71,16 @@ class SlabMember(Member):
     def description(self) -> Description:
         slab = self.slab
         sizes = [f"{each:g}" for each in (*(slab.size or ()), slab.thickness) if each]
-        parts = [made_of(" × ".join(sizes), slab.concrete)] if sizes else []
+        parts = [made_of(self.project, Numeric(" × ".join(sizes)), slab.concrete)] if sizes else []
         if slab.edges:
             edges = {side: EDGE_NAMES.get(edge, edge) for side, edge in slab.supports.items()}
             parts.append(Phrase("edges: west {west}, east {east}, south {south}, north {north}", **edges))
         if slab.columns:
             parts.append(Phrase("on {count} columns", count=len(slab.columns)))
         for bars in slab.bars:
-            size = f"{bars.direction}: Ø{bars.diameter:g}-{bars.spacing:g}"
+            size = Numeric(f"{bars.direction}: {bar_size(self.project, bars.material, bars.diameter)}-{bars.spacing:g}")
             placed = Phrase("{bars} at a depth of {depth:g}", bars=size, depth=bars.depth)
-            parts.append(made_of(in_zone(placed, bars.at), bars.material))
+            parts.append(made_of(self.project, in_zone(placed, bars.at), bars.material))
         for strips in slab.bonded_frp:
             words = Phrase(
                 "{direction}: {plies}-ply bonded FRP on {share:.0%} of the face",
@@ -88,7 +88,7 @@ class SlabMember(Member):
                 plies=strips.plies,
                 share=strips.coverage,
             )
-            parts.append(made_of(words, strips.material))
+            parts.append(made_of(self.project, words, strips.material))
         return Description(Phrase("Slab"), slab.deflection_span, None, parts)
 
     def support_warnings(self) -> list[Phrase]:
