@@ -9,7 +9,7 @@ _MARKER_WORDS = """
 """
 _MARKER_PHRASES = """
     not av., not avail., not available, no data, nodata, no reading, no value, no signal, out of range, over range,
-    under range, invalid, missing, undefined, n. a., n.v., k.a., tidak ada, tidak terbaca
+    under range, invalid, missing, undefined, unavailable, n. a., n.v., k.a., tidak ada, tidak terbaca
 """
 MARKER_WORDS = frozenset([*_MARKER_WORDS.split(), *(phrase.strip() for phrase in _MARKER_PHRASES.split(","))])
 _MARKER_RUN = re.compile(r"[-+]?(?:\*+|#{2,}|\+{3,}|-{3,})[.*]*|\*+\.\*+")

@@ -3,8 +3,9 @@ from datetime import UTC
 import numpy as np
 import pytest
 
-from shm.formats.text.cells import MARKER_WORDS, Markers
+from shm.formats.text.cells import Markers
 from shm.readings import wire
+from shm.readings.markers import MARKER_WORDS
 
 EIGHT = 1767600000 * 10**9  # 2026-01-05T08:00:00Z
 ARRIVED = EIGHT + 5

@@ -19,7 +19,7 @@ def test_each_event_is_a_line_in_time_order(tmp_path):
         exclude(site, "mid", START, None, "Loose", "Budi")
         english, indonesian = ([(each.subject, each.text) for each in journal_lines(site, to)] for to in ("en", "id"))
     assert english[0] == ("mid", "Zeroed at the raw reading 0.5")
-    assert ("before", "Crack width read by eye, A: 0.3 mm: at {the} wall") in english
+    assert ("before", "Crack width read by eye: A 0.3 mm: at {the} wall") in english
     assert any("shelved until 2026-01-01 07:00:00: Known [mid: reading reached 9 mm" in text for _, text in english)
     assert english[-1] == ("mid", "Readings left out, from 2026-01-01 07:00:00 until further notice: Loose")
     assert not set(english) & set(indonesian)

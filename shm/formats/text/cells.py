@@ -12,28 +12,16 @@ import numpy as np
 
 from shm.formats.times.stamps import find_form
 from shm.project.reading import DecimalMark
-from shm.readings.block import NO_READING_MARKERS, Mask, Values
+from shm.readings.block import NO_READING_MARKERS, OVERLOAD, Mask, Values
+from shm.readings.markers import MARKER_WORDS, is_marker
 from shm.units import find_unit, prefix_factor
 
 SPACES = " "  # As a separator: any run of spaces and tabs.
 NO_SEPARATOR = "\x1f"
 ANY_UNIT = "\x1f"  # For a column whose numbers are wanted as they stand, whatever unit is typed beside them.
-_MARKER_WORDS = """
-    nan -nan +nan inf -inf +inf infinity -infinity na n/a n.a. null none nil - -- — – ? err error ovf over +over
-    -over overrange underrange overflow overload open burnout off notyetset #n/a #div/0! #value! #ref! #num! #name?
-    #null! #nv #wert! 1.#inf -1.#inf 1.#qnan -1.#ind
-"""
-_MARKER_PHRASES = """
-    not av., not avail., not available, no data, nodata, no reading, no value, no signal, out of range, over range,
-    under range, invalid, missing, undefined, unavailable, n. a., n.v., k.a., tidak ada, tidak terbaca
-"""
-MARKER_WORDS = frozenset([*_MARKER_WORDS.split(), *(phrase.strip() for phrase in _MARKER_PHRASES.split(","))])
-_MARKER_NUMBERS = (*NO_READING_MARKERS, -9999.0, -99999.0, -999999.0)
 _MILLION = 1e6  # Its negative is catman's marker, which catman's computed channels add up like a reading.
 _MOST_SUMMED = 32
 _READINGS_IN_A_SUM = 5000.0  # How far the sound channels of a sum may move it off a multiple of the marker.
-_OVERLOAD = 9e37  # Meters write 9.9E+37, and others the greatest 32-bit float.
-_MARKER_RUN = re.compile(r"[-+]?(?:\*+|#{2,}|\+{3,}|-{3,})[.*]*|\*+\.\*+")
 _PLAIN = re.compile(r"[-+]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][-+]?\d{1,3})?", re.ASCII)
 _GROUPED = re.compile(r"([-+]?[1-9]\d{0,2}([.,' ’])\d{3}(?:\2\d{3})*)(?:(?!\2)([.,])(\d*))?", re.ASCII)
 _TWO_WAYS = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}", re.ASCII)
@@ -74,10 +62,6 @@ def kind_of(cell: str) -> Cell:
     if is_marker(cell):
         return Cell.MARKER
     return Cell.NUMBER if split_number(cell) else Cell.TEXT
-
-
-def is_marker(cell: str) -> bool:
-    return cell.casefold() in MARKER_WORDS or bool(_MARKER_RUN.fullmatch(cell))
 
 
 def split_number(cell: str) -> tuple[str, str] | None:
@@ -139,7 +123,10 @@ class Markers:
     def __init__(self, own: Iterable[float | str]) -> None:
         texts = [str(marker).strip() for marker in own]
         self.words = frozenset(text for text in texts if not _PLAIN.fullmatch(text))
-        self._numbers = [*_MARKER_NUMBERS, *(float(text.replace(",", ".")) for text in texts if _PLAIN.fullmatch(text))]
+        self._numbers = [
+            *NO_READING_MARKERS,
+            *(float(text.replace(",", ".")) for text in texts if _PLAIN.fullmatch(text)),
+        ]
 
     def __contains__(self, cell: str) -> bool:
         return not cell or cell in self.words or is_marker(cell)
@@ -147,7 +134,7 @@ class Markers:
     def blank(self, values: Values) -> Values:
         """For one channel, or for a matrix with a row for each channel."""
         size = np.abs(values)
-        is_marked = size > _OVERLOAD
+        is_marked = size > OVERLOAD
         for marker in self._numbers:
             is_marked |= values == marker
         if is_marked.any() or (size > _MILLION).any():

@@ -8,7 +8,7 @@ from datetime import UTC, datetime, time, tzinfo
 
 from shm.formats.names import is_unit_cell, name_channels, split_heading, steady_unit
 from shm.formats.recording import Channel, NoTableError, Notes, TimeKind, choose_start, quoted, refuse_too_many
-from shm.formats.text.cells import NO_SEPARATOR, SPACES, Cell, Markers, is_marker, split_number
+from shm.formats.text.cells import NO_SEPARATOR, SPACES, Cell, Markers, split_number
 from shm.formats.text.grid import Grid, find_grid
 from shm.formats.text.grid_rows import Row
 from shm.formats.text.guesses import guesses
@@ -21,6 +21,7 @@ from shm.formats.times.counted import counts_interval
 from shm.formats.times.sample import Part, Sample, Timing
 from shm.formats.times.zones import zone_in
 from shm.project.reading import ReadSettings
+from shm.readings.markers import is_marker
 from shm.times import LATEST, SECOND
 from shm.units import conversion
 
