@@ -32,7 +32,7 @@ a { color: #14508c; margin-right: 16px } [role=alert] { color: #b3261e }
 
 
 class Gatekeeper:
-    def __init__(self, app: ASGIApp, language: Language) -> None:
+    def __init__(self, app: ASGIApp, language: Language | None) -> None:
         self._app, self._language, self._gate = app, language, Gate(door.data)
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
@@ -88,7 +88,9 @@ class Gatekeeper:
         return response
 
     def _language_of(self, visit: HTTPConnection) -> Language:
-        return next((each for each in LANGUAGES if each == visit.query_params.get("lang")), self._language)
+        browsers = [each.strip()[:2] for each in visit.headers.get("accept-language", "").split(",")]
+        wishes = [visit.query_params.get("lang"), self._language, *browsers]
+        return next((each for wish in wishes for each in LANGUAGES if each == wish), "en")
 
     def _form(self, visit: HTTPConnection, problem: str, status: int) -> Response:
         language = self._language_of(visit)

@@ -1,16 +1,15 @@
 """Streamlit in this process, with its defaults made safe."""
 
 import threading
-from collections.abc import Sequence
 from pathlib import Path
 
 import streamlit as st
 import uvicorn
 from streamlit.web.bootstrap import load_config_options
 
-from dashboard import access, structures
+from dashboard import access
 from dashboard.gatekeeper import Gatekeeper
-from shm.project.file import ProjectFile
+from shm.language import Language
 from shm.service.ports import is_loopback
 
 # Streamlit puts the script's folder on sys.path and serves any "pages" beside it, so the script has a folder to itself.
@@ -36,12 +35,16 @@ _OPTIONS = {
 }
 
 
-def serve(files: Sequence[ProjectFile], host: str, port: int, stop: threading.Event) -> None:
-    structures.offer(files)
+def serve(data: Path, language: Language | None, host: str, port: int, stop: threading.Event) -> None:
+    """`data` has the accounts. `language` is that of the sign-in form; None for the browser's."""
     load_config_options(_OPTIONS | {"server.address": host, "server.port": port})
-    access.guard(files[0].data, is_loopback(host), port)
-    app = Gatekeeper(st.App(_SCRIPT), files[0].project.language)
-    server = uvicorn.Server(uvicorn.Config(app, host=host, port=port, log_level="warning", timeout_graceful_shutdown=1))
+    access.guard(data, is_loopback(host), port)
+    app = Gatekeeper(st.App(_SCRIPT), language)
+    # On Windows, asyncio's usual loop stops accepting after one reset connection (CPython issue 93821).
+    loop = "asyncio:SelectorEventLoop"
+    server = uvicorn.Server(
+        uvicorn.Config(app, host, port, loop=loop, log_level="warning", timeout_graceful_shutdown=1)
+    )
 
     def end_when_asked() -> None:
         stop.wait()

@@ -8,10 +8,12 @@ from copy import copy
 from zoneinfo import ZoneInfo
 
 from shm.project.file import ProjectFile
+from shm.project.folder import StructureFolder
 from shm.site.site import Site
 from shm.site.status import StructureStatus, structure_status
 
 _files: dict[str, ProjectFile] = {}
+_folder: StructureFolder | None = None
 _idle: dict[str, list[Site]] = {}
 _statuses: dict[str, tuple[float, object, StructureStatus]] = {}
 _refreshing = threading.Lock()
@@ -31,8 +33,33 @@ def offer(files: Sequence[ProjectFile]) -> None:
         _files[file.project.id], _idle[file.project.id] = file, []
 
 
+def follow(followed: StructureFolder) -> None:
+    global _folder
+    _folder = followed
+
+
+def folder() -> StructureFolder | None:
+    """Where new structures go; None where the dashboard was given its project files by name."""
+    return _folder
+
+
+def add_structure(content: str | bytes) -> str:
+    """From the text of its project file. Returns its id."""
+    assert _folder
+    with _refreshing:
+        file = _folder.add(content)
+        offer([file])
+    return file.project.id
+
+
 def structure_ids() -> list[str]:
-    return list(_files)
+    """In a folder there may be none, and one may go at any time."""
+    if _folder is None:
+        return list(_files)
+    with _refreshing:
+        files = _folder.files()
+        offer([file for file in files if _files.get(file.project.id) is not file])
+    return [file.project.id for file in files]
 
 
 def file_of(structure: str) -> ProjectFile:

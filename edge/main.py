@@ -8,10 +8,11 @@ import typer
 
 from edge.collector import Collector
 from edge.watching import watch
-from shm.command_line import DEFAULT_MQTT_PORT, DataFolder, MqttPort, ProjectFiles, run
+from shm.command_line import DEFAULT_MQTT_PORT, DataFolder, Follow, MqttPort, ProjectFiles, run
 from shm.errors import InputError, suggest
+from shm.following import follow
 from shm.lifetime import running
-from shm.project.file import project_files
+from shm.project.file import ProjectFile, project_files
 
 app = typer.Typer(add_completion=False, rich_markup_mode=None)
 
@@ -24,9 +25,19 @@ def collect(
         bool, typer.Option("--watch", help="Only show raw and calibrated values live, to check the wiring.")
     ] = False,
     mqtt_port: MqttPort = DEFAULT_MQTT_PORT,
+    following: Follow = False,
     data: DataFolder = None,
 ) -> None:
     """Collect loggers' readings and send them over MQTT. They wait on disk until the store has them."""
+
+    def collect_one(file: ProjectFile, stop: threading.Event) -> None:
+        with closing(Collector(file, logger or [], mqtt_port)) as collector:
+            collector.run(stop)
+
+    if following and not check:
+        with running() as stop:
+            follow(projects, data, collect_one, stop)
+        return
     files = project_files(projects, data)
     known = [name for file in files for name in file.project.loggers]
     for name in logger or []:

@@ -14,6 +14,7 @@ DataFolder = Annotated[
     Path | None,
     typer.Option("--data", metavar="DIR", help="Where readings are kept. Default: shm-data beside the project file."),
 ]
+Follow = Annotated[bool, typer.Option("--follow", help="For one folder: take up its files as they come and go.")]
 MqttPort = Annotated[int, typer.Option("--mqtt-port", min=1, max=65535, help="The port of the broker on this machine.")]
 DEFAULT_MQTT_PORT = 1883
 

@@ -3,11 +3,18 @@
 from collections.abc import Iterable
 from difflib import get_close_matches
 
+from shm.language import Phrase, words_of
+
 _MOST_CHOICES_SHOWN = 30
 
 
 class InputError(ValueError):
-    """Something the user gave is wrong. The message names the cause and the mend."""
+    """Something the user gave is wrong. The message is a `Phrase` that names the cause and the mend."""
+
+    @property
+    def words(self) -> str:
+        """The message, still to be translated; `str` gives only its English."""
+        return words_of(self)
 
 
 class StoreUnavailableError(OSError):
@@ -18,9 +25,9 @@ def suggest(word: str, choices: Iterable[str]) -> str:
     """A sentence that helps with a name that is not among `choices`."""
     by_folded = {choice.casefold(): choice for choice in choices}
     if close := get_close_matches(word.casefold(), by_folded, n=1):
-        return f'Did you mean "{by_folded[close[0]]}"?'
+        return Phrase('Did you mean "{name}"?', name=by_folded[close[0]])
     if not by_folded:
-        return "There is none yet: add it."
+        return Phrase("There is none yet: add it.")
     names = list(by_folded.values())
     more = ", ..." if len(names) > _MOST_CHOICES_SHOWN else "."
-    return f"Choose from: {', '.join(names[:_MOST_CHOICES_SHOWN])}{more}"
+    return Phrase("Choose from: {names}", names=", ".join(names[:_MOST_CHOICES_SHOWN]) + more)

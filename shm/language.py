@@ -18,13 +18,14 @@ class Phrase(str):
     """English text that remembers its template, so that it can be translated where it is shown.
 
     `Phrase("{sensor} reads {value:.2f} mm", sensor="P1", value=2.8)`. The template is always a literal; users' text
-    goes in as a value. Values that are phrases are translated too.
+    goes in as a value. Values that are phrases, or errors raised with one, are translated too.
     """
 
     template: str
     values: dict[str, object]
 
     def __new__(cls, template: str, /, **values: object) -> Self:
+        values = {name: words_of(value) if isinstance(value, Exception) else value for name, value in values.items()}
         phrase = super().__new__(cls, template.format(**values))
         phrase.template, phrase.values = template, values
         return phrase
@@ -90,6 +91,19 @@ def listed(parts: Iterable[str]) -> str:
 def side_by_side(first: str, second: str) -> str:
     """With a space between them, each still to be translated."""
     return Phrase("{first} {second}", first=first, second=second) if first and second else first or second
+
+
+def joined(separator: str, parts: Iterable[str]) -> str:
+    """As `separator.join`, with each part still to be translated. Empty parts are left out."""
+    first, *others = [part for part in parts if part] or [""]
+    for other in others:
+        first = Phrase("{first}{separator}{second}", first=first, separator=separator, second=other)
+    return first
+
+
+def words_of(error: Exception) -> str:
+    """The phrase that `error` was raised with, or else its plain text."""
+    return error.args[0] if len(error.args) == 1 and isinstance(error.args[0], Phrase) else str(error)
 
 
 def in_every_language(text: str) -> dict[str, str]:

@@ -48,6 +48,8 @@ def _pulse(stop: threading.Event) -> None:
         while not stop.wait(1):
             for loop in list(_seconds_since_step):
                 _seconds_since_step[loop] += 1
+                if not loop.is_alive():
+                    del _seconds_since_step[loop]
             if max(_seconds_since_step.copy().values(), default=0) <= LONGEST_STEP_SECONDS:
                 os.write(sys.stdout.fileno(), f"{PULSE}\n".encode())
 

@@ -7,6 +7,7 @@ import typer
 
 from shm.command_line import DEFAULT_MQTT_PORT as DEFAULT_MQTT_PORT
 from shm.command_line import DataFolder as DataFolder
+from shm.command_line import Follow as Follow
 from shm.command_line import MqttPort as MqttPort
 from shm.command_line import ProjectFiles as ProjectFiles
 

@@ -16,7 +16,7 @@ log = logging.getLogger(__name__)
 class ProjectFile:
     def __init__(self, path: Path, data: Path | None = None) -> None:
         self.path = path.absolute()
-        self._stamp = self._current_stamp()
+        self._stamp = stamp_of(self.path)
         self.project = load_project(path)
         self.data = (data or path.parent / DEFAULT_DATA_FOLDER).absolute()
         self.problem = ""  # Why the file as it is now cannot be used. The last good version stays in force.
@@ -30,7 +30,7 @@ class ProjectFile:
     def refresh(self) -> bool:
         """Takes up an edit, and says whether there was one."""
         is_due_again = self.problem and time.monotonic() >= self._retry_at
-        if (stamp := self._current_stamp()) == self._stamp and not is_due_again:
+        if (stamp := stamp_of(self.path)) == self._stamp and not is_due_again:
             return False
         self._stamp, self._retry_at = stamp, time.monotonic() + _RETRY_SECONDS
         try:
@@ -38,20 +38,22 @@ class ProjectFile:
             for key in ("id", "store"):
                 if getattr(edited, key) != getattr(self.project, key):
                     raise InputError(f"{self.path}: {key}: This cannot change while shm runs. Undo it, or restart.")
-        except (InputError, OSError) as error:
+        except InputError as error:
             if self.problem != str(error):
                 log.warning("%s The last good version stays in force.", error)
-            self.problem = str(error)
+            self.problem = error.words
             return False
         self.project, self.problem = edited, ""
         return True
 
-    def _current_stamp(self) -> tuple[int, int] | None:
-        try:
-            status = self.path.stat()
-        except OSError:
-            return None
-        return status.st_mtime_ns, status.st_size
+
+def stamp_of(path: Path) -> tuple[int, int] | None:
+    """It changes when the file does."""
+    try:
+        status = path.stat()
+    except OSError:
+        return None
+    return status.st_mtime_ns, status.st_size
 
 
 def project_files(paths: Sequence[Path], data: Path | None) -> list[ProjectFile]:

@@ -33,12 +33,16 @@ def load_project(path: Path) -> Project:
 
 
 def read_project_text(path: Path) -> str:
-    """The file's text, however Notepad saved it."""
     try:
         with path.open("rb") as file:
             content = file.read(MAX_BYTES + 1)
     except OSError as error:
         raise InputError(f'{path}: {error.strerror}. Give the path of a project file; "shm init" makes one.') from None
+    return project_text(content, path)
+
+
+def project_text(content: bytes, path: Path) -> str:
+    """The file's text, however Notepad saved it."""
     if len(content) > MAX_BYTES:
         raise InputError(f"{path}: a project file may have {MAX_BYTES // 10**6} MB. Is this a logger's file?")
     encoding = "utf-16" if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)) else "utf-8-sig"

@@ -19,11 +19,11 @@ from tests.support import free_port, is_listening, shm, shm_json, wait_for, writ
 
 
 @contextmanager
-def running(project, data):
+def running(project, data, command="up"):
     """Yields the supervisor and the two ports. It ends as rudely as it can, and must still leave no process."""
     port, mqtt_port = free_port(), free_port()
-    options = ["--data", data, "--port", str(port), "--mqtt-port", str(mqtt_port), "--no-browser"]
-    supervisor = psutil.Popen([sys.executable, "-m", "shm", "up", project, *options], stdin=subprocess.DEVNULL)
+    options = [*(["--data", data] if data else []), "--port", str(port), "--mqtt-port", str(mqtt_port), "--no-browser"]
+    supervisor = psutil.Popen([sys.executable, "-m", "shm", command, project, *options], stdin=subprocess.DEVNULL)
     try:
         wait_for(lambda: is_listening(port) and is_listening(mqtt_port))
         yield supervisor, port, mqtt_port

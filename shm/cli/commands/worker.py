@@ -1,10 +1,14 @@
 from shm.cli import options
+from shm.following import follow
 from shm.lifetime import running
 from shm.project.file import project_files
 from shm.service.worker import run_worker
 
 
-def command(projects: options.ProjectFiles, data: options.DataFolder = None) -> None:
+def command(projects: options.ProjectFiles, following: options.Follow = False, data: options.DataFolder = None) -> None:
     """Run the worker alone: alarms, load-test guidance and notifications."""
     with running() as stop:
-        run_worker(project_files(projects, data), stop)
+        if following:
+            follow(projects, data, lambda file, its_stop: run_worker([file], its_stop), stop)
+        else:
+            run_worker(project_files(projects, data), stop)

@@ -1,0 +1,58 @@
+"""One part's work for a folder of structures: each has a thread, which begins and ends with it."""
+
+import logging
+import threading
+from collections.abc import Callable
+from copy import copy
+from pathlib import Path
+
+from shm.errors import InputError
+from shm.language import Phrase
+from shm.lifetime import still_working
+from shm.project.file import ProjectFile
+from shm.project.folder import StructureFolder
+
+log = logging.getLogger(__name__)
+
+Work = Callable[[ProjectFile, threading.Event], None]  # It returns once the event is set.
+_LOOK_EVERY_SECONDS = 0.5
+_RETRY_SECONDS = 3.0
+
+
+def follow(folders: list[Path], data: Path | None, work: Work, stop: threading.Event) -> None:
+    """A structure that comes, goes or fails never interrupts the work on another, where a test may be running."""
+    if len(folders) != 1 or not folders[0].is_dir():
+        raise InputError(Phrase("With --follow, name one folder."))
+    folder = StructureFolder(folders[0], data)
+    running: dict[ProjectFile, tuple[threading.Thread, threading.Event]] = {}
+    try:
+        while not stop.is_set():
+            still_working()
+            files = folder.files()
+            for file in running.keys() - files:
+                running.pop(file)[1].set()
+            for file in files - running.keys():
+                own_stop = threading.Event()
+                thread = threading.Thread(target=_persevere, args=(work, copy(file), own_stop), daemon=True)
+                running[file] = (thread, own_stop)
+                thread.start()
+            stop.wait(_LOOK_EVERY_SECONDS)
+    finally:
+        for _, own_stop in running.values():
+            own_stop.set()
+        for thread, _ in running.values():
+            thread.join(1.0)
+
+
+def _persevere(work: Work, file: ProjectFile, stop: threading.Event) -> None:
+    complaint = ""
+    while not stop.is_set():
+        try:
+            file.refresh()
+            work(file, stop)
+        except Exception as error:
+            if complaint != str(error):
+                is_a_fault = not isinstance(error, InputError | OSError)
+                log.warning("%s: %s Trying again.", file.project.id, error, exc_info=is_a_fault)
+            complaint = str(error)
+        stop.wait(_RETRY_SECONDS)
