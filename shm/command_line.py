@@ -22,12 +22,12 @@ DEFAULT_MQTT_PORT = 1883
 def run(app: typer.Typer, name: str) -> None:
     """Runs a command line. Bad input ends in one message and status 2, a fault of the machine in status 1."""
     for stream in (sys.stdout, sys.stderr):
-        # A Windows code page has no "ε", and that must not end a command.
         if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="replace", line_buffering=True)
+            # Into a file or a pipe Windows would write its code page, which has no "ε".
+            stream.reconfigure(encoding=None if stream.isatty() else "utf-8", errors="replace", line_buffering=True)
     app.pretty_exceptions_enable = False
     try:
-        app(prog_name=name)
+        app(prog_name=name, windows_expand_args=False)  # Or "beam[1].csv" would stand for beam1.csv.
     except InputError as error:
         _fail(str(error), 2)
     except OSError as error:

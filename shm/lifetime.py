@@ -11,6 +11,8 @@ from contextlib import contextmanager, suppress
 
 from filelock import FileLock
 
+from shm.console import LogHandler
+
 SUPERVISOR_LOCK = "SHM_SUPERVISOR_LOCK"
 GRACE_SECONDS = 2.0
 PULSE = "\x06"  # A supervised part prints this every second, unless one of its loops hangs.
@@ -28,7 +30,10 @@ def still_working() -> None:
 def running() -> Iterator[threading.Event]:
     """Yields the event that asks the part to stop. Ctrl+C or a request to terminate ends the block quietly."""
     supervised = os.environ.pop(SUPERVISOR_LOCK, None)
-    logging.basicConfig(format="%(message)s" if supervised else "%(asctime)s %(message)s", datefmt="%Y-%m-%d %H:%M:%S")
+    if supervised:  # Its output is a pipe, which the supervisor always drains.
+        logging.basicConfig(format="%(message)s")
+    else:
+        logging.basicConfig(format="%(asctime)s %(message)s", datefmt="%Y-%m-%d %H:%M:%S", handlers=[LogHandler()])
     for package in ("shm", "edge"):
         logging.getLogger(package).setLevel(logging.INFO)
     signal.signal(signal.SIGTERM, signal.default_int_handler)

@@ -1,6 +1,5 @@
 """Reads what is appended to one file of text."""
 
-import os
 import time
 import zlib
 from copy import deepcopy
@@ -9,6 +8,7 @@ from typing import Any, BinaryIO
 
 from edge.sources.anchor import Anchor
 from edge.sources.base import Position
+from edge.sources.glimpse import Glimpse
 from shm.formats.recording import NoTableError, Notes
 from shm.formats.text.cursor import Cursor
 from shm.formats.text.head import HEAD_BYTES
@@ -81,9 +81,9 @@ class GrowingText:
                 self._cursor.clock.timeline = timeline
         self._table = []
 
-    def read(self, file: BinaryIO, is_finished: bool, newest_at: int) -> Block | None:
+    def read(self, file: Glimpse, is_finished: bool, newest_at: int) -> Block | None:
         """`is_finished`: nothing more will be written. `newest_at`: the instant for an undated file's newest row."""
-        status = os.fstat(file.fileno())
+        status = file.status
         # A file's write time may lag by hours, on Windows or a network drive. So only what we have seen counts.
         has_grown = self._size not in (None, status.st_size)
         if status.st_size != self._size:

@@ -19,6 +19,7 @@ from shm.formats.summary import summarise
 from shm.project.reading import ReadSettings
 from shm.readings.block import Block
 from shm.times import SECOND, now
+from shm.windows import open_shared
 
 _TIME_TO_SAVE = 10 * SECOND  # A file that changed more recently may be half written.
 _REST_PER_WORK = 4
@@ -69,7 +70,9 @@ class Snapshots:
         began = time.thread_time()
         # From a copy, so that the logger's program stays free to save, rename or delete its file.
         with TemporaryDirectory(ignore_cleanup_errors=True) as folder:
-            copy = shutil.copyfile(path, Path(folder, path.name))
+            copy = Path(folder, path.name)
+            with copy.open("wb") as target, open_shared(path) as original:
+                shutil.copyfileobj(original, target)
             try:
                 yield from self._new_blocks(copy, newest_at)
             except InputError as error:

@@ -4,7 +4,7 @@ import json
 import math
 import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 
 from rich.console import Console
 from rich.progress import Progress
@@ -53,9 +53,3 @@ def progress(description: str) -> Iterator[Callable[[float], None]]:
     with Progress(console=Console(stderr=True), transient=True, disable=not sys.stderr.isatty()) as bar:
         task = bar.add_task(description.replace("[", r"\["), total=1.0)
         yield lambda share: bar.update(task, completed=share)
-
-
-def say(line: str) -> None:
-    """A line from a long-running command, whole even if several threads speak. A closed terminal ends nothing."""
-    with suppress(OSError):
-        sys.stdout.write(f"{line}\n")

@@ -7,6 +7,12 @@ from typing import Annotated, Any
 from pydantic import AfterValidator, BaseModel, ConfigDict, ValidationInfo, model_validator
 
 from shm.errors import InputError, suggest
+from shm.language import Phrase
+
+FORWARD_SLASHES = Phrase(
+    "Between double quotes a backslash has a meaning of its own. "
+    'Write paths with forward slashes, like "C:/data/log.csv".'
+)
 
 
 class KeyProblem(InputError):
@@ -52,6 +58,8 @@ def refers_to(section: str, *kinds: str) -> AfterValidator:
 
 
 def _beside_project_file(path: Path, info: ValidationInfo) -> Path:
+    if re.search(r"[\x00-\x1f]", str(path)):  # TOML reads the "\r" of "logger\readings.csv" as one character.
+        raise InputError(FORWARD_SLASHES)
     return Path(info.context["folder"], path) if info.context else path
 
 

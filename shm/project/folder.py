@@ -4,6 +4,7 @@ import time
 from pathlib import Path
 
 from shm.errors import InputError
+from shm.files import write_whole
 from shm.language import Phrase
 from shm.project.file import DEFAULT_DATA_FOLDER, ProjectFile, stamp_of
 from shm.project.loading import parse_project, project_text
@@ -36,18 +37,16 @@ class StructureFolder:
                 self._take_up(path, now)
         return list(self._files.values())
 
-    def add(self, content: str | bytes) -> ProjectFile:
-        """A new structure, from the text of its project file."""
+    def add(self, content: str | bytes, is_restored: bool = False) -> ProjectFile:
+        """From the text of its project file. Only a restored structure may take over readings that are here."""
         content = content.encode() if isinstance(content, str) else content
         unnamed = self.path / "project.toml"
         structure = parse_project(project_text(content, unnamed), unnamed).id
         path = self.path / f"{structure}.toml"
         self.files()
-        if path.exists() or self._holder_of(structure):
+        if path.exists() or self._holder_of(structure) or ((self.data / structure).exists() and not is_restored):
             raise InputError(Phrase('The name "{name}" is taken. Choose another.', name=structure))
-        draft = path.with_name(f".{path.name}.new")
-        draft.write_bytes(content)
-        draft.replace(path)
+        write_whole(path, content)
         self._files[path] = ProjectFile(path, self.shared_data)
         return self._files[path]
 

@@ -11,7 +11,8 @@ from pydantic_core import ErrorDetails
 
 from shm.decoding import AS_WESTERN
 from shm.errors import InputError, suggest
-from shm.project.base import KeyProblem
+from shm.files import patiently
+from shm.project.base import FORWARD_SLASHES, KeyProblem
 from shm.project.calibration import LoadingCalibration
 from shm.project.inputs import Remark, inputs_of, misreadings, remarks_on
 from shm.project.project import Project
@@ -34,7 +35,7 @@ def load_project(path: Path) -> Project:
 
 def read_project_text(path: Path) -> str:
     try:
-        with path.open("rb") as file:
+        with patiently(lambda: path.open("rb"), seconds=0.2) as file:
             content = file.read(MAX_BYTES + 1)
     except OSError as error:
         raise InputError(f'{path}: {error.strerror}. Give the path of a project file; "shm init" makes one.') from None
@@ -110,7 +111,7 @@ def _syntax_mend(text: str, error: str) -> str:
     if line.startswith("```"):
         return "Remove the lines of backticks that came with the copied text."
     if "\\" in line:
-        return 'Write paths with forward slashes, like "C:/data/log.csv".'
+        return FORWARD_SLASHES
     return 'Check that text and quantities stand in straight quotes, like span = "6 m", and that no key comes twice.'
 
 

@@ -13,6 +13,7 @@ from shm.site.readings import Readings
 from shm.site.site import Site
 from shm.store.protocol import Arrival
 from shm.times import DAY, SECOND
+from shm.windows import keep_awake
 
 log = logging.getLogger(__name__)
 
@@ -31,9 +32,10 @@ class Conductor:
         if 0 < self._due - began < 60 * SECOND:
             return
         self._due = began + _EVERY
-        for test_id in self._site.project.tests:
-            if self._is_running(test_id, began):
-                self._conduct(test_id)
+        running = [test_id for test_id in self._site.project.tests if self._is_running(test_id, began)]
+        keep_awake(self._site.project.id, bool(running))
+        for test_id in running:
+            self._conduct(test_id)
         self._due = began + max(_EVERY, _SHARE_OF_TIME * (times.now() - began))
 
     def _is_running(self, test_id: str, now: int) -> bool:

@@ -3,7 +3,6 @@
 import hashlib
 import hmac
 import json
-import os
 import secrets
 import threading
 import time
@@ -16,6 +15,7 @@ from typing import Any, Literal
 from filelock import FileLock
 
 from shm.errors import InputError, suggest
+from shm.files import patiently, write_whole
 
 Role = Literal["viewer", "operator"]
 FORMAT_VERSION = 1
@@ -134,7 +134,7 @@ def _digest(token: str) -> str:
 def _load(data: Path) -> dict[str, Any]:
     file = data / "accounts.json"
     try:
-        return dict(json.loads(file.read_text(encoding="utf-8"))["accounts"])
+        return dict(json.loads(patiently(file.read_bytes))["accounts"])
     except FileNotFoundError:
         return {}
     except (ValueError, KeyError, TypeError):
@@ -147,7 +147,5 @@ def _changing(data: Path) -> Iterator[dict[str, Any]]:
     with FileLock(data / "accounts.lock"):
         entries = _load(data)
         yield entries
-        draft = data / "accounts.draft"
-        with os.fdopen(os.open(draft, os.O_WRONLY | os.O_CREAT | os.O_TRUNC, 0o600), "w", encoding="utf-8") as file:
-            json.dump({"format": FORMAT_VERSION, "accounts": entries}, file, indent=2)
-        draft.replace(data / "accounts.json")
+        document = json.dumps({"format": FORMAT_VERSION, "accounts": entries}, indent=2)
+        write_whole(data / "accounts.json", document.encode(), is_secret=True)

@@ -14,6 +14,7 @@ from tomlkit.exceptions import TOMLKitError
 
 from shm.analysis.calibration import NoColumnError, wire
 from shm.errors import InputError
+from shm.files import patiently
 from shm.language import Phrase
 from shm.project.loading import parse_project, read_project_text
 from shm.project.project import Project
@@ -127,7 +128,7 @@ def _replace(path: Path, content: bytes) -> None:
         path.open("ab").close()  # A file that was made read-only is meant to stay as it is.
         new.write_bytes(content)
         shutil.copymode(path, new)
-        new.replace(path)
+        patiently(lambda: new.replace(path))
     except OSError as error:
         words = Phrase("{file} cannot be written ({cause}). Nothing was changed.", file=path, cause=error.strerror)
         raise InputError(words) from None

@@ -8,7 +8,8 @@ from shm import times
 from shm.analysis.load_tests.results import Guidance
 from shm.cli import options
 from shm.cli.findings import print_how_to_set_aside
-from shm.cli.output import print_json, print_table, say
+from shm.cli.output import print_json, print_table
+from shm.console import say
 from shm.errors import InputError
 from shm.lifetime import running
 from shm.site.load_tests.results import guidance

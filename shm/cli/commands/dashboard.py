@@ -1,5 +1,5 @@
 from shm.cli import options
-from shm.cli.output import say
+from shm.console import say
 from shm.lifetime import running
 from shm.project.file import project_files
 from shm.service.stack import Listeners, run_dashboard

@@ -6,7 +6,7 @@ from typing import Annotated, Literal
 import typer
 
 from shm.cli import options
-from shm.cli.output import say
+from shm.console import say
 from shm.examples.demo import conduct_demo, write_demo_project
 from shm.examples.pond import write_pond_project
 from shm.lifetime import running

@@ -3,7 +3,7 @@ from typing import Annotated
 import typer
 
 from shm.cli import options
-from shm.cli.output import say
+from shm.console import say
 from shm.lifetime import running
 from shm.project.file import project_files
 from shm.service.metrics import serve_metrics

@@ -4,7 +4,7 @@ from typing import Annotated
 import typer
 
 from shm.cli import options
-from shm.cli.output import say
+from shm.console import say
 from shm.errors import InputError
 from shm.language import Phrase
 from shm.lifetime import running
