@@ -29,6 +29,7 @@ class FaultWatch:
         self._book = AlarmBook()
         self._started = times.now()
         self._looked = 0
+        self._added = dict.fromkeys(site.project.sensors, 0)  # When each sensor came, if after the start.
         self._allowed: dict[str, tuple[int, int]] = {}  # A logger's allowed silence, and when that was worked out.
 
     def step(self, readings: Readings, arrivals: Sequence[Arrival]) -> None:
@@ -65,7 +66,10 @@ class FaultWatch:
             for name in sensors:
                 detail = in_every_language(str(readings.problems.get(name, "")))
                 fault = Alarm("no-data", "alarm", now, name, detail=detail)
-                has_waited = fault.key in standing or now - self._started >= min(allowed, _GRACE)
+                # One that has never been heard gets all its time, unless it is known why.
+                wait = min(allowed, _GRACE) if name in present or name in readings.problems else allowed
+                since = max(self._started, self._added.setdefault(name, now))
+                has_waited = fault.key in standing or now - since >= wait
                 # Readings that keep coming with old times are a backlog or a wrong clock, not silence.
                 if has_waited and (name not in present or present[name].silence > allowed):
                     yield fault

@@ -1,7 +1,8 @@
 """The one way in for readings, from MQTT or from a file. Nothing that comes is dropped."""
 
 import hashlib
-from collections.abc import Mapping
+import re
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import Literal
 
@@ -13,6 +14,7 @@ from shm.language import LANGUAGES
 from shm.readings import wire
 from shm.readings.block import Block, concatenate, keep_every_row
 from shm.readings.headings import folded
+from shm.site.clocks.heard import Heard, Miss
 from shm.site.clocks.leaps import YEAR, are_possible
 from shm.site.clocks.placing import Placer
 from shm.site.clocks.stretches import alone, place_strays
@@ -21,6 +23,10 @@ from shm.site.site import Site
 from shm.store.placement import logger_of
 from shm.store.protocol import LIVE, Aside, Written
 from shm.units import same_unit
+
+_SEARCHED_BYTES = 100_000
+_KEY = re.compile(r"""([^"'{,:=\s][^"'{,:=]{0,255}?)["']? ?[:=]""")
+_BARE_NUMBERS = re.compile(r"[-+]?\d[-+\d.,; ]*")
 
 
 def take_in(site: Site, logger: str, block: Block, origin: str = LIVE) -> Written:
@@ -53,7 +59,28 @@ def take_in_message(site: Site, logger: str, message: wire.Message, arrived: int
     with alone(site):
         block, tracks = _as_stored(site, logger, message.block), Tracks(site, logger, LIVE, arrived)
         Placer(site, tracks, message.seen).place(block, message.second_pass, is_late)
+        if not is_late and (left := _left_for_another_unit(message.block, block)):
+            _note_missed(site, logger, left, "unit")
         return _report(site, logger, tracks.added, tracks.conflicts, imported=False)
+
+
+def note_refused(site: Site, logger: str, payload: bytes) -> None:
+    """A refused message that names a channel, or is a bare number, may have told of an overload."""
+    with alone(site):
+        text, channels = folded(payload[:_SEARCHED_BYTES].decode(errors="replace")), site.store.channels(logger)
+        keys = set(_KEY.findall(text))
+        named = [name for name in channels if not keys.isdisjoint({folded(name), folded(name).rpartition(".")[2]})]
+        _note_missed(site, logger, channels if _BARE_NUMBERS.fullmatch(text) else named, "refused")
+
+
+def _note_missed(site: Site, logger: str, channels: Iterable[str], why: Miss) -> None:
+    if (heard := Heard.load(site.store, logger)) and (news := heard.missing(channels, why)) != heard:
+        site.store.put_state(*news.state(logger))
+
+
+def _left_for_another_unit(sent: Block, stored: Block) -> list[str]:
+    renamed = (name for name in stored.values if name not in sent.values and stored.units[name])
+    return [old for name in renamed if (old := name.removesuffix(f" [{stored.units[name]}]")) not in stored.values]
 
 
 def store_as_dated(site: Site, track: str, block: Block, origin: str) -> Written:

@@ -9,7 +9,7 @@ from shm.errors import InputError, suggest
 from shm.readings import wire
 from shm.readings.block import concatenate
 from shm.readings.device_json import MAX_MESSAGE_VALUES
-from shm.site.intake import set_aside, take_in_message
+from shm.site.intake import note_refused, set_aside, take_in_message
 from shm.site.site import Site
 from shm.times import CLOCK_TOLERANCE
 
@@ -31,16 +31,16 @@ class _Opened(NamedTuple):
 
 def store_messages(site: Site, logger: str, envelopes: Sequence[Envelope]) -> list[bytes]:
     """Returns the receipts. After an `OSError` none is due, and the call can be repeated."""
-    receipts, opened = [], []
+    receipts: list[bytes] = []
+    opened: list[_Opened] = []
     for envelope in envelopes:
         try:
             opened.append(_Opened(envelope, _decoded(site, logger, envelope)))
         except wire.BadMessageError as error:
             if not envelope.is_retained:  # It was answered when it was new.
-                receipts.append(_refuse(site, logger, envelope, error))
-    for batch in _batches(opened):
-        receipts += _store(site, logger, batch)
-    return receipts
+                receipts += [*_store_all(site, logger, opened), _refuse(site, logger, envelope, error)]
+                opened = []
+    return receipts + _store_all(site, logger, opened)
 
 
 def stored_since(site: Site) -> set[str]:
@@ -74,6 +74,10 @@ def _decoded(site: Site, logger: str, envelope: Envelope) -> wire.Message:
     return wire.decode(envelope.payload, project.logger_zone(logger), arrived)
 
 
+def _store_all(site: Site, logger: str, opened: list[_Opened]) -> list[bytes]:
+    return [receipt for batch in _batches(opened) for receipt in _store(site, logger, batch)]
+
+
 def _store(site: Site, logger: str, batch: list[_Opened]) -> list[bytes]:
     envelope, last = batch[-1]
     try:
@@ -91,6 +95,8 @@ def _store(site: Site, logger: str, batch: list[_Opened]) -> list[bytes]:
 def _refuse(site: Site, logger: str, envelope: Envelope, error: wire.BadMessageError) -> bytes:
     log.warning("%s/%s: a message was set aside. %s", site.project.id, logger, error)
     set_aside(site, "refused", logger, str(error), envelope.payload)
+    if logger in site.project.loggers and not envelope.is_retained:
+        note_refused(site, logger, envelope.payload)
     return wire.receipt(error.id, str(error))
 
 

@@ -1,11 +1,12 @@
 """Each sensor's present reading and its age. They rest on what arrived last, and when."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from shm import times
-from shm.site.clocks.heard import Heard
+from shm.site.clocks.heard import Heard, Miss, Row
 from shm.site.readings import Reading, Readings
 from shm.store.placement import logger_of
 from shm.store.protocol import LIVE
@@ -22,6 +23,14 @@ class Present:
     silence: int  # Since the last reading arrived.
     age: int  # That, or since the newest was taken if this is longer: an old file that is read now is not fresh.
     is_doubtful: bool  # It came with a time that cannot be believed.
+    missed: Miss | None = None  # Why a later one could not be taken.
+
+
+class _Arrived(NamedTuple):
+    reading: Reading
+    arrival: int
+    is_doubtful: bool
+    missed: Miss | None
 
 
 def present_readings(readings: Readings, now: int) -> dict[str, Present]:
@@ -30,7 +39,8 @@ def present_readings(readings: Readings, now: int) -> dict[str, Present]:
     for logger, sensors in readings.by_logger(readings.project.sensors).items():
         # A row dated in the future, of which no arrival is known, must not stand in for the present one.
         last = readings.store.last_times(logger, readings.channels_of(logger, sensors), now + CLOCK_TOLERANCE)
-        arrived = _last_to_arrive(readings, logger, sensors)
+        heard = Heard.load(readings.store, logger) or Heard()
+        arrived = _last_to_arrive(readings, logger, sensors, heard.rows)
         # Mostly the last row to arrive is the newest too, and need not be read twice.
         is_same = (
             len(arrived) == len(sensors) and len({*last.values(), *(each[0].time for each in arrived.values())}) == 1
@@ -40,18 +50,16 @@ def present_readings(readings: Readings, now: int) -> dict[str, Present]:
             age = max(now - reading.time, 0)
             is_ahead = name not in arrived and (readings.extent([name]) or (now, now))[1] > now + CLOCK_TOLERANCE
             found[name] = Present(reading, None, age, age, is_doubtful=is_ahead)
-        for name, (shown, arrival, is_doubtful) in arrived.items():
+        for name, (shown, arrival, is_doubtful, missed) in arrived.items():
             other = newest.get(name, shown)
             if other.time <= max(arrival + CLOCK_TOLERANCE, shown.time):  # Or it was restored, and came later.
                 silence = abs(now - arrival)  # Our own clock may have been set back since.
-                age = max(silence, now - max(shown.time, other.time))
-                found[name] = Present(shown, None if other == shown else other, silence, age, is_doubtful)
+                age = max(silence, now - max(shown.time, other.time) - heard.slight_lag)
+                found[name] = Present(shown, None if other == shown else other, silence, age, is_doubtful, missed)
     return found
 
 
-def _last_to_arrive(readings: Readings, logger: str, sensors: list[str]) -> dict[str, tuple[Reading, int, bool]]:
-    """Each sensor's reading, when it arrived, and whether its time is doubtful."""
-    rows = (Heard.load(readings.store, logger) or Heard()).rows
+def _last_to_arrive(readings: Readings, logger: str, sensors: list[str], rows: dict[str, Row]) -> dict[str, _Arrived]:
     places = {
         channel: each for channel, row in rows.items() if (each := readings.store.stretch_at(row.track, row.time))
     }
@@ -62,7 +70,8 @@ def _last_to_arrive(readings: Readings, logger: str, sensors: list[str]) -> dict
     for name, reading in view.values_at(logger, sensors, shown_at).items():
         channels = readings.channels_of(logger, [name])
         is_doubtful = any(places[channel].standing == "doubtful" for channel in channels)
-        found[name] = reading, min(rows[channel].arrived for channel in channels), is_doubtful
+        missed = next((rows[channel].missed for channel in channels if rows[channel].missed), None)
+        found[name] = _Arrived(reading, min(rows[channel].arrived for channel in channels), is_doubtful, missed)
     return found
 
 

@@ -156,6 +156,8 @@ class Readings:
             sensor, wiring = self.project.sensors[sensor_id], self.wirings.get(sensor_id)
             if formula := self.project.formulas.get(sensor_id):
                 inputs = {name: self._values(name, logger, raw, known) for name in formula.inputs.values()}
+                if self.project.loggers[logger].source == "mqtt" and len(inputs) > 1:
+                    inputs = self._completed(inputs, logger, raw.time)
                 known[sensor_id] = sensor.sign * sensor.scale * formula.evaluate(inputs)
             elif wiring is None:
                 known[sensor_id] = np.full(len(raw), np.nan)
@@ -165,6 +167,16 @@ class Readings:
             else:
                 known[sensor_id] = self._held(sensor_id, raw.time)
         return known[sensor_id]
+
+    def _completed(self, inputs: dict[str, Values], logger: str, at: Times) -> dict[str, Values]:
+        """Devices may send each channel in a message of its own. Then a formula takes the others' last values."""
+        own = [name for name in inputs if name in self.wirings and self.wirings[name].logger == logger]
+        completed = dict(inputs)
+        for name in own:
+            has_other = np.any([~np.isnan(inputs[other]) for other in own], axis=0)
+            if (lacks := has_other & np.isnan(inputs[name])).any():
+                completed[name] = np.where(lacks, self._held(name, at), inputs[name])
+        return completed
 
     def _measured(self, sensor_ids: Iterable[str]) -> list[str]:
         return list(dict.fromkeys(name for sensor_id in sensor_ids for name in self.project.measured_inputs(sensor_id)))

@@ -205,6 +205,10 @@ def _doubt(project: Project, name: str, present: Present, doubts: Mapping[str, S
                 sensor=each,
                 others=", ".join(doubts[each]),
             )
+    if present.missed == "refused":
+        return Phrase('A later reading came in a message that was refused. "shm aside" says why.')
+    if present.missed == "unit":
+        return Phrase("Its logger now writes another unit. Set the logger back, or choose the new column.")
     if present.is_doubtful:
         return Phrase('The clock of its logger cannot be believed. Set it, and see "shm clock".')
     return ""

@@ -8,6 +8,7 @@ from shm import journal, times
 from shm.errors import InputError
 from shm.journal import Event
 from shm.site.identity import note_sensors
+from shm.site.present import present_readings
 from shm.site.readings import Readings
 from shm.site.site import Site, author_or_login
 from shm.times import HOUR, SECOND
@@ -33,6 +34,10 @@ def zero(
     readings.refuse_clashes(measured)
     moment = times.now() if at is None else at
     latest = readings.latest(measured, moment)
+    if at is None:  # A clock that is a little ahead must not make an older reading the zero.
+        latest |= {
+            name: each.shown for name, each in present_readings(readings, moment).items() if each.shown.time > moment
+        }
     carried = dict.fromkeys(measured, 0.0)
     if carry_from is not None:
         carried = {name: reading.value for name, reading in readings.latest(measured, carry_from).items()}

@@ -21,6 +21,9 @@ ARRIVED = EIGHT + 5
         (b'{"ts": 1767600000250, "values": {"a": 1.2}}', EIGHT + 250_000_000, {"a": 1.2}),
         (b'{"timestamp": "1767600000.25", "a": 1.2}', EIGHT + 250_000_000, {"a": 1.2}),
         (b'{"Time": "2026-01-05T08:00:00", "ADS1115": {"A0": 512}}', EIGHT, {"ADS1115.A0": 512}),
+        (b'{"ts": 1767600000000250, "a": 1.2}', EIGHT + 250_000, {"a": 1.2}),
+        (b'[{"ts": 1767600000000000250, "a": 1.2}]', EIGHT + 250, {"a": 1.2}),
+        (b'{"a": 1.2, "b": [3, 4], "tags": [], "unit": "\xb0C"}', ARRIVED, {"a": 1.2, "b.0": 3, "b.1": 4}),
     ],
 )
 def test_what_stock_firmware_sends(payload, time, values):
@@ -42,3 +45,15 @@ def test_no_reading_means_what_it_means_in_a_file():
         *((f'"{each}"', np.nan) for each in MARKER_WORDS),
     ]:
         np.testing.assert_equal(wire.decode(f'{{"a": {cell}}}'.encode(), UTC, ARRIVED).block.values["a"], [expected])
+
+
+@pytest.mark.parametrize("stamp", ['""', '"0000-00-00 00:00:00"', '"2165-165-165 165:165:85"', '"N/A"', 2**64 - 1])
+def test_a_broken_clock_counts_as_one_that_was_never_set(stamp):
+    block = wire.decode(f'{{"time": {stamp}, "a": 8}}'.encode(), UTC, ARRIVED).block
+    assert (block.time.astype("datetime64[ns]").astype("datetime64[Y]").astype(str), block.values["a"]) == ("1970", 8)
+
+
+def test_a_list_of_rows():
+    block = wire.decode(b'[{"ts": 1767600000, "values": {"a": 1}}, {"ts": 1767600001, "a": 2, "b": 3}]', UTC).block
+    assert block.time.tolist() == [EIGHT, EIGHT + 10**9]
+    np.testing.assert_equal(block.values, {"a": [1, 2], "b": [np.nan, 3]})

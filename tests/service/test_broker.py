@@ -9,7 +9,8 @@ import numpy as np
 import pytest
 from paho.mqtt.client import CallbackAPIVersion, Client, MQTTv5, MQTTv31, MQTTv311
 
-from shm.service.broker import routing
+from shm.service.broker import packets, routing
+from shm.service.broker.packets import Fields, Message
 from shm.service.broker.server import probe, run_broker
 from shm.service.ports import answers
 from tests.support import free_port, is_listening, wait_for
@@ -105,3 +106,48 @@ def test_neither_garbage_nor_a_client_that_never_reads_holds_up_another(connect,
         sound.publish("a", bytes(100_000), 1)
         assert len(sound.news.get(timeout=30)[0]) == 100_000
     assert "'deaf' does not take its messages" in caplog.text and "Traceback" not in caplog.text
+
+
+def test_what_a_device_sends_before_it_hangs_up_unread_waits_for_the_ingest_at_any_quality(connect, caplog):
+    connect("ingest", "shm/v1/a/+/readings", clean_session=False).disconnect()
+    sent = [Message("shm/v1/a/b/readings", bytes([number]), number % 2, False) for number in range(50)]
+    sent[:0] = [Message("/shm/v1/a/b/readings", b"astray", 0, False)] * 2
+    with socket.create_connection(("127.0.0.1", connect.port)) as device:
+        device.sendall(probe(None)[:-2] + b"".join(packets.publish(each, 1, is_5=False) for each in sent))
+    wait_for(lambda: caplog.text.count("Nobody takes '/shm/v1/a/b/readings'") == 1)
+    ingest = connect("ingest", clean_session=False)
+    assert [ingest.news.get(timeout=30)[0][0] for _ in range(50)] == list(range(50))
+
+
+def test_a_client_that_stops_within_a_packet_is_let_go(connect, monkeypatch, caplog):
+    monkeypatch.setattr(packets, "_STALLED_SECONDS", 0.2)
+    with socket.create_connection(("127.0.0.1", connect.port)) as device:
+        device.sendall(probe(None)[:-2] + b"\x30\x40half")
+        wait_for(lambda: "middle of a packet" in caplog.text)
+
+
+def greeting_of_5(name, properties=b""):
+    head = packets.text("MQTT") + bytes([5, 0, 0, 60, len(properties)])
+    return packets.read_greeting(Fields(head + properties + packets.text(name)))
+
+
+def test_a_session_of_mqtt_5_lasts_only_if_asked_and_gets_no_more_at_once_than_it_can_take():
+    assert not greeting_of_5("a").is_lasting
+    greeting = greeting_of_5("a", b"\x26\0\1k\0\1v" + b"\x11\0\0\0\x3c" + b"\x21\0\2")
+    session = routing.Router().attach(greeting, connection=None)
+    for _ in range(3):
+        session.put(Message("a", b"", 1, False))
+    assert greeting.is_lasting and [bool(session.take()) for _ in range(3)] == [True, True, False]
+
+
+def test_abandoned_sessions_hold_a_bounded_amount_and_push_out_no_ingest(monkeypatch):
+    monkeypatch.setattr(routing, "_MOST_ABSENT_BYTES", 100_000)
+    router, greetings = routing.Router(), [greeting_of_5(str(number), b"\x11\0\0\0\x3c") for number in range(50)]
+    for greeting in greetings:
+        session = router.attach(greeting, connection=None)
+        router.subscribe(session, "+/readings" if greeting.client_id == "0" else "+/receipt", 1)
+        router.detach(session)
+    for leaf in ["readings"] + ["receipt"] * 100:
+        router.publish(Message(f"a/{leaf}", bytes(100), 1, False))
+    ingest, *others = (router.attach(greeting, connection=None) for greeting in greetings)
+    assert ingest.take() and sum(each.size for each in others) < 110_000

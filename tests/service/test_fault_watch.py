@@ -46,6 +46,15 @@ def test_silence_raises_one_alarm_across_a_restart_and_a_reading_clears_it(watch
     assert len(list_alarms(watched.site)) == 1
 
 
+def test_a_sensor_that_has_just_been_added_gets_its_loggers_time(watched, tmp_path):
+    watched.open_at(0)
+    write_project(
+        tmp_path, SENSOR.replace("sensors.P1", "sensors.new").replace('"mqtt"', '"mqtt"\nno_data_after = "9 min"')
+    )
+    watched.site.file.refresh()
+    assert [watched.open_at(second) for second in (1000, 1500, 1550)] == [set(), set(), {"no-data"}]
+
+
 def test_a_slow_logger_may_miss_three_readings(watched):
     feed(watched.site, [1, 2, 3, 4], first=-3, step=600)
     assert [watched.open_at(second) for second in (1790, 1810)] == [set(), {"no-data"}]

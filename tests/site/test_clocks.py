@@ -86,6 +86,35 @@ def test_a_clock_that_is_set_back_into_empty_time_gives_itself_away_by_its_pace(
     assert standing(device) == ["clock", "limit"]
 
 
+@pytest.mark.parametrize("error", [-40, -90])
+def test_a_clock_that_is_set_back_slightly_does_not_mix_an_overload_with_older_rows(device_with, error):
+    device = device_with(SENSOR + 'limits = { alarm = "5 mm", delay = "10 s" }\n', step=1)
+    device.reads(*quiet(200), together=True)
+    device.error = error + 0.5
+    device.reads(*[8 + value / 10 for value in quiet(15)])
+    assert standing(device) == ["clock", "limit"]
+    device.reads(*[8.5] * 5, *[1 + value for value in quiet(-error)])
+    assert (standing(device), device.status().state, len(device.history())) == ([], "ok", 220 - error)
+    assert [each.peak for each in device.alarms()] == [8.5]
+
+
+def test_a_zero_is_the_last_reading_though_the_clock_is_a_little_ahead(device_with):
+    device = device_with(LIMIT)
+    device.error = 45
+    device.reads(*range(1, 11))
+    zero(device.site, [], None, "Sari")
+    assert device.status().latest.value == 0
+
+
+def test_the_second_pass_of_daylight_saving_goes_on_where_a_value_equals_the_firsts(device_with):
+    device = device_with('timezone = "Europe/Berlin"\n' + LIMIT)
+    device.second = 350 * 86400
+    sent = [("01:40", 1), ("02:00", 1), ("02:20", 1), ("02:40", 1), ("02:00", 2), ("02:20", 1), ("02:40", 1)]
+    for clock, value in sent:
+        device.publishes(json.dumps({"time": f"2026-10-25T{clock}", "P1": value}).encode())
+    assert np.diff([second for second, _ in device.history()]).tolist() == [1200] * 6
+
+
 def test_in_an_old_record_only_the_overlap_of_a_clock_that_went_back_is_in_doubt(device_with):
     device = device_with(LIMIT, step=600)
     device.second = 1000 * 86400

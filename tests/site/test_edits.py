@@ -10,6 +10,7 @@ from shm.project import file as project_file
 from shm.site.alarms.handling import acknowledge
 from shm.site.identity import rename
 from shm.site.intake import take_in
+from shm.site.messages import Envelope, store_messages
 from shm.site.present import is_expected_to_deliver
 from shm.site.readings import Readings
 from shm.site.zeroing import zero
@@ -149,3 +150,33 @@ def test_a_gauge_with_no_survey_is_not_green_on_a_beam_that_has_sagged_too_far(d
 def test_a_dial_is_neither_stale_nor_green(device, edit):
     edit(sensor("d"), '[loggers.book]\nsource = "manual"\n[sensors.dial]\nkind = "deflection"\nlogger = "book"\n')
     assert (device.status("dial").state, device.status("dial").is_stale) == ("by-eye", False)
+
+
+@pytest.mark.parametrize(
+    ("payload", "state"),
+    [
+        (b'{"time": "soon", "p1": 8}', "fault"),
+        (b"{P1: 8}", "fault"),
+        (b"8.2", "fault"),
+        (b'{"P1": "0.8 cm"}', "fault"),
+        (b'{"time": "0000-00-00", "P1": "8 mm"}', "alarm"),
+        (b'{"state": "going to sleep"}', "ok"),
+    ],
+)
+def test_a_reading_that_could_not_be_taken_leaves_no_older_one_green(device, payload, state):
+    device.second += 1
+    store_messages(device.site, "rig", [Envelope(b'{"P1": "1 mm"}', times.now()), Envelope(payload, times.now() + 1)])
+    assert device.status("d").state == state
+    publish(device, P1="1.1 mm")
+    assert device.status("d").state == "ok"
+
+
+def test_a_formula_of_channels_that_come_in_messages_of_their_own(device, edit):
+    edit(sensor("d"), sensor("e", "P2"), '[sensors.f]\nkind = "deflection"\nformula = "d - e"\nlimits.alarm = "5 mm"\n')
+    for values in ({"P1": 1}, {"P2": 0}, {"P1": 4}, {"rssi": -60}, {"P2": -4}):
+        publish(device, **values)
+    assert Readings(device.site).series("f")[1].tolist() == [1, 4, 8]
+    assert [(each.sensor, each.peak) for each in device.alarms()] == [("f", 8)]
+    device.second += 100
+    publish(device, P1=0)
+    assert len(Readings(device.site).series("f")[1]) == 3

@@ -1,4 +1,4 @@
-"""MQTT's packets, as far as a broker must read and write them. The properties of MQTT 5 are passed over."""
+"""MQTT's packets, as far as a broker must read and write them. Of MQTT 5's properties, only a greeting's count."""
 
 import asyncio
 from dataclasses import dataclass, field
@@ -10,6 +10,9 @@ from shm.readings.wire import MAX_MESSAGE_BYTES
 # Well above what the ingest takes, since that can refuse a message with a receipt.
 LARGEST_PACKET = 16 * MAX_MESSAGE_BYTES
 MOST_TOPIC_LEVELS = 32
+_STALLED_SECONDS = 120.0  # A long packet on a thin link may take any time, as long as it keeps coming.
+_SESSION_EXPIRY, _ASSIGNED_ID, _RECEIVE_MAXIMUM, _USER_PROPERTY = 0x11, 0x12, 0x21, 0x26
+_NUMBER_SIZES = {_SESSION_EXPIRY: 4, 0x17: 1, 0x19: 1, _RECEIVE_MAXIMUM: 2, 0x22: 2, 0x27: 4}
 _VERSIONS = {("MQIsdp", 3), ("MQTT", 4), ("MQTT", 5)}
 
 
@@ -65,6 +68,8 @@ class Greeting:
     client_id: str
     is_5: bool
     is_clean: bool
+    is_lasting: bool  # Whether its session outlasts the connection.
+    most_unacknowledged: int | None
     keep_alive: int  # Seconds; 0 for none.
     will: Message | None
     username: bytes
@@ -108,27 +113,41 @@ class Fields:
             raise ClientError(f"nobody can publish to the topic {topic[:80]!r}")
         return topic
 
-    def skip_properties(self, is_5: bool) -> None:
+    def properties(self, is_5: bool) -> "Fields":
         length = 0
         for shift in (0, 7, 14, 21) if is_5 else ():
             byte = self.number(1)
             length |= (byte & 127) << shift
             if byte < 128:
                 break
-        self.take(length)
+        return Fields(self.take(length))
 
 
 async def read_content(stream: asyncio.StreamReader, largest: int) -> Fields:
     """What follows a packet's first byte."""
     length = 0
     for shift in (0, 7, 14, 21):
-        (byte,) = await stream.readexactly(1)
+        (byte,) = await _read(stream, 1)
         length |= (byte & 127) << shift
         if byte < 128:
             break
     if byte >= 128 or length > largest:
         raise ClientError(f"it sent a packet of over {largest:,} bytes")
-    return Fields(await stream.readexactly(length))
+    return Fields(await _read(stream, length))
+
+
+async def _read(stream: asyncio.StreamReader, count: int) -> bytes:
+    pieces = []
+    while count:
+        try:
+            async with asyncio.timeout(_STALLED_SECONDS):
+                pieces.append(await stream.read(count))
+        except TimeoutError:
+            raise ClientError("it stopped in the middle of a packet") from None
+        if not pieces[-1]:
+            raise EOFError
+        count -= len(pieces[-1])
+    return b"".join(pieces)
 
 
 def read_greeting(fields: Fields) -> Greeting:
@@ -136,14 +155,29 @@ def read_greeting(fields: Fields) -> Greeting:
     if (name, version) not in _VERSIONS:
         raise ClientError("it speaks neither MQTT 3.1, 3.1.1 nor 5", UNKNOWN_VERSION)
     is_5, flags, keep_alive = version == 5, fields.number(1), fields.number(2)
-    fields.skip_properties(is_5)
+    asked = _numbers_in(fields.properties(is_5))
     client_id, will = fields.text(), None
     if flags & 0x04:
-        fields.skip_properties(is_5)
+        fields.properties(is_5)
         will = Message(fields.topic(), fields.binary(), qos=flags >> 3 & 3, is_retained=bool(flags & 0x20))
     username = fields.binary() if flags & 0x80 else b""
     password = fields.binary() if flags & 0x40 else b""
-    return Greeting(client_id, is_5, bool(flags & 0x02), keep_alive, will, username, password)
+    is_clean = bool(flags & 0x02)
+    is_lasting = bool(client_id) and (bool(asked.get(_SESSION_EXPIRY)) if is_5 else not is_clean)
+    return Greeting(
+        client_id, is_5, is_clean, is_lasting, asked.get(_RECEIVE_MAXIMUM), keep_alive, will, username, password
+    )
+
+
+def _numbers_in(properties: Fields) -> dict[int, int]:
+    numbers = {}
+    while properties.has_more:
+        if (kind := properties.number(1)) in _NUMBER_SIZES:
+            numbers[kind] = properties.number(_NUMBER_SIZES[kind])
+        else:
+            for _ in range(2 if kind == _USER_PROPERTY else 1):
+                properties.binary()
+    return numbers
 
 
 def packet(kind: Kind, *parts: bytes, flags: int = 0) -> bytes:
@@ -163,8 +197,11 @@ def no_properties(is_5: bool) -> bytes:
     return b"\0" if is_5 else b""
 
 
-def connack(code: Code, is_5: bool, has_session: bool = False) -> bytes:
-    return packet(Kind.CONNACK, bytes([has_session, code.in_5 if is_5 else code.before_5]), no_properties(is_5))
+def connack(code: Code, is_5: bool, has_session: bool = False, assigned_id: str = "") -> bytes:
+    if not is_5:
+        return packet(Kind.CONNACK, bytes([has_session, code.before_5]))
+    properties = bytes([_ASSIGNED_ID]) + text(assigned_id) if assigned_id else b""
+    return packet(Kind.CONNACK, bytes([has_session, code.in_5, len(properties)]), properties)
 
 
 def publish(message: Message, packet_id: int, is_5: bool) -> bytes:

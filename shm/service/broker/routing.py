@@ -2,11 +2,12 @@
 
 import asyncio
 import logging
+import uuid
 from collections import deque
 
 from paho.mqtt.client import topic_matches_sub
 
-from shm.service.broker.packets import LARGEST_PACKET, MOST_TOPIC_LEVELS, Message
+from shm.service.broker.packets import LARGEST_PACKET, MOST_TOPIC_LEVELS, Greeting, Message
 
 log = logging.getLogger(__name__)
 
@@ -14,6 +15,8 @@ MOST_WAITING_BYTES = LARGEST_PACKET  # For one client. Beyond it the oldest go: 
 _MOST_UNACKNOWLEDGED = 20  # Mosquitto's default, which small devices are built for.
 _MOST_SUBSCRIPTIONS = 2000  # Of one client. The ingest has two for each project.
 _MOST_ABSENT = 1000
+_MOST_ABSENT_BYTES = 4 * MOST_WAITING_BYTES  # A device that takes a new id at each start leaves sessions behind.
+_READINGS = "/readings"
 _MOST_RETAINED_BYTES = 4_000_000
 _MOST_KNOWN_TOPICS = 2000
 
@@ -27,10 +30,16 @@ class Session:
         self.connection: asyncio.StreamWriter | None = None
         self.has_news = asyncio.Event()
         self.unreleased: set[bytes] = set()  # The ids of its own messages at QoS 2, to know a repeat by.
+        self.is_lasting = False
+        self.most_unacknowledged = _MOST_UNACKNOWLEDGED
         self._waiting: deque[Message] = deque()
         self._unacknowledged: dict[int, Message] = {}
         self._bytes = 0
         self._is_overflowing = False
+
+    @property
+    def size(self) -> int:
+        return self._bytes
 
     def put(self, message: Message) -> None:
         self._waiting.append(message)
@@ -44,7 +53,7 @@ class Session:
 
     def take(self) -> tuple[Message, int] | None:
         """The next message to send, with its packet id."""
-        if not self._waiting or len(self._unacknowledged) >= _MOST_UNACKNOWLEDGED:
+        if not self._waiting or len(self._unacknowledged) >= self.most_unacknowledged:
             return None
         message = self._waiting.popleft()
         packet_id = next(each for each in range(1, _MOST_UNACKNOWLEDGED + 1) if each not in self._unacknowledged)
@@ -73,36 +82,46 @@ class Router:
         self._retained: dict[str, Message] = {}
         self._retained_bytes = 0
         self._routes: dict[str, list[tuple[Session, int]]] = {}  # By topic, until a subscription changes.
+        self._unheard: set[str] = set()
+        self._kept_since_tidying = 0
 
-    def attach(self, client_id: str, is_clean: bool, connection: asyncio.StreamWriter) -> Session:
+    def attach(self, greeting: Greeting, connection: asyncio.StreamWriter) -> Session:
+        client_id = greeting.client_id or uuid.uuid4().hex
         before = self._sessions.pop(client_id, None)
         if before and before.connection:
             log.warning("%r connected again and put itself off. Give each client an id of its own.", client_id[:80])
             before.connection.transport.abort()
             before.connection = None
-        session = self._sessions[client_id] = before if before and not is_clean else Session(client_id)
-        session.connection = connection
+        is_resumed = before and before.is_lasting and not greeting.is_clean
+        session = self._sessions[client_id] = before if before and is_resumed else Session(client_id)
+        session.connection, session.is_lasting = connection, greeting.is_lasting
+        session.most_unacknowledged = min(greeting.most_unacknowledged or _MOST_UNACKNOWLEDGED, _MOST_UNACKNOWLEDGED)
         session.start_over()
-        self._routes.clear()
+        if before and before.filters:
+            self._routes.clear()
         return session
 
-    def detach(self, session: Session, is_clean: bool) -> None:
+    def detach(self, session: Session) -> None:
         session.connection = None
-        if is_clean:
-            del self._sessions[session.client_id]
-        for client_id in [name for name, each in self._sessions.items() if not each.connection][:-_MOST_ABSENT]:
-            del self._sessions[client_id]
-        self._routes.clear()
+        del self._sessions[session.client_id]
+        if session.is_lasting:
+            self._sessions[session.client_id] = session  # Last, as the one that has been away for the shortest.
+            self._tidy()
+        elif session.filters:
+            self._routes.clear()
 
     def subscribe(self, session: Session, topic_filter: str, qos: int) -> bool:
-        if len(session.filters) >= _MOST_SUBSCRIPTIONS or topic_filter.count("/") >= MOST_TOPIC_LEVELS:
+        is_full = len(session.filters) >= _MOST_SUBSCRIPTIONS and topic_filter not in session.filters
+        if is_full or topic_filter.count("/") >= MOST_TOPIC_LEVELS or topic_filter.startswith("$share/"):
             return False
         session.filters[topic_filter] = qos
         self._routes.clear()
+        return True
+
+    def give_retained(self, session: Session, topic_filter: str, qos: int) -> None:
         for message in self._retained.values():
             if _matches(topic_filter, message.topic):
                 session.put(message._replace(qos=min(qos, message.qos)))
-        return True
 
     def unsubscribe(self, session: Session, topic_filter: str) -> None:
         session.filters.pop(topic_filter, None)
@@ -112,8 +131,27 @@ class Router:
         if message.is_retained:
             self._retain(message)
         for session, qos in self._route(message.topic):
-            if session.connection or min(qos, message.qos):
+            # Much firmware knows only QoS 0, and its readings must outlast a restart of the ingest too.
+            if session.connection or min(qos, message.qos) or (qos and message.topic.endswith(_READINGS)):
                 session.put(Message(message.topic, message.payload, min(qos, message.qos), is_retained=False))
+                self._kept_since_tidying += 0 if session.connection else message.size
+        if self._kept_since_tidying > _MOST_ABSENT_BYTES // 16:
+            self._tidy()
+
+    def _tidy(self) -> None:
+        """Forgets those that have been away for the longest. The ingest, which takes readings, goes last."""
+        absent = deque(sorted((each for each in self._sessions.values() if not each.connection), key=_takes_readings))
+        size, self._kept_since_tidying = sum(each.size for each in absent), 0
+        while len(absent) > _MOST_ABSENT or size > _MOST_ABSENT_BYTES:
+            size -= self._sessions.pop(absent.popleft().client_id).size
+            self._routes.clear()
+
+    def _tell_if_misaddressed(self, topic: str) -> None:
+        is_for_us = topic.endswith(_READINGS) or ("shm/" in topic.lower() and not topic.endswith(("receipt", "status")))
+        is_news = topic[:120] not in self._unheard and len(self._unheard) < _MOST_KNOWN_TOPICS
+        if is_for_us and is_news and any(map(_takes_readings, self._sessions.values())):
+            self._unheard.add(topic[:120])
+            log.warning("Nobody takes %r. Readings go to shm/v1/PROJECT_ID/LOGGER_ID/readings.", topic[:120])
 
     def _route(self, topic: str) -> list[tuple[Session, int]]:
         if topic not in self._routes:
@@ -124,6 +162,8 @@ class Router:
                 for session in self._sessions.values()
                 if (granted := [qos for each, qos in session.filters.items() if _matches(each, topic)])
             ]
+            if not self._routes[topic]:
+                self._tell_if_misaddressed(topic)
         return self._routes[topic]
 
     def _retain(self, message: Message) -> None:
@@ -134,6 +174,10 @@ class Router:
             self._retained_bytes += message.size
         while self._retained_bytes > _MOST_RETAINED_BYTES:
             self._retained_bytes -= self._retained.pop(next(iter(self._retained))).size
+
+
+def _takes_readings(session: Session) -> bool:
+    return any(each.endswith(_READINGS) for each in session.filters)
 
 
 def _matches(topic_filter: str, topic: str) -> bool:

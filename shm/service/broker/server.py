@@ -7,7 +7,6 @@ import os
 import socket
 import sys
 import threading
-import uuid
 from contextlib import suppress
 
 from shm.errors import InputError
@@ -21,6 +20,8 @@ log = logging.getLogger(__name__)
 MOST_CONNECTIONS = 500 if sys.platform == "win32" else 1000  # Below the sockets that the system lets us watch.
 _GREETING_SECONDS = 10.0
 _LARGEST_GREETING = 200_000
+_LARGEST_REQUEST = 1_000_000  # Any other packet that is no message.
+_MOST_UNREAD_BYTES = packets.LARGEST_PACKET + _LARGEST_REQUEST
 _REFUSED_SUBSCRIPTION = 0x80
 
 Login = tuple[str, str]
@@ -51,7 +52,11 @@ def probe(login: Login | None) -> bytes:
 def run_broker(host: str, port: int, login: Login | None, stop: threading.Event) -> None:
     async def serve() -> None:
         broker = _Broker(login)
-        server = await asyncio.start_server(broker.attend, "127.0.0.1" if host == "localhost" else host, port)
+        server = await asyncio.get_running_loop().create_server(
+            lambda: asyncio.StreamReaderProtocol(_Stream(), broker.attend),
+            "127.0.0.1" if host == "localhost" else host,
+            port,
+        )
         try:
             while not stop.is_set():
                 await asyncio.sleep(0.2)
@@ -62,6 +67,12 @@ def run_broker(host: str, port: int, login: Login | None, stop: threading.Event)
     # With Windows' default loop, one reset connection ends all accepting.
     with asyncio.Runner(loop_factory=asyncio.SelectorEventLoop) as runner:
         runner.run(serve())
+
+
+class _Stream(asyncio.StreamReader):
+    def set_exception(self, _: object) -> None:
+        """A device that sends and hangs up unread resets its connection. What it has sent still counts."""
+        self.feed_eof()
 
 
 class _Broker:
@@ -84,7 +95,7 @@ class _Broker:
             if error.code:
                 connection.write(packets.connack(error.code, is_5=bool(greeting and greeting.is_5)))
             self._complain(f"The client {who} was turned away: {error}.")
-        except (OSError, asyncio.IncompleteReadError):
+        except (OSError, EOFError):
             pass
         finally:
             del self._has_greeted[connection]
@@ -130,59 +141,76 @@ async def _greeting_on(stream: asyncio.StreamReader) -> Greeting:
 class _Client:
     def __init__(self, router: Router, greeting: Greeting, connection: asyncio.StreamWriter) -> None:
         self._router, self._greeting, self._connection = router, greeting, connection
-        self._will, self._is_clean = greeting.will, greeting.is_clean or not greeting.client_id
-        self._session: Session = router.attach(greeting.client_id or uuid.uuid4().hex, self._is_clean, connection)
+        self._will = greeting.will
+        self._session: Session = router.attach(greeting, connection)
 
     async def serve(self, stream: asyncio.StreamReader) -> None:
-        self._connection.write(packets.connack(packets.ACCEPTED, self._greeting.is_5, bool(self._session.filters)))
+        session, greeting = self._session, self._greeting
+        assigned_id = "" if greeting.client_id else session.client_id
+        has_session = bool(session.filters or session.unreleased)
+        self._send(packets.connack(packets.ACCEPTED, greeting.is_5, has_session, assigned_id))
         delivering = asyncio.create_task(self._deliver())
         try:
             # Finds out a client that has no keep-alive of its own, and has gone without a word.
-            self._connection.get_extra_info("socket").setsockopt(socket.SOL_SOCKET, socket.SO_KEEPALIVE, 1)
+            with suppress(OSError):
+                self._connection.get_extra_info("socket").setsockopt(socket.SOL_SOCKET, socket.SO_KEEPALIVE, 1)
             await self._listen(stream)
         except TimeoutError:
             raise ClientError("it was silent for longer than its keep-alive") from None
         finally:
             delivering.cancel()
             if self._session.connection is self._connection:
-                self._router.detach(self._session, self._is_clean)
+                self._router.detach(self._session)
             if self._will:
                 self._router.publish(self._will)
 
     async def _listen(self, stream: asyncio.StreamReader) -> None:
         patience = 1.5 * self._greeting.keep_alive or None
         while True:
-            # A long message on a thin link may take any time, so only the wait for its first byte is limited.
             async with asyncio.timeout(patience):
                 (first,) = await stream.readexactly(1)
-            fields = await packets.read_content(stream, packets.LARGEST_PACKET)
+            largest = packets.LARGEST_PACKET if first >> 4 == Kind.PUBLISH else _LARGEST_REQUEST
+            fields = await packets.read_content(stream, largest)
             if first >> 4 == Kind.DISCONNECT:
                 self._will = None
                 return
-            if answer := self._answer(first >> 4, first & 15, fields):
-                self._connection.write(answer)
-                await self._connection.drain()
+            if answer := await self._answer(first >> 4, first & 15, fields):
+                self._send(answer)
+
+    def _send(self, answer: bytes) -> None:
+        """Without waiting, so that a client that reads nothing is still heard."""
+        if self._connection.is_closing():
+            return
+        if self._connection.transport.get_write_buffer_size() > _MOST_UNREAD_BYTES:
+            raise ClientError("it does not read its answers")
+        self._connection.write(answer)
+
+    @property
+    def _is_current(self) -> bool:
+        return self._session.connection is self._connection and not self._connection.is_closing()
 
     async def _deliver(self) -> None:
         with suppress(OSError):
-            while await self._session.has_news.wait() and self._session.connection is self._connection:
+            while await self._session.has_news.wait() and self._is_current:
                 self._session.has_news.clear()
-                while self._session.connection is self._connection and (due := self._session.take()):
+                while self._is_current and (due := self._session.take()):
                     self._connection.write(packets.publish(*due, self._greeting.is_5))
                     await self._connection.drain()
 
-    def _answer(self, kind: int, flags: int, fields: Fields) -> bytes | None:
+    async def _answer(self, kind: int, flags: int, fields: Fields) -> bytes | None:
         match kind:
             case Kind.PUBLISH:
                 return self._publish(flags, fields)
             case Kind.PUBACK:
-                self._session.acknowledge(fields.number(2))
+                if self._session.connection is self._connection:  # A newer connection numbers its messages anew.
+                    self._session.acknowledge(fields.number(2))
                 return None
             case Kind.PUBREL:
                 self._session.unreleased.discard(packet_id := fields.take(2))
                 return packet(Kind.PUBCOMP, packet_id)
             case Kind.SUBSCRIBE:
-                return self._subscribe(fields)
+                await self._subscribe(fields)
+                return None
             case Kind.UNSUBSCRIBE:
                 return self._unsubscribe(fields)
             case Kind.PINGREQ:
@@ -192,7 +220,7 @@ class _Client:
     def _publish(self, flags: int, fields: Fields) -> bytes | None:
         topic, qos = fields.topic(), flags >> 1 & 3
         packet_id = fields.take(2) if qos else b""
-        fields.skip_properties(self._greeting.is_5)
+        fields.properties(self._greeting.is_5)
         if qos < 2 or packet_id not in self._session.unreleased:
             self._router.publish(Message(topic, fields.rest(), qos, is_retained=bool(flags & 1)))
         if qos < 2:
@@ -200,17 +228,22 @@ class _Client:
         self._session.unreleased.add(packet_id)
         return packet(Kind.PUBREC, packet_id)
 
-    def _subscribe(self, fields: Fields) -> bytes:
-        packet_id, granted = fields.take(2), bytearray()
-        fields.skip_properties(self._greeting.is_5)
+    async def _subscribe(self, fields: Fields) -> None:
+        packet_id, granted, taken = fields.take(2), bytearray(), {}
+        fields.properties(self._greeting.is_5)
         while fields.has_more:
             topic_filter, qos = fields.text(), min(fields.number(1) & 3, 1)
-            granted.append(qos if self._router.subscribe(self._session, topic_filter, qos) else _REFUSED_SUBSCRIPTION)
-        return packet(Kind.SUBACK, packet_id, packets.no_properties(self._greeting.is_5), bytes(granted))
+            if is_taken := self._router.subscribe(self._session, topic_filter, qos):
+                taken[topic_filter] = qos
+            granted.append(qos if is_taken else _REFUSED_SUBSCRIPTION)
+        self._send(packet(Kind.SUBACK, packet_id, packets.no_properties(self._greeting.is_5), bytes(granted)))
+        for topic_filter, qos in taken.items():
+            self._router.give_retained(self._session, topic_filter, qos)
+            await asyncio.sleep(0)  # There may be thousands of each, and other clients must not wait.
 
     def _unsubscribe(self, fields: Fields) -> bytes:
         packet_id, count = fields.take(2), 0
-        fields.skip_properties(self._greeting.is_5)
+        fields.properties(self._greeting.is_5)
         while fields.has_more:
             self._router.unsubscribe(self._session, fields.text())
             count += 1

@@ -1,8 +1,9 @@
 """What last arrived from a logger, and when. It is stored with those rows."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
-from typing import Any, NamedTuple, Self
+from typing import Any, Literal, NamedTuple, Self
 
 import numpy as np
 
@@ -19,11 +20,14 @@ _STILL_WITHIN = 10 * SECOND  # A clock that starts anew at each waking shows abo
 _STILL_AFTER = 2 * CLOCK_TOLERANCE
 _STILL_MESSAGES = 5
 
+Miss = Literal["refused", "unit"]  # Why a channel's later value is not among its readings.
+
 
 class Row(NamedTuple):
     track: str
     time: int  # On the track.
     arrived: int
+    missed: Miss | None = None
 
 
 class Since(NamedTuple):
@@ -87,6 +91,22 @@ class Heard:
         return self.steady.messages >= _STEADY_MESSAGES and self.seen - self.steady.seen >= _STEADY_AFTER
 
     @property
+    def slight_lag(self) -> int:
+        """By which a clock is steadily behind, if that is too little for an alarm. It makes no reading older."""
+        lag = self.seen - self.claimed
+        return lag if self.is_steady and 0 < lag <= CLOCK_TOLERANCE else 0
+
+    @property
+    def keeps_pace(self) -> bool:
+        """A first sign of being steady, which messages that are sent again in one burst do not give."""
+        return self.steady.messages >= _STEADY_MESSAGES and self.seen - self.steady.seen >= SECOND
+
+    def goes_on_to(self, run: Block, seen: int) -> bool:
+        """Whether the clock has run at the pace of ours from the last row to these."""
+        slip = (int(run.time[-1]) - self.claimed) - (seen - self.seen)
+        return abs(slip) <= _JITTER + self.step
+
+    @property
     def stands_still(self) -> bool:
         return self.still.messages >= _STILL_MESSAGES and self.seen - self.still.seen >= _STILL_AFTER
 
@@ -110,6 +130,11 @@ class Heard:
             steady=self.steady.then(claimed, seen, abs(slip) <= _JITTER + interval // 4),
             still=self.still.then(claimed, seen, abs(claimed - self.still.claimed) <= _STILL_WITHIN),
         )
+
+    def missing(self, channels: Iterable[str], why: Miss) -> Self:
+        """These channels' last rows are no longer the last that was measured."""
+        outdated = {name: self.rows[name]._replace(missed=why) for name in channels if name in self.rows}
+        return replace(self, rows=self.rows | outdated)
 
     def rows_with(self, track: str, block: Block, arrived: int) -> dict[str, Row]:
         rows, last = dict(self.rows), Row(track, int(block.time[-1]), arrived)

@@ -21,6 +21,7 @@ MOST_DOUBTFUL = 200  # Stretches of one logger. Beyond them its clock is not wor
 _MOST_LEAPS_ON_END = 5  # Nor is one that leaps with every message, such as a count of milliseconds since the start.
 _FEWEST_CLASHES = 3  # One or two rows of a device in a place that is taken are second values, or late.
 _MOSTLY = 0.9  # With this share of repeats, a run is an old one sent again.
+_SLIGHTEST_LEAP = 5 * SECOND  # A clock that is set back by less mixes too few rows to matter.
 _WIDEST_ZONES = 26 * HOUR  # Rows that are ahead by more say that our own clock is wrong.
 
 
@@ -77,10 +78,13 @@ class Placer:
         """`fresh` are the rows that are no repeats. After a leap, the others are equal to stored ones by chance."""
         first, is_believable = int(run.time[0]), self._is_believable(run)
         is_sent_again = len(fresh) <= (1 - _MOSTLY) * len(run)
-        if is_believable and first < self._heard.newest - CLOCK_TOLERANCE and not is_sent_again:
+        back = self._heard.newest - first
+        has_gone_back = back > CLOCK_TOLERANCE or (back > _SLIGHTEST_LEAP and self._is_prompt(run))
+        if is_believable and has_gone_back and not is_sent_again:
             clashes = self._clashes(fresh, [each for each in self._store.stretches(self._logger) if each != leap])
             news = replace(news, clashes=self._heard.clashes + clashes if clashes else 0)
-            is_believable = self._may_go_back(run, news)
+            is_slight_leap = self._has_clashed(news.clashes) and news.keeps_pace
+            is_believable = self._may_go_back(run, news) if back > CLOCK_TOLERANCE else not is_slight_leap
         if not is_believable:
             self._begin_leap(fresh if is_sent_again else run, news, leap)
             return
@@ -177,8 +181,10 @@ class Placer:
         self._tracks.write_as_dated(run.shifted(self._arrived - int(run.time[-1])), news)
 
     def _goes_on(self, run: Block, leap: Stretch) -> bool:
-        if self._heard.leap != leap.track or self._is_prompt(run):
+        if self._heard.leap != leap.track:
             return False
+        if self._is_prompt(run):  # After a slight leap back, only the overlap is in doubt.
+            return self._heard.goes_on_to(run, self._seen) and self._heard.claimed <= run.time[0] <= self._heard.newest
         may_be_right_again = self._is_possible(run) and run.time[0] > self._heard.newest
         if may_be_right_again and not self._heard.was_on_time:
             return False
@@ -236,6 +242,8 @@ class Placer:
             return late_by < early_by
         early, late = keep_every_row(early), keep_every_row(late)
         steps_back = early.time[0] < self._heard.claimed + (self._heard.step >= HOUR)
+        if steps_back and 0 < late.time[0] - self._heard.claimed <= 1.5 * self._heard.step < HOUR:
+            return True  # The second pass goes on, even with the value that the first had.
         if not steps_back or not self._tracks.without_repeats(early):
             return False
         return bool(late.time[0] >= self._heard.claimed) or not self._tracks.without_repeats(late)
