@@ -3,9 +3,12 @@
 import math
 
 from shm.analysis.alarms.rules import Rule
+from shm.design.members.kinds import member_of
+from shm.design.members.member import place_in
 from shm.language import Phrase
 from shm.project.members import Beam
 from shm.project.project import Project
+from shm.project.slabs import Slab
 
 _ON_THE_BEAM = 0.02  # Of its span, from its axis in plan.
 
@@ -35,14 +38,27 @@ def lack_of_a_survey(project: Project, rule: Rule, moved: float = 0.0) -> str:
 
 
 def _is_on(project: Project, sensor_id: str, member_id: str) -> bool:
-    """On the member, or on another beam just where that crosses it."""
+    """On the member, on a beam under the slab's edge, or on another beam just where that crosses it."""
     sensor = project.sensors[sensor_id]
     own, beam = project.members.get(sensor.member or ""), project.members[member_id]
     if sensor.member == member_id:
         return True
+    if isinstance(beam, Slab) and sensor.member in beam.beams.values():
+        return _is_under(project, sensor_id, beam)
     if not (isinstance(own, Beam) and isinstance(beam, Beam) and own.plan and beam.plan) or sensor.position is None:
         return False
     start, end = complex(*own.plan.start), complex(*own.plan.end)
     point = start + (end - start) * sensor.position / abs(end - start)
     along = (point - complex(*beam.plan.start)) / (complex(*beam.plan.end) - complex(*beam.plan.start))
     return _ON_THE_BEAM < along.real < 1 - _ON_THE_BEAM and math.isclose(along.imag, 0, abs_tol=_ON_THE_BEAM)
+
+
+def _is_under(project: Project, sensor_id: str, slab: Slab) -> bool:
+    """A beam may run on past the slab."""
+    sensor = project.sensors[sensor_id]
+    beam = member_of(project, str(sensor.member))
+    if not (slab.size and (line := beam.in_plan())):
+        return True
+    place, slack = place_in(line, beam.shares_of(sensor)), 0.1 * min(slab.size)
+    sides = zip(place, slab.corner, slab.size, strict=True)
+    return all(start - slack <= at <= start + size + slack for at, start, size in sides)

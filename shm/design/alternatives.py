@@ -10,11 +10,14 @@ from shm.design.members.beam.deflection import MINIMUM_DEPTH
 from shm.design.members.beam.shearing import SHEAR_CHECKS
 from shm.design.members.design import design_member
 from shm.design.members.results import MemberDesign, base_name
+from shm.design.members.slab.deflection import MINIMUM_THICKNESS
+from shm.design.members.slab.shearing import PUNCHING
 from shm.design.members.survey import SURVEYED_CRACK, SURVEYED_DEFLECTION
 from shm.errors import InputError, suggest
 from shm.project.members import Beam
 from shm.project.project import Project
 from shm.project.reinforcement import Bars, circle_area
+from shm.project.slabs import Slab
 
 MAX_ALTERNATIVES = 200
 MAX_PLIES = 10
@@ -22,7 +25,7 @@ _MOST_LAYERS = 3
 _MOST_BARS = 60
 _CLEAR_SPACING = 25.0  # 25.2.1 and 25.2.2
 # More bars or plies cannot mend these. The minimum depth gives way to the deflections, which are computed.
-_BESIDE_THE_CHOICE = {MINIMUM_DEPTH, SURVEYED_CRACK, SURVEYED_DEFLECTION, *SHEAR_CHECKS}
+_BESIDE_THE_CHOICE = {MINIMUM_DEPTH, MINIMUM_THICKNESS, PUNCHING, SURVEYED_CRACK, SURVEYED_DEFLECTION, *SHEAR_CHECKS}
 
 Size = tuple[float, float]  # The width of the web, and the height.
 
@@ -37,9 +40,12 @@ class Alternative:
     count: int  # Of bars or plies.
     area: float
     design: MemberDesign
+    spacing: float | None = None  # Of a slab's bars. Its count and area are those in one metre.
 
     @property
     def amount(self) -> str:
+        if self.spacing:
+            return f"D{self.diameter:g}-{self.spacing:g}"
         if self.diameter:
             return f"{self.count} D{self.diameter:g}"
         return "1 ply" if self.count == 1 else f"{self.count} plies"
@@ -77,7 +83,7 @@ def compare_bars(
         raise InputError(f'members.{member_id}.bars: They have no "diameter". Add it, or name sizes with --bar.')
     cover = own_size[1] - _from_compression(beam, outer) - (outer.diameter or 0) / 2
     choices = sizes or [own_size], materials or [outer.material], diameters or [outer.diameter or 0]
-    _check_choices(project, choices, ("steel", "frp"))
+    check_choices(project, choices, ("steel", "frp"))
 
     def trials(size: Size, material: str, diameter: float) -> Iterator[Alternative]:
         resized = _resized(beam, size)
@@ -85,10 +91,10 @@ def compare_bars(
         for count in range(2, _MOST_BARS + 1):
             if not (layers := _arranged(resized, material, diameter, count, cover)):
                 return
-            design = _designed(project, member_id, resized.model_copy(update={"bars": kept + layers}))
+            design = designed(project, member_id, resized.model_copy(update={"bars": kept + layers}))
             yield Alternative(size, material, diameter, count, count * circle_area(diameter), design)
 
-    return [_least(trials(*choice), choice[0]) for choice in product(*choices)]
+    return [least_of(trials(*choice), choice[0]) for choice in product(*choices)]
 
 
 def compare_plies(
@@ -99,20 +105,20 @@ def compare_plies(
     if (sheet := beam.bonded_frp) is None:
         raise InputError(f"members.{member_id}.bonded_frp: This key is missing. Add it, with a material and a width.")
     choices = sizes or [own_size], materials or [sheet.material]
-    _check_choices(project, choices, ("frp",))
+    check_choices(project, choices, ("frp",))
 
     def trials(size: Size, material: str) -> Iterator[Alternative]:
         width = sheet.width * size[0] / own_size[0]
-        depth = sheet.depth and _moved(sheet.depth, own_size[1], size[1])
+        depth = sheet.depth and moved(sheet.depth, own_size[1], size[1])
         thickness = getattr(project.materials[material], "ply_thickness", None) or 0.0
         for plies in range(MAX_PLIES + 1):
             changed = sheet.model_copy(update={"material": material, "plies": plies, "width": width, "depth": depth})
             trial = _resized(beam, size).model_copy(update={"bonded_frp": changed if plies else None})
             yield Alternative(
-                size, material, None, plies, plies * thickness * width, _designed(project, member_id, trial)
+                size, material, None, plies, plies * thickness * width, designed(project, member_id, trial)
             )
 
-    return [_least(trials(*choice), choice[0]) for choice in product(*choices)]
+    return [least_of(trials(*choice), choice[0]) for choice in product(*choices)]
 
 
 def _comparable(project: Project, member_id: str) -> tuple[Beam, Size]:
@@ -120,11 +126,13 @@ def _comparable(project: Project, member_id: str) -> tuple[Beam, Size]:
         raise InputError(f'The project has no member "{member_id}". {suggest(member_id, project.members)}')
     beam = project.members[member_id]
     if not isinstance(beam, Beam) or beam.section is None or beam.section.shape == "circle":
-        raise InputError(f'Alternatives are for a beam with a rectangle, tee or ell section. "{member_id}" is none.')
+        raise InputError(
+            f'Alternatives are for a slab, or a beam with a rectangle, tee or ell section. "{member_id}" is none.'
+        )
     return beam, (beam.section.width, beam.section.height)
 
 
-def _check_choices(project: Project, choices: tuple[Sequence[object], ...], kinds: tuple[str, ...]) -> None:
+def check_choices(project: Project, choices: tuple[Sequence[object], ...], kinds: tuple[str, ...]) -> None:
     suitable = [name for name, material in project.materials.items() if material.kind in kinds]
     for name in map(str, choices[1]):
         if name not in suitable:
@@ -133,14 +141,14 @@ def _check_choices(project: Project, choices: tuple[Sequence[object], ...], kind
         raise InputError(f"At most {MAX_ALTERNATIVES} alternatives can be compared at once. Name fewer.")
 
 
-def _designed(project: Project, member_id: str, beam: Beam) -> MemberDesign:
-    design = design_member(project.model_copy(update={"members": project.members | {member_id: beam}}), member_id)
+def designed(project: Project, member_id: str, member: Beam | Slab) -> MemberDesign:
+    design = design_member(project.model_copy(update={"members": project.members | {member_id: member}}), member_id)
     if design.strengths.design_moment is None:
         raise InputError(f"{design.missing[0]} Add it to compare alternatives.")
     return design
 
 
-def _least(trials: Iterable[Alternative], size: Size) -> Alternative:
+def least_of(trials: Iterable[Alternative], size: Size) -> Alternative:
     failed = []
     for trial in trials:
         if trial.passes:
@@ -163,7 +171,7 @@ def _tension_layers(beam: Beam) -> list[Bars]:
     return [bars for bars in beam.bars if bars.depth and _from_compression(beam, bars) >= half]
 
 
-def _moved(depth: float, old_height: float, new_height: float) -> float:
+def moved(depth: float, old_height: float, new_height: float) -> float:
     """What lies in the lower half keeps its distance from the soffit."""
     return depth + new_height - old_height if depth >= old_height / 2 else depth
 
@@ -172,7 +180,7 @@ def _resized(beam: Beam, size: Size) -> Beam:
     assert beam.section
     old, (width, height) = beam.section.height, size
     section = beam.section.model_copy(update={"width": width, "height": height})
-    bars = [each.model_copy(update={"depth": each.depth and _moved(each.depth, old, height)}) for each in beam.bars]
+    bars = [each.model_copy(update={"depth": each.depth and moved(each.depth, old, height)}) for each in beam.bars]
     flange = getattr(section, "flange_thickness", 0.0), getattr(section, "flange_width", None) or width
     if flange[0] > height or flange[1] < width or not all(0 < (each.depth or height) <= 1.1 * height for each in bars):
         raise InputError(

@@ -2,8 +2,9 @@
 
 from collections.abc import Mapping
 
+from shm.language import Phrase
 from shm.project.base import KeyProblem
-from shm.project.load_arrangements import Bags, Jack, Water
+from shm.project.load_arrangements import Bags, Corners, Jack, Water
 from shm.project.load_tests import LoadTest
 from shm.project.member_loads import Placed
 from shm.project.members import Member
@@ -22,6 +23,29 @@ def check_places(members: Mapping[str, Member], sensors: Mapping[str, Sensor], t
         is_along = isinstance(loading, Bags | Water) and (loading.position is not None or loading.length)
         if is_along and isinstance(member, Slab):
             raise KeyProblem(f"tests.{name}.loading", 'On a slab, give a "patch" in place of "position" and "length".')
+        if isinstance(loading, Bags | Water) and loading.patch and _misses(loading.patch, members, test):
+            raise KeyProblem(
+                f"tests.{name}.loading.patch",
+                Phrase(
+                    'It lies beside the tested slab. Measure it in plan, from the same point as the slab\'s "plan".'
+                ),
+            )
+
+
+def _misses(patch: Corners, members: Mapping[str, Member], test: LoadTest) -> bool:
+    """A beam may get its load from any slab, through other beams."""
+    slabs = {name: each for name, each in members.items() if isinstance(each, Slab)}
+    if not any({name, *each.beams.values()} & set(test.members) for name, each in slabs.items()):
+        return False
+    under = [slabs[name] for name in test.members] if set(test.members) <= set(slabs) else list(slabs.values())
+    return not any(_touches(patch, each) for each in under)
+
+
+def _touches(patch: Corners, slab: Slab) -> bool:
+    if slab.size is None:
+        return True
+    sides = zip(patch.start, patch.end, slab.corner, slab.size, strict=True)
+    return all(min(start, end) < at + size and max(start, end) > at for start, end, at, size in sides)
 
 
 def _check(key: str, placed: Placed, member: Member) -> None:

@@ -155,15 +155,20 @@ class Slab(FloorMember):
         near, far = SIDES_ACROSS[direction]
         return self.supports[near], self.supports[far]
 
-    def bays(self, direction: Direction) -> list[float]:
-        """The distances between neighbouring lines of support, be they edges or columns."""
+    def support_lines(self, direction: Direction) -> list[float]:
+        """Where bars of this direction meet an edge that is held up, or a line of columns."""
         if self.size is None:
             return []
         axis = DIRECTIONS.index(direction)
         ends = zip((0.0, self.size[axis]), self.edges_across(direction), strict=True)
-        lines = [place for place, edge in ends if edge != "free"] + [each.position[axis] for each in self.columns]
-        # Columns that are a little out of line make no bay.
-        return [far - near for near, far in pairwise(sorted(lines)) if far - near > 0.1 * self.size[axis]]
+        return sorted(
+            [place for place, edge in ends if edge != "free"] + [each.position[axis] for each in self.columns]
+        )
+
+    def bays(self, direction: Direction) -> list[float]:
+        """The distances between neighbouring lines of support. Columns that are a little out of line make no bay."""
+        least = 0.1 * min(self.size or (0.0,))
+        return [far - near for near, far in pairwise(self.support_lines(direction)) if far - near > least]
 
     @property
     def is_cantilever(self) -> bool:

@@ -91,5 +91,5 @@ def test_a_jacket_adds_moment_only_under_high_axial_load():
 
 @pytest.mark.parametrize(("moment", "status"), [(2, "pass"), (8, "fail")])
 def test_moment_with_axial_load(moment, status):
-    project = column(spiral=SPIRAL, loads=f'{{ dead = "50 kN", factored_moment = "{moment} kNm" }}')
+    project = column(spiral=SPIRAL, loads=f'{{ dead = "50 kN", live = "0 kN", factored_moment = "{moment} kNm" }}')
     assert check_of(design_member(project, "B"), "Moment with axial load").status == status

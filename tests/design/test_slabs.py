@@ -11,7 +11,9 @@ from pytest import approx
 from shm.design.defaults import default_limits
 from shm.design.figures import moment_curvatures, section_drawing
 from shm.design.members.design import design_member
+from shm.design.slab_alternatives import compare_slab_plies, compare_spacings
 from shm.design.structures.prediction import AreaPatch, load_capacity, predict_sensors
+from shm.design.structures.sustained import sustained_slab_sag
 from shm.errors import InputError
 from tests.design.building import EC, check_of, member, working
 from tests.design.slabs import (
@@ -25,6 +27,7 @@ from tests.design.slabs import (
     gauge,
     mesh,
     pressures,
+    rigidity,
     slab,
     unmet,
 )
@@ -244,3 +247,36 @@ def test_a_beam_that_meets_a_fixed_edge_adds_no_shear_to_it():
     sides = edges("W", "E", "fixed", "fixed")
     project = floor_with(slab(edges=sides, loads=pressures(10, 0)), *(member(name, span='"5 m"') for name in "WE"))
     assert check_of(design_member(project, "S"), "Shear, y").demand < 14 * 2.5  # That of a strip with no beams.
+
+
+def test_the_widest_spacing_is_that_which_the_moment_needs():
+    """phi As fy (d - a/2) = 15.2 × 2.5² / 8 gives 359 mm²/m: 10 mm bars at 219."""
+    panel = slab(size=(2500, 6000), edges=edges("simple", "simple"), loads=pressures(2, 8), deflection_case='"roof"')
+    (found,) = compare_spacings(floor_with(panel), "S", [], [], [])
+    assert (found.amount, found.passes) == ("D10-200", True)
+    (thick,) = compare_spacings(floor_with(panel), "S", [(1000, 150)], [], [16])
+    assert working(thick.design, "Shear, x")["d"] == 150 - 20 - 8
+    with pytest.raises(InputError, match="1000x120"):
+        compare_spacings(floor_with(panel), "S", [(300, 500)], [], [])
+
+
+def test_a_slab_needs_plies_only_if_its_bars_fall_short():
+    def plies(live):
+        panel = slab(
+            size=(2000, 6000),
+            edges=edges("simple", "simple"),
+            loads=pressures(3, live),
+            bonded_frp=STRIPS.format(", anchored = true"),
+        )
+        (found,) = compare_slab_plies(floor_with(panel), "S", [], [])
+        return found.count, found.passes
+
+    # The bars alone give 17.0 kNm/m, which is (3.6 + 1.6 L) 2² / 8 at L = 19 kPa.
+    assert (plies(16), plies(20)) == ((0, True), (1, True))
+
+
+def test_the_sag_that_creeps_is_that_of_the_sustained_load():
+    loads = '{ dead = "1 kPa", live = "2 kPa", sustained_live = 0.5, add_self_weight = false }'
+    project = floor_with(slab(size=(4000, 4000), loads=loads), gauge("D", (2000, 2000)))
+    sag, _ = sustained_slab_sag(project, "S", project.sensors["D"])
+    assert sag == approx(0.00406 * 2e-3 * 4000**4 / rigidity(), rel=0.01)

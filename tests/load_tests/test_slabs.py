@@ -148,3 +148,32 @@ def test_the_pond_demo(tmp_path, weakened):
                 break
     assert crew.is_done and any("STOP" in line for line in lines) == weakened, lines
     assert weakened or any("nearly fixed ends" in line for line in lines), lines
+
+
+def test_a_pond_beside_the_slab_is_refused():
+    with pytest.raises(InputError, match=r"loading\.patch: It lies beside"):
+        floor_with(slab(plan=f"{{ start = {at(10_000, 0)} }}"), load_test(pond()))
+
+
+def test_beams_that_are_not_described_hide_no_misplaced_load_or_gauge():
+    def plan(sides, *beams):
+        tables = slab(loads=LOADS, edges=sides), *beams, gauge("D", (3500, 500)), load_test(pond(end=(1000, 1000)))
+        return make_plan(floor_with(*tables), "T")
+
+    on_beams = plan(edges("W", "E", "simple", "simple"), *(f'[members.{name}]\nkind = "beam"' for name in "WE"))
+    assert on_beams.required_load_kN == approx(plan('"simple"').required_load_kN)
+    assert on_beams.required_load_kN > 3 * REQUIRED and on_beams.gauges["D"].share < 0.2
+
+
+def test_part_of_a_long_one_way_slab_stands_for_all_of_it():
+    """A pond four spans long bends the middle strip as one of any length does."""
+    panel = slab(size=(2000, 16_000), edges=edges("simple", "simple"), loads=LOADS)
+    plan = make_plan(floor_with(panel, load_test(pond((0, 4000), (2000, 12_000)))), "T")
+    assert 1 <= plan.required_load_kN / (REQUIRED / 20 * 16) < 1.08
+
+
+def test_a_pond_wider_than_a_beams_share_of_the_floor_keeps_its_depth():
+    beam = member(loads='{ dead = "4 kPa", live = "2.5 kPa", tributary_width = "3 m", add_self_weight = false }')
+    for half in (1500, 3000):
+        plan = make_plan(floor_with(beam, load_test(pond((0, -half), (6000, half)), '"B"')), "T")
+        assert plan.required_load_kN == approx((0.15 * 4 + 1.5 * 2.5) * 6 * half / 500, rel=0.01)

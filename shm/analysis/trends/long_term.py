@@ -7,10 +7,11 @@ from shm.analysis.trends.results import YEAR, LongTermSag, Trend
 from shm.design.codes import aci318, aci440_1r
 from shm.design.sections.materials import Incomplete
 from shm.design.sections.section import CrossSection
-from shm.design.structures.model import main_side, model_of
+from shm.design.structures.sustained import sustained_beam_sag, sustained_slab_sag
 from shm.language import Phrase
 from shm.project.members import Beam
 from shm.project.project import Project
+from shm.project.slabs import Slab
 from shm.readings.block import Times, Values
 from shm.times import DAY
 
@@ -26,7 +27,7 @@ def time_factor(age: Times) -> Values:
 
 
 def long_term_sag(project: Project, trend: Trend, loaded: int | None) -> LongTermSag | None:
-    """For a deflection sensor on a beam with a section. `loaded` is when the sustained load was put on, if known."""
+    """For a deflection sensor on a beam or a slab. `loaded` is when the sustained load was put on, if known."""
     known = ~np.isnan(trend.curves.corrected)
     time, corrected = trend.curves.time[known], trend.curves.corrected[known]
     if not len(time) or time[-1] - time[0] < _SHORTEST_RECORD or not (basis := _basis(project, trend.sensor)):
@@ -55,22 +56,14 @@ def long_term_sag(project: Project, trend: Trend, loaded: int | None) -> LongTer
 def _basis(project: Project, sensor_id: str) -> tuple[float, float] | None:
     """The immediate deflection under the sustained load at the sensor, and what the time factor is multiplied by."""
     sensor = project.sensors[sensor_id]
-    beam = project.members.get(sensor.member or "")
-    if sensor.kind != "deflection" or sensor.member is None or not isinstance(beam, Beam):
+    member = project.members.get(sensor.member or "")
+    if sensor.kind != "deflection" or sensor.member is None or not isinstance(member, Beam | Slab):
         return None
+    sag_of = sustained_slab_sag if isinstance(member, Slab) else sustained_beam_sag
     try:
-        model = model_of(project, [sensor.member])
+        immediate, section = sag_of(project, sensor.member, sensor)
     except Incomplete:
         return None
-    span = model.structure.layout.index(sensor.member)
-    length = float(model.structure.stations[span][-1])
-    live = (beam.loads.live or 0) * (beam.loads.sustained_live or 0) * length if beam.loads else 0.0
-    deflections = model.deflections(model.moments(np.array([live])))[0]
-    if sensor.position is None:
-        immediate = float(deflections[model.structure.columns[span]].max())
-    else:
-        immediate = float(deflections @ model.structure.point(span, min(sensor.position, length)))
-    section = main_side(sensor.member, model.bending[span], beam.supports == "cantilever")
     return (immediate, _share(section)) if np.isfinite(immediate) else None
 
 

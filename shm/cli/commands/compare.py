@@ -7,6 +7,7 @@ import typer
 from shm.cli import options
 from shm.cli.output import print_json, print_table
 from shm.design.alternatives import Alternative, Size, compare_bars, compare_plies
+from shm.design.slab_alternatives import compare_slab_plies, compare_spacings
 from shm.errors import InputError
 from shm.project.loading import load_project
 from shm.units import parse_quantity, split_quantity
@@ -17,7 +18,7 @@ _LENGTHS = (1.0, 100_000.0)  # mm
 
 def command(
     project: options.ProjectFile,
-    member: Annotated[str, typer.Argument(metavar="MEMBER", help="The beam to start from.")],
+    member: Annotated[str, typer.Argument(metavar="MEMBER", help="The beam or slab to start from.")],
     section: Annotated[list[str] | None, typer.Option(metavar="WxH", help="Like 350x500, in mm. Repeatable.")] = None,
     bar: Annotated[list[str] | None, typer.Option(metavar="SIZE", help="A bar diameter, in mm. Repeatable.")] = None,
     material: Annotated[list[str] | None, typer.Option(metavar="ID", help="Of the bars or plies. Repeatable.")] = None,
@@ -32,10 +33,12 @@ def command(
     if plies and bar:
         raise InputError("--plies keeps the bars as they are. Remove --bar, or --plies.")
     model, sizes = load_project(project), [_size(each) for each in section or []]
+    is_slab = member in model.members and model.members[member].kind == "slab"
     if plies:
-        found = compare_plies(model, member, sizes, material or [])
+        found = (compare_slab_plies if is_slab else compare_plies)(model, member, sizes, material or [])
     else:
-        found = compare_bars(model, member, sizes, material or [], [_length(each) for each in bar or []])
+        diameters = [_length(each) for each in bar or []]
+        found = (compare_spacings if is_slab else compare_bars)(model, member, sizes, material or [], diameters)
     if output:
         from shm.cli.comparison_plot import draw_comparison
 
@@ -82,6 +85,7 @@ def _as_json(each: Alternative) -> dict[str, object]:
         "material": each.material,
         "diameter_mm": each.diameter,
         "count": each.count,
+        "spacing_mm": each.spacing,
         "area_mm2": each.area,
         "passes": each.passes,
         "governing": each.governing and each.governing.name,

@@ -7,6 +7,7 @@ from shm.design.codes import aci318
 SPAN_TO_THICKNESS = {0: 20.0, 1: 24.0, 2: 28.0}  # Table 7.3.1.1, by the number of continuous edges
 CANTILEVER_SPAN_TO_THICKNESS = 10.0
 TWO_WAY_ASPECT = 2.0  # 8.10.2.3: a longer panel spans one way
+STRIP_SPACING_TO_THICKNESS = 5.0  # Of bonded FRP, after fib Bulletin 14. ACI 440.2R has no such rule.
 POSITION_FACTORS = {4: 40.0, 3: 30.0, 2: 20.0}  # 22.6.5.3: αs, by the number of sides of the critical section
 
 

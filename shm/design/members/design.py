@@ -2,10 +2,12 @@
 
 from dataclasses import replace
 
+from shm.checks import Check
 from shm.design.members.kinds import member_of
 from shm.design.members.results import MemberDesign
 from shm.design.members.survey import contradicted
 from shm.design.sections.materials import material_warnings
+from shm.language import Phrase
 from shm.project.project import Project
 
 
@@ -17,4 +19,6 @@ def design_member(project: Project, member_id: str, contradiction: str = "") -> 
     design, materials = member_of(project, member_id).design(), project.members[member_id].material_ids
     of_materials = [warning for name in materials for warning in material_warnings(project, name)]
     checks = tuple(contradicted(design.checks, contradiction))
+    if design.missing and project.members[member_id].loads and all(check.status == "pass" for check in checks):
+        checks += (Check(Phrase("Strength"), member_id, None, None, "", project.code, doubt=design.missing[0]),)
     return replace(design, checks=checks, warnings=(*design.warnings, *of_materials))

@@ -13,7 +13,7 @@ from shm.design.sections.interaction import InteractionDiagram
 from shm.design.sections.section import CrossSection
 from shm.design.structures.loads import LoadShape
 from shm.language import Phrase
-from shm.project.load_arrangements import Bags, Jack, Loading, Water
+from shm.project.load_arrangements import Bags, Jack, Water
 from shm.project.load_tests import LoadTest
 from shm.project.member_loads import Point
 from shm.project.project import Project
@@ -73,9 +73,14 @@ class Member(ABC):
     def load_shape(self, test: LoadTest, loading: Bags | Water | Jack) -> LoadShape:
         """For a test whose first member this is, and a load that is not placed in plan."""
 
-    def load_warnings(self, loading: Loading) -> list[Phrase]:
+    def load_warnings(self, test: LoadTest) -> list[Phrase]:
         """What `load_shape` assumes."""
         return []
+
+    @property
+    def repeats_itself(self) -> bool:
+        """Whether it has many parts alike, so that less than its whole load can test the worst of them."""
+        return False
 
     @property
     def bends_down(self) -> bool:

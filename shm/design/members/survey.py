@@ -27,7 +27,7 @@ def survey_checks(project: Project, member_id: str, member: Beam | Slab) -> list
         only_frp = {project.materials[bars.material].kind for bars in member.bars} == {"frp"}
         limit, clause = crack_limit(member.exposure, only_frp)
         checks.append(Check(SURVEYED_CRACK, member_id, member.crack_width, limit, "mm", clause))
-    sags = _surveyed_sags(project, member_id)
+    sags = surveyed_sags(project, member_id)
     allowable = member.allowable_deflection_mm or (member.deflection_span or 0) / DEFAULT_SPAN_SHARE
     if sags and allowable:
         written = member.allowable_deflection or f"L/{DEFAULT_SPAN_SHARE}"
@@ -40,7 +40,7 @@ def survey_checks(project: Project, member_id: str, member: Beam | Slab) -> list
 def sag_contradiction(project: Project, sags: Mapping[str, Sag]) -> str:
     """`sags` are those of members that deflect together. Nothing, if their surveys agree with them."""
     for name, sag in sags.items():
-        surveyed = max((step.value for step in _surveyed_sags(project, name)), default=0.0)
+        surveyed = max((step.value for step in surveyed_sags(project, name)), default=0.0)
         if surveyed > max(_SAG_SCATTER * sag.greatest, sag.greatest + _FORMWORK_ERROR):
             return Phrase(
                 "{member} has sagged {surveyed:.1f} mm, where the model gives at most {computed:.1f} mm with creep. "
@@ -69,7 +69,7 @@ def beside_surveyed_cracks(checks: list[Check]) -> list[Check]:
     return [doubted(check, doubt) if base_name(check) == CRACK_WIDTH else check for check in checks]
 
 
-def _surveyed_sags(project: Project, member_id: str) -> list[Step]:
+def surveyed_sags(project: Project, member_id: str) -> list[Step]:
     return [
         Step(sensor_id, abs(sensor.existing), "mm")
         for sensor_id, sensor in project.sensors.items()

@@ -7,7 +7,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
-from shm.design.sections.assembly import beam_of
+from shm.design.codes.aci318 import MIDSPAN_BARS_END
+from shm.design.sections.assembly import beam_of, section_of
 from shm.design.sections.confinement import jacketed
 from shm.design.sections.flexure import flexural_strength
 from shm.design.sections.interaction import nominal_moment_at, squash_load
@@ -54,7 +55,8 @@ def capacity(project: Project, member_ids: Sequence[str], shape: LoadShape) -> C
         limit = nominal_moment_at(model.bending[0].sagging, model.bending[0].axial)
         return capacity_from(_flexure_load(model, [(limit, math.inf)]), math.inf, math.inf)
     sides = [(each.sagging, each.hogging) for each in model.bending]
-    flexure = _flexure_load(model, [(_moment(project, up), _moment(project, down)) for up, down in sides])
+    moments = [(_sagging_moments(project, model, n), _moment(project, down)) for n, (_, down) in enumerate(sides)]
+    flexure = _flexure_load(model, moments)
     limits, has_stirrups = shear_limits(project, model.structure, model.bending)
     stated, unstated = (_shear_load(model, np.where(has_stirrups == each, limits, np.inf)) for each in (True, False))
     found = capacity_from(flexure, stated, unstated)
@@ -100,12 +102,21 @@ def _moment(project: Project, section: CrossSection) -> float:
     return flexural_strength(section, project.code).nominal if section.carries_tension else math.inf
 
 
+def _sagging_moments(project: Project, model: Model, number: int) -> Values:
+    """At each station of a span. Near the supports, without the bars that are only at midspan."""
+    span, stations = model.structure.layout.spans[number], model.structure.stations[number]
+    full, rest = _moment(project, model.bending[number].sagging), section_of(project, span.member_id, True, "support")
+    is_near = np.minimum(stations, span.length - stations) <= MIDSPAN_BARS_END * span.length
+    has_fewer = 0 < rest.tension_area < model.bending[number].sagging.tension_area
+    return np.where(is_near, min(full, _moment(project, rest)) if has_fewer else full, full)
+
+
 def _proven_moment(project: Project, section: CrossSection) -> float:
     proven = section.without_unproven_fibres()
     return _moment(project, proven) if proven.carries_tension or proven == section else section.cracking_moment
 
 
-def _flexure_load(model: Model, limits: list[tuple[float, float]]) -> float:
+def _flexure_load(model: Model, limits: Sequence[tuple[Values | float, float]]) -> float:
     """Raises `Incomplete` if a side with no bars would crack first."""
     total = load_at(model, lambda moments: model.utilisation(moments, limits))
     if not math.isfinite(total):

@@ -19,6 +19,7 @@ from shm.design.structures.model import not_predictable
 from shm.design.structures.reactions import column_loads, edge_shears
 from shm.project.project import Project
 from shm.project.sensors import Sensor
+from shm.project.slabs import Edges, Slab
 from shm.readings.block import Values
 
 _NEIGHBOUR_FIXITY = 0.6  # An end that runs on into an unloaded span like its own turns against 3 EI / L.
@@ -26,6 +27,8 @@ _CRITICAL_SHARE = 0.1  # Of a beam's greatest moment: a lesser peak is no critic
 _CRITICAL_SHARE_IN_A_SLAB = (
     0.25  # Its lesser moments come from twisting and Poisson's ratio, and its least bars hold them.
 )
+_ALIKE = 1 - 1e-6  # Of a peak: places that are alike by symmetry.
+_ALIKE_IN_STRIPS = 0.85  # Those of a one-way slab differ only by Poisson's ratio.
 
 
 class Elastic(ABC):
@@ -52,11 +55,24 @@ class Elastic(ABC):
 def elastic_of(project: Project, member_ids: Sequence[str], shape: LoadShape) -> Elastic:
     """Raises `Incomplete`."""
     if loaded_slabs(project, member_ids, shape):
-        floor, unit = floor_under(project, member_ids, shape)
+        try:
+            floor, unit = floor_under(project, member_ids, shape)
+        except Incomplete:
+            # Beams that are not described are taken as walls. The load and the gauges still stand where they do.
+            floor, unit = floor_under(_on_walls(project), member_ids, shape)
+            return _OfFloor(floor, unit, floor.stiffness(), has_stiffness=False)
         return _OfFloor(floor, unit, floor.stiffness(), all(each.has_stiffness for each in floor.panels.values()))
     if isinstance(shape, Axial | AxialAndLateral) or any(project.members[name].kind != "beam" for name in member_ids):
         raise not_predictable()
     return _OfBeams(project, list(member_ids), shape, layout_of(project, list(member_ids)))
+
+
+def _on_walls(project: Project) -> Project:
+    def changed(slab: Slab) -> Slab:
+        return slab.model_copy(update={"edges": Edges(**slab.supports | dict.fromkeys(slab.beams, "simple"))})
+
+    slabs = {name: changed(each) for name, each in project.members.items() if isinstance(each, Slab) and each.beams}
+    return project.model_copy(update={"members": project.members | slabs})
 
 
 class _OfBeams(Elastic):
@@ -134,8 +150,9 @@ class _OfFloor(Elastic):
         for panel in (floor.panels[name] for name in member_ids if name in floor.panels):
             rigidity = self.stiffness.plates[list(floor.panels).index(panel.slab_id)]
             moments = rigidity.moments(panel.plate.curvatures(both[:, panel.unknowns], panel.plate.grid()))[:2]
+            alike = _ALIKE_IN_STRIPS if panel.slab.one_way else _ALIKE
             for due, caused in moments:
-                yield from _at_peaks(due, caused, _CRITICAL_SHARE_IN_A_SLAB * np.abs(moments[:, 0]).max())
+                yield from _at_peaks(due, caused, _CRITICAL_SHARE_IN_A_SLAB * np.abs(moments[:, 0]).max(), alike)
             shears = [edge_shears(floor, name, side, both) for name, side in floor.edges if name == panel.slab_id]
             for due, caused in (np.hstack([np.zeros((2, 0)), *shears]), column_loads(floor, panel.slab_id, both)):
                 yield from [float(caused.max() / due.max())] if len(due) else []
@@ -179,9 +196,8 @@ def _beam_effects(structure: Structure, member_ids: Sequence[str], due: Values, 
         yield float(shear / shear_due)
 
 
-def _at_peaks(due: Values, caused: Values, least: float) -> Iterator[float]:
-    """Where the required load sags and hogs most. Of places that are alike by symmetry, the best tested counts."""
+def _at_peaks(due: Values, caused: Values, least: float, alike: float = _ALIKE) -> Iterator[float]:
+    """Where the required load sags and hogs most. Of places that are `alike`, the best tested counts."""
     for sign in (1, -1):
         if (peak := (sign * due).max()) > least:
-            is_peak = sign * due >= peak * (1 - 1e-6)
-            yield float((caused[is_peak] / due[is_peak]).max())
+            yield float((sign * caused)[sign * due >= alike * peak].max() / peak)

@@ -56,7 +56,7 @@ def model_warnings(project: Project, test: LoadTest) -> list[str]:
     shape = load_shape(project, test)
     if shape is None or test.loading is None:
         return []
-    assumed = member_of(project, test.members[0]).load_warnings(test.loading)
+    assumed = member_of(project, test.members[0]).load_warnings(test)
     return [*assumed, *prediction.prediction_warnings(project, test.members, shape)]
 
 

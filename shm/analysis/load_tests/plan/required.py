@@ -4,6 +4,8 @@ from shm.analysis.load_tests.plan.expectations import load_shape
 from shm.analysis.load_tests.plan.members import bearers, extent_of, floor_area_of, load_effect, own_loads
 from shm.analysis.load_tests.protocols import protocol_of
 from shm.checks import Step
+from shm.design.members.kinds import member_of
+from shm.design.members.tributary import share_carried
 from shm.design.structures.seats import slabs_of
 from shm.language import Phrase
 from shm.project.load_tests import DesignLoad, LoadTest
@@ -26,8 +28,10 @@ def required_load(project: Project, test: LoadTest) -> tuple[float | None, tuple
         is_the_plan = test.stages and protocol.has_acceptance and not protocol.needs_design_load
         return stated or (max(test.stage_loads) / 1e3 if is_the_plan else None), ()
     effect = load_effect(project, test, load_shape(project, test), on_members)
+    effect *= 1.0 if test.design_load else share_carried(project, test)
+    is_of_a_part = effect > _SAME_AREA and all(member_of(project, name).repeats_itself for name in test.members)
     # A beam takes only a part of the load on its slabs, so that a load on the beam itself may be less.
-    if effect < _SAME_EFFECT or not set(on_members) & set(test.members):
+    if effect < _SAME_EFFECT or is_of_a_part or not set(on_members) & set(test.members):
         effect = max(effect, _NO_EFFECT)
         total /= effect
         working.append(Step("η", effect, "", Phrase("moment or shear of this arrangement, over that of an even load")))

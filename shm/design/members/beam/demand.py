@@ -57,6 +57,7 @@ class Demand:
         # A beam that hangs from another gets no help from its support.
         hangs = any(joint.bears and joint.first == span for joint in self.structure.layout.joints)
         points = [point.position for point in beam.loads.points] if beam.loads else []
+        points += [joint.second_position for joint in self.structure.layout.joints if joint.second == span]
         has_load_near = any(min(at, own.length - at) <= face + 1.1 * depth for at in points)
         return face + (0.0 if is_deep or hangs or has_load_near else depth)
 

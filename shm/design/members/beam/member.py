@@ -11,6 +11,7 @@ from shm.design.members.description import Description, hoops, made_of, section_
 from shm.design.members.drawing import SectionDrawing, drawn_bars, outline_points
 from shm.design.members.member import AT_A_SUPPORT, Member
 from shm.design.members.results import MemberDesign
+from shm.design.members.tributary import share_carried
 from shm.design.sections.assembly import beam_of, dead_load, outline_of, section_of
 from shm.design.sections.section import CrossSection
 from shm.design.sections.shear import wrap_top
@@ -121,6 +122,17 @@ class BeamMember(Member):
             return Uniform()
         middle = self.beam.span / 2 if loading.position is None else loading.position
         return Patch(middle - loading.length / 2, middle + loading.length / 2, on)
+
+    def load_warnings(self, test: LoadTest) -> list[Phrase]:
+        if (share := share_carried(self.project, test)) == 1:
+            return []
+        return [
+            Phrase(
+                'Only {share:.0%} of the load lies on the "tributary_width". The predictions and the capacity put all '
+                "of it on the beam. Describe the slab too, or keep the load within that width.",
+                share=share,
+            )
+        ]
 
     @property
     def has_stated_supports(self) -> bool:

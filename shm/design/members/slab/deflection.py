@@ -7,11 +7,12 @@ import numpy as np
 
 from shm.checks import Check, Step
 from shm.design.codes import aci318, aci318_slabs, aci440_1r
-from shm.design.members.beam.deflection import greatest_yield_strength
+from shm.design.members.beam.case import BeamCase
+from shm.design.members.beam.deflection import beam_deflections, greatest_yield_strength
 from shm.design.members.deflection import TOTAL_DEFLECTION, Sag, deflection_checks, effective_inertia
 from shm.design.members.face import sustained_share
 from shm.design.members.slab.demand import SlabDemand, worst
-from shm.design.members.survey import sag_contradiction
+from shm.design.members.survey import sag_contradiction, surveyed_sags
 from shm.design.sections.assembly import section_of
 from shm.design.sections.materials import Incomplete
 from shm.design.sections.section import CrossSection
@@ -21,6 +22,8 @@ from shm.design.structures.seats import is_held
 from shm.language import Phrase
 from shm.project.slabs import DIRECTIONS, SIDES_ACROSS, Direction
 from shm.readings.block import Values
+
+MINIMUM_THICKNESS = Phrase("Minimum thickness")
 
 _STIFF_SUPPORT = 2.5  # The αf of a wall: just stiff enough to count as rigid, so that it hides no soft beam.
 
@@ -44,7 +47,7 @@ def minimum_thickness(demand: SlabDemand, section: CrossSection) -> Check:
         least, formula = aci318.minimum_depth(short, ratio, fy), f"L/{ratio:g}"
         formula += " (0.4 + fy/700)" if least > short / ratio else ""
         clause = "ACI 440.1R-15 7.3.2.1" if section.has_frp_bars else f"{project.code} 7.3.1.1"
-    name, working = Phrase("Minimum thickness"), (Step("hmin", least, "mm", formula),)
+    name, working = MINIMUM_THICKNESS, (Step("hmin", least, "mm", formula),)
     return Check(name, member_id, section.outline.height, least, "mm", clause, at_least=True, working=working)
 
 
@@ -73,7 +76,13 @@ def slab_deflections(demand: SlabDemand, section: CrossSection) -> tuple[list[Ch
     sag = Sag(dead, sustained, total, section)
     working = tuple(Step(f"Ie,{each} / Ig", _stiffness_share(demand, panel, each, 1.0)) for each in DIRECTIONS)
     checks = deflection_checks(panel.slab_id, panel.slab, sag, clause, working)
-    return checks, sag_contradiction(project, {panel.slab_id: sag})
+    return checks, sag_contradiction(project, {panel.slab_id: sag}) or _contradiction_in_its_beams(demand)
+
+
+def _contradiction_in_its_beams(demand: SlabDemand) -> str:
+    project = demand.floor.project
+    cases = [BeamCase.of(project, name) for name in demand.panel.slab.beams.values() if surveyed_sags(project, name)]
+    return next(filter(None, (beam_deflections(case, case.face(case.beam.is_cantilever))[1] for case in cases)), "")
 
 
 def _deflection(demand: SlabDemand, live: float) -> float:

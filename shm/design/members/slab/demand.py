@@ -7,6 +7,7 @@ from itertools import pairwise, product
 import numpy as np
 
 from shm.design.codes import aci318
+from shm.design.members.bar_ends import has_ended
 from shm.design.sections.section import CrossSection
 from shm.design.structures.floor import Floor, Panel
 from shm.design.structures.floor_model import Strips, strips_of
@@ -77,6 +78,18 @@ class SlabDemand:
         rows = self._fields[(panel or self.panel).slab_id][hogs][:, DIRECTIONS.index(direction)]
         return max(0.0, STRIP_WIDTH * float(worst(rows, dead, live).max()))
 
+    def moment_beyond_bars(self, direction: Direction, hogs: bool) -> float:
+        """Factored, where the bars that are only at the supports, or only at midspan, have ended."""
+        slab, axis = self.panel.slab, DIRECTIONS.index(direction)
+        lines, places = slab.support_lines(direction), _grid(self.panel)[axis]
+        if not lines:
+            return 0.0
+        span = min(max(slab.bays(direction), default=np.inf), slab.deflection_span or np.inf)
+        ended = has_ended(hogs, np.abs(places[:, None] - lines).min(axis=1) / span)
+        rows = self._fields[self.panel.slab_id][hogs][:, axis]
+        along = np.max([worst(rows, *factors) for factors in aci318.LOAD_COMBINATIONS], axis=(0, 2 - axis))
+        return max(0.0, STRIP_WIDTH * float((along.reshape(-1, len(places)) * ended).max()))
+
     def shear(self, side: Side, depth: float, dead: float, live: float) -> float:
         """On a strip, at `depth` from the edge."""
         own, imposed = slab_pressures(self.floor.project, self.panel.slab_id)
@@ -118,8 +131,7 @@ class SlabDemand:
 
         Beside a free edge twisting carries load that bending does not, so it is added, after Wood and Armer.
         """
-        slab, plate = panel.slab, panel.plate
-        x, y = (np.union1d(even, [each.position[n] for each in slab.columns]) for n, even in enumerate(plate.grid()))
+        slab, plate, (x, y) = panel.slab, panel.plate, _grid(panel)
         along, across, twist = rigidity.moments(plate.curvatures(unknowns[:, panel.unknowns], (x, y)))
         if slab.columns:
             reach = _COLUMN_STRIP * (slab.deflection_span or 0.0)
@@ -131,6 +143,11 @@ class SlabDemand:
 
 def worst(rows: Values, dead: float, live: float) -> Values:
     return np.asarray(dead * rows[0] + live * np.maximum(rows[1:], 0).sum(axis=0))
+
+
+def _grid(panel: Panel) -> list[Values]:
+    columns = panel.slab.columns
+    return [np.union1d(even, [each.position[n] for each in columns]) for n, even in enumerate(panel.plate.grid())]
 
 
 def _mean_within(positions: Values, reach: float) -> Values:

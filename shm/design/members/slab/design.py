@@ -7,6 +7,7 @@ from functools import partial
 from shm.checks import Check, Step
 from shm.design.codes import aci318, aci318_slabs
 from shm.design.members import omissions
+from shm.design.members.bar_ends import bar_end_checks
 from shm.design.members.bending import bending_checks, bending_strengths, substrate_check
 from shm.design.members.face import HOGGING, Face
 from shm.design.members.plate_end import plate_end_shear
@@ -18,7 +19,7 @@ from shm.design.members.slab.shearing import edge_force, punching_checks, punchi
 from shm.design.members.survey import beside_surveyed_cracks, contradicted, survey_checks
 from shm.design.sections.materials import Incomplete, Steel, lacks
 from shm.design.sections.section import CrossSection
-from shm.design.sections.strip import face_of, slab_of, strip_of, strip_shear
+from shm.design.sections.strip import face_of, in_tension, slab_of, strip_of, strip_shear
 from shm.design.structures.floor import Floor
 from shm.design.structures.model import no_tension_bars
 from shm.design.structures.service_loads import live_load_doubt
@@ -112,7 +113,8 @@ def _checks(demand: SlabDemand, main: CrossSection) -> list[Check]:
         both = [_face(demand, direction, hogs) for hogs in (slab.is_cantilever, not slab.is_cantilever)]
         faces = [face for face in both if _must_be_reinforced(demand, direction, face)]
         for face in faces:
-            checks += bending_checks(face) + _least_bars(face, slab) + _plate_end(demand, direction, face)
+            checks += bending_checks(face) + _least_bars(face, slab) + _of_frp(demand, direction, face)
+            checks += _bar_ends(demand, direction, face)
             service += service_checks(face)
         checks += [] if faces else _distribution_bars(demand, direction, main)
     doubt = live_load_doubt(demand.floor.project, list(demand.floor.panels))
@@ -164,13 +166,24 @@ def _distribution_bars(demand: SlabDemand, direction: Direction, main: CrossSect
     ]
 
 
-def _plate_end(demand: SlabDemand, direction: Direction, face: Face) -> list[Check]:
-    side = "top" if face.hogs else "soffit"
-    strips = [each for each in demand.panel.slab.bonded_frp if (each.direction, each.face) == (direction, side)]
-    force = edge_force(demand, direction, 0.0)
-    if not (strips and face.section.tension_bars and force):
+def _bar_ends(demand: SlabDemand, direction: Direction, face: Face) -> list[Check]:
+    if demand.panel.slab.is_cantilever:
         return []
-    return plate_end_shear(face, force, strip_shear(face.section, face.project.code)[0], strips[0].anchored)
+    rest = strip_of(face.project, face.member_id, direction, "midspan" if face.hogs else "support")
+    moment = demand.moment_beyond_bars(direction, face.hogs)
+    return bar_end_checks(face, in_tension(rest.flipped() if face.hogs else rest), moment)
+
+
+def _of_frp(demand: SlabDemand, direction: Direction, face: Face) -> list[Check]:
+    side, checks = "top" if face.hogs else "soffit", []
+    for strips in (each for each in demand.panel.slab.bonded_frp if (each.direction, each.face) == (direction, side)):
+        if face.section.tension_bars and (force := edge_force(demand, direction, 0.0)):
+            checks += plate_end_shear(face, force, strip_shear(face.section, face.project.code)[0], strips.anchored)
+        if strips.coverage < 1:
+            widest = aci318_slabs.STRIP_SPACING_TO_THICKNESS * face.section.outline.height
+            name, working = Phrase("Spacing of the FRP strips"), (Step("smax", widest, "mm", "5 h"),)
+            checks.append(face.check(name, strips.spacing, widest, "mm", "fib Bulletin 14", working))
+    return checks
 
 
 def _properties(demand: SlabDemand, main: CrossSection) -> Iterator[Step]:
@@ -192,6 +205,8 @@ def _not_checked(slab: Slab, checks: list[Check]) -> Iterator[Phrase]:
         yield Phrase("The moments that the columns take from the slab, and bars through them against collapse")
     elif not slab.one_way:
         yield Phrase("Bars against twisting at the corners, which are taken as held down")
+    if slab.is_cantilever and not slab.columns:
+        yield Phrase("What holds the cantilever: its strength, and its turning, which adds to the deflection")
     if slab.beams:
         yield Phrase("Cracks over the beams at outer edges, where the slab is taken as hinged")
     if any(strips.anchored for strips in slab.bonded_frp):

@@ -19,7 +19,7 @@ from shm.design.structures.plate import Rigidity
 from shm.design.structures.reactions import footprint_of
 from shm.design.structures.service_loads import slab_forces, slab_pressures
 from shm.language import Numeric, Phrase
-from shm.project.load_arrangements import Bags, Jack, Loading, Water
+from shm.project.load_arrangements import Bags, Jack, Water
 from shm.project.load_tests import LoadTest
 from shm.project.member_loads import Point
 from shm.project.sensors import Sensor
@@ -131,12 +131,26 @@ class SlabMember(Member):
         outline = self.in_plan()
         return AreaPatch(place_in(outline, (0.5 - scale, 0.5 - scale)), place_in(outline, (0.5 + scale, 0.5 + scale)))
 
-    def load_warnings(self, loading: Loading) -> list[Phrase]:
+    def load_warnings(self, test: LoadTest) -> list[Phrase]:
+        loading, slab = test.loading, self.slab
+        bay = max(slab.bays("x"), default=0.0) * max(slab.bays("y"), default=0.0)
+        is_small = isinstance(loading, Bags | Water) and loading.area < min(2 * bay, (self.extent or 0) / 2)
+        if slab.columns and is_small and test.protocol not in ("custom", "to-failure"):
+            return [
+                Phrase(
+                    "So small a load cannot prove a flat slab at its columns. Load the four bays round the worst "
+                    'column, or test this bay alone with protocol = "custom" and your own "test_load".'
+                )
+            ]
         if isinstance(loading, Jack) and not loading.plate:
             return [Phrase('The jack\'s "plate" is taken to be {size:g} mm square.', size=_ASSUMED_PLATE)]
         if isinstance(loading, Bags | Water) and not (loading.patch or self._is_covered_by(loading)):
             return [Phrase('The load is taken to lie evenly about the middle of the slabs. Give its "patch".')]
         return []
+
+    @property
+    def repeats_itself(self) -> bool:
+        return bool(self.slab.one_way or self.slab.columns)
 
     @property
     def has_stated_supports(self) -> bool:
