@@ -1,9 +1,10 @@
 """Who may look and who may act. Without accounts, whoever sits at this machine is an operator, and nobody else."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
+from shm.service.ports import is_loopback
 from shm.site.accounts import Account, account_of_session, accounts
 from shm.site.site import author_or_login
 
@@ -14,12 +15,22 @@ SIGN_OUT = "/sign-out"
 @dataclass
 class Door:
     data: Path = Path()  # The folder with the accounts.
-    is_loopback: bool = False
-    cookie: str = ""
+    host: str = ""
+    port: int = 0
+    phone_hosts: list[str] = field(default_factory=list)  # Where it listens besides, see `dashboard.phones`.
+
+    @property
+    def cookie(self) -> str:
+        """A browser sends a host's cookies to all of its ports, so two dashboards need two names."""
+        return f"shm-session-{self.port}"
+
+    @property
+    def is_loopback(self) -> bool:
+        return is_loopback(self.host)
 
     @property
     def is_open(self) -> bool:
-        return self.is_loopback and not accounts(self.data)
+        return self.is_loopback and not self.phone_hosts and not accounts(self.data)
 
     def admit(self, cookies: Mapping[str, str]) -> Account | None:
         """Asked anew each time, so that a removed account or a changed password takes effect on open pages."""
@@ -31,6 +42,5 @@ class Door:
 door = Door()
 
 
-def guard(data: Path, is_loopback: bool, port: int) -> None:
-    # A browser sends a host's cookies to all of its ports, so two dashboards need two names.
-    door.data, door.is_loopback, door.cookie = data, is_loopback, f"shm-session-{port}"
+def guard(data: Path, host: str, port: int) -> None:
+    door.data, door.host, door.port = data, host, port

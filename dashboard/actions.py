@@ -27,12 +27,17 @@ def act(change: Callable[[Site, str], object], done: str, form: str | None = Non
 
     It returns only after a failure, which it has shown. Success empties the widgets keyed by `fresh(form)`.
     """
+    act_without_structure(lambda author: change(current_site(), author), done, form)
+
+
+def act_without_structure(change: Callable[[str], object], done: str, form: str | None = None) -> None:
+    """As `act`, for a change that needs only the author."""
     account = visitor()
     if account is None or account.role != "operator":
         _refuse(say("Only an operator can change this."))
         return
     try:
-        change(current_site(), account.name)
+        change(account.name)
     except Exception as error:
         _refuse(explain(error))
         return

@@ -16,6 +16,7 @@ PAGES = {
     "alarms": (Phrase("Alarms"), "notifications"),
     "design": (Phrase("Design"), "architecture"),
     "setup": (Phrase("Set-up"), "tune"),
+    "settings": (Phrase("Settings"), "settings"),
 }
 
 

@@ -1,6 +1,8 @@
 """Streamlit in this process, with its defaults made safe."""
 
+import asyncio
 import threading
+from functools import partial
 from pathlib import Path
 
 import streamlit as st
@@ -9,6 +11,7 @@ from streamlit.web.bootstrap import load_config_options
 
 from dashboard import access
 from dashboard.gatekeeper import Gatekeeper
+from dashboard.phones import attend_to_phones
 from shm.language import Language
 from shm.service.ports import is_loopback
 
@@ -38,17 +41,26 @@ _OPTIONS = {
 def serve(data: Path, language: Language | None, host: str, port: int, stop: threading.Event) -> None:
     """`data` has the accounts. `language` is that of the sign-in form; None for the browser's."""
     load_config_options(_OPTIONS | {"server.address": host, "server.port": port})
-    access.guard(data, is_loopback(host), port)
+    access.guard(data, host, port)
     app = Gatekeeper(st.App(_SCRIPT), language)
-    # On Windows, asyncio's usual loop stops accepting after one reset connection (CPython issue 93821).
-    loop = "asyncio:SelectorEventLoop"
-    server = uvicorn.Server(
-        uvicorn.Config(app, host, port, loop=loop, log_level="warning", timeout_graceful_shutdown=1)
-    )
+    configure = partial(uvicorn.Config, app, host, port, log_level="warning", timeout_graceful_shutdown=1)
+    server = uvicorn.Server(configure())
 
     def end_when_asked() -> None:
         stop.wait()
         server.should_exit = True
 
+    async def serve_all() -> None:
+        phones = (
+            asyncio.create_task(attend_to_phones(partial(configure, lifespan="off"))) if is_loopback(host) else None
+        )
+        try:
+            await server.serve()
+        finally:
+            if phones:
+                phones.cancel()
+
     threading.Thread(target=end_when_asked, daemon=True).start()
-    server.run()
+    # On Windows, asyncio's usual loop stops accepting after one reset connection (CPython issue 93821).
+    with asyncio.Runner(loop_factory=asyncio.SelectorEventLoop) as runner:
+        runner.run(serve_all())

@@ -43,11 +43,11 @@ def folder() -> StructureFolder | None:
     return _folder
 
 
-def add_structure(content: str | bytes) -> str:
+def add_structure(content: str | bytes, is_restored: bool = False) -> str:
     """From the text of its project file. Returns its id."""
     assert _folder
     with _refreshing:
-        file = _folder.add(content)
+        file = _folder.add(content, is_restored)
         offer([file])
     return file.project.id
 

@@ -1,7 +1,7 @@
-"""Who is told of alarms. An address holds secrets, so the project file only names the variable that holds it."""
+"""Who is told of alarms. An address holds secrets, so the project file at most names a variable that holds it."""
 
 import re
-from typing import Annotated, Literal
+from typing import Annotated, Literal, get_args
 
 from pydantic import AfterValidator, Field
 
@@ -11,6 +11,7 @@ from shm.project.base import Table
 from shm.project.quantities import Seconds
 
 Concern = Literal["structure", "instruments", "tests"]
+CONCERNS: tuple[Concern, ...] = get_args(Concern)
 _SHORTEST_REMINDER_SECONDS = 60
 
 
@@ -31,9 +32,9 @@ def _not_too_often(seconds: float) -> float:
 
 
 class Route(Table):
-    url_variable: Annotated[str, AfterValidator(_variable_name)]
+    url_variable: Annotated[str, AfterValidator(_variable_name)] | None = None  # Else typed into the dashboard.
     level: Literal["warning", "alarm"] = "warning"  # The lowest that is sent.
-    about: Annotated[tuple[Concern, ...], Field(min_length=1)] = ("structure", "instruments", "tests")
+    about: Annotated[tuple[Concern, ...], Field(min_length=1)] = CONCERNS
     after: Seconds = 0.0  # For escalation: an alarm is sent only once it has gone unacknowledged for so long.
     remind_every: Annotated[Seconds, AfterValidator(_not_too_often)] = 4 * 3600.0
     language: Language | None = None  # The project's, unless given.

@@ -11,10 +11,11 @@ from shm.analysis.alarms.book import Alarm
 from shm.language import in_every_language
 from shm.project.notifications import Route
 from shm.site.health import WorkerStatus
+from shm.site.notifications.addresses import address_of
 from shm.site.notifications.ledger import Ledger
 from shm.site.notifications.messages import compose
 from shm.site.notifications.notices import Notice, Noticeboard
-from shm.site.notifications.sending import missing_address, send
+from shm.site.notifications.sending import send
 from shm.site.readings import Readings
 from shm.site.site import Site
 from shm.store.protocol import LIVE, Arrival
@@ -87,8 +88,9 @@ class Notifier:
             line.due_since, line.retry_at, line.ledger.since = None, 0, min(line.ledger.since, now)
 
     def _tend(self, name: str, route: Route, line: _Line, notices: list[Notice], now: int) -> None:
-        if problem := missing_address(route):
-            self._note_problem(name, line, problem, now - FAULT_AFTER)
+        address = address_of(self._site.file, name)
+        if address.problem:
+            self._note_problem(name, line, address.problem, now - FAULT_AFTER)
             return
         if not notices:
             line.due_since = None
@@ -101,7 +103,7 @@ class Notifier:
         message = compose(self._site.project, route, notices, WorkerStatus.load(self._site).peaks)
         outcome: Future[str | None] = Future()
         line.sending = (notices, outcome)
-        threading.Thread(target=lambda: outcome.set_result(send(route, message)), daemon=True).start()
+        threading.Thread(target=lambda: outcome.set_result(send(address, message)), daemon=True).start()
 
     def _settle(self, name: str, line: _Line, notices: list[Notice], problem: str | None, now: int) -> None:
         if problem:

@@ -3,6 +3,8 @@
 import ipaddress
 import socket
 
+import ifaddr
+
 from shm.errors import InputError
 
 
@@ -11,6 +13,22 @@ def is_loopback(host: str) -> bool:
         return ipaddress.ip_address(host).is_loopback
     except ValueError:
         return host == "localhost"
+
+
+def local_addresses() -> list[str]:
+    """This machine's IPv4 addresses in private networks: never one that the internet reaches."""
+    found = {
+        ipaddress.ip_address(each.ip)
+        for adapter in ifaddr.get_adapters()
+        for each in adapter.ips
+        if isinstance(each.ip, str)
+    }
+    private = [
+        each
+        for each in found
+        if each.is_private and not (each.is_loopback or each.is_link_local or each.is_unspecified)
+    ]
+    return [str(each) for each in sorted(private, key=int, reverse=True)]  # A hotspot's 192.168 comes first.
 
 
 def require_free(host: str, port: int, purpose: str, flag: str) -> None:

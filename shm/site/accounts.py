@@ -16,6 +16,7 @@ from filelock import FileLock
 
 from shm.errors import InputError, suggest
 from shm.files import patiently, write_whole
+from shm.language import Phrase
 
 Role = Literal["viewer", "operator"]
 FORMAT_VERSION = 1
@@ -26,6 +27,7 @@ _FREE_ATTEMPTS = 4
 _LONGEST_WAIT_SECONDS = 300
 SESSION_SECONDS = 7 * 86400  # A load test with its holds takes more than two days.
 _MOST_SESSIONS = 20
+_PHONES_ALLOWED = "phones-allowed"  # An empty file.
 
 
 @dataclass(frozen=True)
@@ -50,6 +52,24 @@ def require_accounts(data: Path, host: str) -> None:
             f"A dashboard on {host} can be reached by others, so it needs accounts. "
             f'Make one with: shm account add NAME --role operator --data "{data}"'
         )
+
+
+def require_an_operator(data: Path, besides: str) -> None:
+    """Or nobody could change anything from the dashboard again."""
+    if not any(account.role == "operator" for name, account in accounts(data).items() if name != besides):
+        raise InputError(Phrase("{name} is the only operator. Add another one first.", name=besides))
+
+
+def phones_are_allowed(data: Path) -> bool:
+    return (data / _PHONES_ALLOWED).exists()
+
+
+def allow_phones(data: Path, are_allowed: bool) -> None:
+    """The dashboard heeds it only while there is an account."""
+    if are_allowed:
+        (data / _PHONES_ALLOWED).touch()
+    else:
+        patiently(lambda: (data / _PHONES_ALLOWED).unlink(missing_ok=True))
 
 
 def set_account(data: Path, name: str, role: Role, password: str) -> None:

@@ -6,7 +6,7 @@ import typer
 from shm import times
 from shm.cli import options
 from shm.cli.output import progress
-from shm.site.keeping.backup import back_up
+from shm.site.keeping.backup import back_up, dated_name
 from shm.site.site import Site
 
 
@@ -20,6 +20,6 @@ def command(
     """Write the project file, readings and journal into one file. shm can go on running."""
     with Site.open(project, data) as site, progress("Backing up") as done:
         if output.is_dir():
-            output /= f"{site.project.id}-{times.to_datetime(times.now(), site.project.zone):%Y%m%d-%H%M%S}.zip"
+            output /= dated_name(site.project, times.now())
         back_up(site, output, done)
     print(f"Wrote and checked {output} ({output.stat().st_size / 1e6:.1f} MB).")

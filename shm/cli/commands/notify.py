@@ -6,11 +6,12 @@ from shm import times
 from shm.cli import options
 from shm.cli.output import print_table
 from shm.errors import InputError, suggest
+from shm.language import joined
 from shm.project.notifications import Route
+from shm.site.notifications.addresses import address_of
 from shm.site.notifications.ledger import Ledger
-from shm.site.notifications.messages import trial
 from shm.site.notifications.notices import Noticeboard
-from shm.site.notifications.sending import missing_address, send
+from shm.site.notifications.routes import send_trial
 from shm.site.site import Site
 
 
@@ -35,14 +36,14 @@ def command(
             _show_status(site, routes)
             return
     failures = {}
-    for name, each in routes.items():
-        if problem := send(each, trial(site.project, each)):
-            failures[name] = f"Nothing reached {name}. {problem}"
+    for name in routes:
+        if problem := send_trial(site, name):
+            failures[name] = problem
         else:
             print(f"Sent a test message to {name}.")
     if failures:
-        fault = InputError if all(missing_address(routes[name]) for name in failures) else OSError
-        raise fault("\n".join(failures.values()))
+        fault = InputError if all(address_of(site.file, name).problem for name in failures) else OSError
+        raise fault(joined("\n", failures.values()))
 
 
 def _show_status(site: Site, routes: dict[str, Route]) -> None:

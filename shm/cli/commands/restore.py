@@ -7,8 +7,7 @@ from shm.cli import options
 from shm.cli.output import progress, warn
 from shm.project.file import ProjectFile
 from shm.site.keeping.backup import read_backup
-from shm.site.keeping.restoring import restore_backup
-from shm.times import wall_clock
+from shm.site.keeping.restoring import restore_backup, told_of
 
 
 def command(
@@ -27,12 +26,7 @@ def command(
     target = ProjectFile(project, data)
     with progress("Restoring") as done:
         added = restore_backup(target, backup, done)
-    made = wall_clock(backup.time, target.project.zone)
-    if added is None:
-        print(f"Restored the readings and the journal as they were on {made}.")
-    else:
-        print(f"Added {added.rows} rows and {added.events} events from the backup of {made}.")
-    if added and added.conflicts:
-        warn(f'{added.conflicts} rows differ from those in the store, which stand. See "shm aside".')
-    if project.read_bytes() != backup.project_file:
-        warn(f"{project} differs from the backup's, and was left as it is. The backup's is project.toml in {file}.")
+    outcome, *warnings = told_of(backup, added, target)
+    print(outcome)
+    for warning in warnings:
+        warn(warning)

@@ -14,6 +14,7 @@ from pathlib import Path
 
 from shm import times
 from shm.errors import InputError, StoreUnavailableError
+from shm.project.project import Project
 from shm.site.site import Site
 from shm.store.copying import copy_store
 from shm.store.sqlite.store import FILE_NAME, SqliteStore
@@ -60,6 +61,10 @@ def back_up(site: Site, target: Path, on_progress: Callable[[float], None] = lam
                 raise OSError(f"{target} does not read back as it was written. Check the disk, or choose another.")
         partial.replace(target)
     return read_backup(target)
+
+
+def dated_name(project: Project, instant: int) -> str:
+    return f"{project.id}-{times.to_datetime(instant, project.zone):%Y%m%d-%H%M%S}.zip"
 
 
 def read_backup(path: Path) -> Backup:

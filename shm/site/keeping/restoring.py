@@ -10,6 +10,7 @@ from filelock import FileLock
 
 from shm.analysis.alarms.book import ACKNOWLEDGEMENT, ALARM, SHELVING
 from shm.errors import InputError
+from shm.language import Phrase
 from shm.project.file import ProjectFile
 from shm.project.store import parse_store_url
 from shm.site.alarms.handling import catch_up
@@ -20,6 +21,7 @@ from shm.store.copying import stored_blocks
 from shm.store.opening import store_url
 from shm.store.protocol import LIVE, Store
 from shm.store.sqlite.store import FILE_NAME, SqliteStore
+from shm.times import wall_clock
 
 RESTORED = "restored"  # The origin of readings that once came live. As from any import, their alarms page nobody.
 
@@ -49,6 +51,42 @@ def restore_backup(
             return None
         with closing(SqliteStore(unpacked)) as source, Site(file) as site:
             return _add(source, site, on_progress)
+
+
+def restore_data(backup: Backup, data: Path) -> Added | None:
+    """For a structure that has no project file here yet. A damaged backup then leaves none behind."""
+    with tempfile.TemporaryDirectory() as scratch:
+        path = Path(scratch, "project.toml")
+        path.write_bytes(backup.project_file)
+        return restore_backup(ProjectFile(path, data), backup)
+
+
+def told_of(backup: Backup, added: Added | None, file: ProjectFile) -> list[str]:
+    """What was restored, and then any warnings."""
+    made = wall_clock(backup.time, file.project.zone)
+    if added is None:
+        told = [Phrase("Restored the readings and the journal as they were on {time}.", time=made)]
+    else:
+        told = [
+            Phrase(
+                "Added {rows} rows and {events} events from the backup of {time}.",
+                rows=added.rows,
+                events=added.events,
+                time=made,
+            )
+        ]
+    if added and added.conflicts:
+        told.append(
+            Phrase('{rows} rows differ from those in the store, which stand. See "shm aside".', rows=added.conflicts)
+        )
+    if file.path.read_bytes() != backup.project_file:
+        told.append(
+            Phrase(
+                "{file} differs from the backup's, and was left as it is. That one is project.toml in the ZIP file.",
+                file=file.path,
+            )
+        )
+    return list(told)
 
 
 def _takes_an_empty_place(unpacked: Path, folder: Path) -> bool:

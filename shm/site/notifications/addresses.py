@@ -1,0 +1,111 @@
+"""Where a route leads. An address holds secrets: it is never in the project file, the journal or a backup."""
+
+import json
+import logging
+import os
+import re
+from contextlib import suppress
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
+from urllib.parse import quote, urlencode
+
+from filelock import FileLock
+
+from shm.errors import InputError
+from shm.files import patiently, write_whole
+from shm.language import Phrase
+from shm.project.file import ProjectFile
+
+if TYPE_CHECKING:
+    from apprise import NotifyBase
+
+FILE_NAME = "addresses.json"
+FORMAT_VERSION = 1
+LONGEST_ADDRESS = 2000
+_TLS_FROM_THE_START = "465"  # On any other port a mail server is asked for TLS after its greeting.
+
+
+@dataclass(frozen=True)
+class Address:
+    url: str = field(repr=False)  # Empty where there is none.
+    variable: str | None = None
+
+    @property
+    def place(self) -> str:
+        """Where it is mended."""
+        return self.variable or Phrase("Settings › Notifications")
+
+    @property
+    def problem(self) -> Phrase | None:
+        if self.url:
+            return None
+        if not self.variable:
+            return Phrase("It has no address on this computer. Give one under {place}.", place=self.place)
+        return Phrase(
+            "The environment variable {variable} is not set. Put the address in it, and start shm again.",
+            variable=self.variable,
+        )
+
+
+def address_of(file: ProjectFile, route: str) -> Address:
+    if variable := file.project.notifications[route].url_variable:
+        return Address(os.environ.get(variable, "").strip().strip("\"'"), variable)
+    return Address(_kept(file).get(route, ""))
+
+
+def keep_address(file: ProjectFile, route: str, url: str | None) -> None:
+    """None forgets it."""
+    file.folder.mkdir(parents=True, exist_ok=True)
+    with FileLock(file.folder / "addresses.lock"):
+        addresses = {name: each for name, each in (_kept(file) | {route: url}).items() if each}
+        document = json.dumps({"format": FORMAT_VERSION, "addresses": addresses})
+        write_whole(file.folder / FILE_NAME, document.encode(), is_secret=True)
+
+
+def _kept(file: ProjectFile) -> dict[str, str]:
+    """A lost or damaged file leaves its routes without an address, which raises a warning."""
+    with suppress(OSError, ValueError, KeyError, TypeError):
+        return dict(json.loads(patiently((file.folder / FILE_NAME).read_bytes, seconds=0.2))["addresses"])
+    return {}
+
+
+def telegram_url(token: str, chat: str) -> str:
+    if not re.fullmatch(r"(bot)?\d+:[\w-]+", token, re.ASCII):
+        raise InputError(Phrase("Give the bot's token as BotFather sent it: digits, a colon, and a long word."))
+    if not re.fullmatch(r"-?\d+|@\w+", chat, re.ASCII):
+        raise InputError(Phrase("Give the chat's id, which is a number, or a channel's name with its @."))
+    return f"tgram://{token}/{chat}"
+
+
+def email_url(server: str, sender: str, password: str, recipients: str) -> str:
+    if not (found := re.fullmatch(r"([\w.-]+)(?::(\d{1,5}))?", server, re.ASCII)):
+        raise InputError(Phrase("Give the mail server's name, like smtp.gmail.com or mail.example.com:465."))
+    to = re.split(r"[\s,;]+", recipients.strip(" ,;"))
+    if not all(re.fullmatch(r"[^@\s]+@[^@\s]+\.[^@\s]+", each) for each in [sender, *to]):
+        raise InputError(Phrase("Give the sender and each recipient as an e-mail address, like name@example.com."))
+    if not password:
+        raise InputError(Phrase("Give the sender's password."))
+    host, port = found[1], found[2] or "587"
+    mode = "ssl" if port == _TLS_FROM_THE_START else "starttls"
+    options = urlencode({"smtp": host, "from": sender, "to": ",".join(to), "mode": mode}, quote_via=quote)
+    return f"mailtos://{quote(sender, safe='')}:{quote(password, safe='')}@{host}:{port}?{options}"
+
+
+def other_url(typed: str) -> str:
+    """An address that apprise knows. Any other web address gets the message as JSON."""
+    for url in (typed, re.sub(r"^http(s?)://", r"json\1://", typed)):
+        if len(url) <= LONGEST_ADDRESS and service_at(url):
+            return url
+    raise InputError(Phrase("Give one web address, or one address that apprise knows, like ntfys://TOPIC."))
+
+
+def service_at(url: str) -> "NotifyBase | None":
+    # What these two log can hold the address, and with it a password or a token.
+    logging.getLogger("apprise").propagate = False
+    logging.getLogger("urllib3").setLevel(logging.ERROR)
+    import apprise  # Slow, and few commands need it.
+
+    asset = apprise.AppriseAsset(app_id="shm", app_desc="shm", image_url_mask="", image_url_logo="")
+    with suppress(Exception):  # Its text may hold the address.
+        return None if re.search(r"[\s,]\w+://", url) else apprise.Apprise.instantiate(url, asset)
+    return None
