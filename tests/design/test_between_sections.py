@@ -105,3 +105,19 @@ def test_a_beams_survey_speaks_for_the_slab_on_it():
     assert "W has sagged 40.0 mm" in check_of(design_member(project, "S"), "Long-term deflection").doubt
     rule = Rule("D", "limit", "cumulative", "warning", 11.1, "mm", "L/360")
     assert "40.0 mm at sag" in lack_of_a_survey(project, rule)
+
+
+def test_a_short_plate_raises_no_capacity_beyond_its_ends():
+    sheet = '{ material = "sheet", plies = 3, width = "300 mm", end_distance = "2.5 m" }'
+    project = project_with(member(bonded_frp=sheet, stirrups=STIRRUPS, loads=loads(0, 0)))
+    assert peak_load(project, ["B"], PointLoad()) == approx(nominal(1200) / 1250, rel=0.025)
+
+
+def test_a_point_load_bends_a_long_corridor_as_it_does_a_short_one():
+    def moment(length):
+        point = f'{{ position = {at(1000, length / 2)}, live = "50 kN" }}'
+        stated = f'{{ live = "0 kPa", add_self_weight = false, points = [{point}] }}'
+        design = designed_slab(size=(2000, length), edges=edges("simple", "simple"), loads=stated)
+        return check_of(design, "Flexure, x").demand
+
+    assert moment(24_000) == approx(moment(6000), rel=0.08)

@@ -68,7 +68,7 @@ def _member(project: Project, member_id: str) -> None:
             tag("h2", say("Deflection under the live load")), quiet(say("Computed with cracking, from the dead load."))
         )
         show_chart(floor_figure(project, slabs), own_key("shape"), member_id)
-    _curves(project, member_id)
+    _curves(project, member_id, design.strengths.per)
 
 
 def _strengths(design: MemberDesign) -> Html:
@@ -92,13 +92,13 @@ def _strengths(design: MemberDesign) -> Html:
     return tag("div", table(headings, rows, {1, 2, 3}), tag("p", modes, style="margin:.5rem .6rem 0"))
 
 
-def _curves(project: Project, member_id: str) -> None:
+def _curves(project: Project, member_id: str, per: str) -> None:
     curves, diagrams = moment_curvatures(project, member_id), interaction_diagrams(project, member_id)
     columns = st.columns(2 if curves and diagrams else 1, gap="large")
     if curves:
         with columns[0]:
             draw(tag("h2", say("Moment against curvature")))
-            show_chart(curvature_figure(curves), own_key("curvature"), member_id)
+            show_chart(curvature_figure(curves, per), own_key("curvature"), member_id)
     if diagrams:
         with columns[-1]:
             draw(tag("h2", say("Axial load against moment")))

@@ -39,8 +39,8 @@ def section_figure(drawing: SectionDrawing) -> go.Figure:
     return figure
 
 
-def curvature_figure(curves: BeforeAndAfter[MomentCurvature]) -> go.Figure:
-    figure = new_figure(f"{say('Curvature')} [1/m]", f"{say('Moment')} [kNm]", 380)
+def curvature_figure(curves: BeforeAndAfter[MomentCurvature], per: str) -> go.Figure:
+    figure = new_figure(f"{say('Curvature')} [1/m]", f"{say('Moment')} [kNm{per}]", 380)
     for name, curve, colour in _versions(curves, say("Predicted")):
         line = {"color": colour, "dash": "solid" if curve is curves.after else "dash"}
         figure.add_scatter(x=curve.curvature * 1e3, y=curve.moment / 1e6, mode="lines", name=name, line=line)

@@ -55,8 +55,7 @@ def capacity(project: Project, member_ids: Sequence[str], shape: LoadShape) -> C
         limit = nominal_moment_at(model.bending[0].sagging, model.bending[0].axial)
         return capacity_from(_flexure_load(model, [(limit, math.inf)]), math.inf, math.inf)
     sides = [(each.sagging, each.hogging) for each in model.bending]
-    moments = [(_sagging_moments(project, model, n), _moment(project, down)) for n, (_, down) in enumerate(sides)]
-    flexure = _flexure_load(model, moments)
+    flexure = _flexure_load(model, [_station_moments(project, model, number) for number in range(len(sides))])
     limits, has_stirrups = shear_limits(project, model.structure, model.bending)
     stated, unstated = (_shear_load(model, np.where(has_stirrups == each, limits, np.inf)) for each in (True, False))
     found = capacity_from(flexure, stated, unstated)
@@ -102,13 +101,26 @@ def _moment(project: Project, section: CrossSection) -> float:
     return flexural_strength(section, project.code).nominal if section.carries_tension else math.inf
 
 
-def _sagging_moments(project: Project, model: Model, number: int) -> Values:
-    """At each station of a span. Near the supports, without the bars that are only at midspan."""
+def _station_moments(project: Project, model: Model, number: int) -> tuple[Values, Values]:
+    """Sagging and hogging, along a span. Bars that are only at midspan, and bonded FRP, count as far as they run."""
     span, stations = model.structure.layout.spans[number], model.structure.stations[number]
-    full, rest = _moment(project, model.bending[number].sagging), section_of(project, span.member_id, True, "support")
-    is_near = np.minimum(stations, span.length - stations) <= MIDSPAN_BARS_END * span.length
-    has_fewer = 0 < rest.tension_area < model.bending[number].sagging.tension_area
-    return np.where(is_near, min(full, _moment(project, rest)) if has_fewer else full, full)
+    up, down = model.bending[number].sagging, model.bending[number].hogging
+    from_support = stations if span.is_cantilever else np.minimum(stations, span.length - stations)
+    sagging, hogging = (np.full(len(stations), _moment(project, each)) for each in (up, down))
+
+    def lower(moments: Values, where: NDArray[np.bool_], section: CrossSection) -> None:
+        moments[where] = np.minimum(moments[where], _moment(project, section))
+
+    sheet, rest = beam_of(project, span.member_id).bonded_frp, section_of(project, span.member_id, True, "support")
+    end = sheet.end_distance if sheet else None
+    if end is not None:
+        lower(sagging, from_support <= end, up.unstrengthened())
+        lower(hogging, from_support >= end, down.unstrengthened())
+    if 0 < rest.tension_area < up.tension_area:
+        is_near = from_support <= MIDSPAN_BARS_END * span.length
+        lower(sagging, is_near, rest)
+        lower(sagging, is_near & (from_support < (end or 0.0)), rest.unstrengthened())
+    return sagging, hogging
 
 
 def _proven_moment(project: Project, section: CrossSection) -> float:
@@ -116,7 +128,7 @@ def _proven_moment(project: Project, section: CrossSection) -> float:
     return _moment(project, proven) if proven.carries_tension or proven == section else section.cracking_moment
 
 
-def _flexure_load(model: Model, limits: Sequence[tuple[Values | float, float]]) -> float:
+def _flexure_load(model: Model, limits: Sequence[tuple[Values | float, Values | float]]) -> float:
     """Raises `Incomplete` if a side with no bars would crack first."""
     total = load_at(model, lambda moments: model.utilisation(moments, limits))
     if not math.isfinite(total):

@@ -95,7 +95,7 @@ class Model:
     def deflections(self, moments: Values, state: State = "expected") -> Values:
         return self.structure.deflections(self.structure.curvatures(moments, self.laws(state)))
 
-    def utilisation(self, moments: Values, limits: Sequence[tuple[Values | float, float]]) -> Values:
+    def utilisation(self, moments: Values, limits: Sequence[tuple[Values | float, Values | float]]) -> Values:
         """For each row, the greatest share of the spans' sagging and hogging limits."""
         shares = [
             np.maximum(moments[:, columns] / sagging, -moments[:, columns] / hogging).max(axis=1)

@@ -15,6 +15,8 @@ from shm.project.slabs import Side
 from shm.readings.block import Values
 
 _MOST_INTERVALS = 21
+_INTERVALS_IN_A_WIDTH = 4  # Along a corridor. With fewer, the moments under a point load come out too low.
+_MOST_ALONG_A_CORRIDOR = 61
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,7 +45,7 @@ class Plate:
         """A long side gets more intervals. Their number is odd, so that a Gauss point lies at the centre."""
         self.size = size
         self.x, self.y = (
-            Splines(side, min(max(least, round(min(intervals) * math.sqrt(side / min(size)))) | 1, _MOST_INTERVALS))
+            Splines(side, _intervals(side / min(size), least, min(intervals)) | 1)
             for side, least in zip(size, intervals, strict=True)
         )
         self.count = self.x.count * self.y.count
@@ -105,3 +107,8 @@ class Plate:
         normal = across.at(np.array([across.length * is_far]), int(slope))[0] * (-1 if slope and is_far else 1)
         order = "i,pj->pij" if side in ("west", "east") else "j,pi->pij"
         return np.asarray(np.einsum(order, normal, self.along(side).at(positions))).reshape(-1, self.count)
+
+
+def _intervals(aspect: float, least: int, across: int) -> int:
+    usual = min(max(least, round(across * math.sqrt(aspect))), _MOST_INTERVALS)
+    return max(usual, min(round(_INTERVALS_IN_A_WIDTH * aspect), _MOST_ALONG_A_CORRIDOR))
