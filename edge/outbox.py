@@ -42,14 +42,15 @@ class Outbox:
             self.last_number: int = sql.execute("SELECT coalesce(max(number), 0) FROM messages").fetchone()[0]
         self._depths: dict[str, tuple[int, int]] = {logger: (count, size) for logger, count, size in rows}
         self._counting = threading.Lock()
+        self._seen = 0
         # A message says when it was read, by a clock that never goes back, so that the ingest can tell their order.
         self._clock_start = max(self.position(*_CLOCK).get("seen", 0), times.now()) - time.monotonic_ns()
 
     def put(self, logger: str, source: str, block: Block, position: Position, live: bool) -> None:
         """Saves rows and the source's position after them, both or neither."""
         parts = block.split(max(MESSAGE_VALUES // (len(block.values) + 1), 1))
-        seen = self._clock_start + time.monotonic_ns()
-        messages = [wire.Message(uuid.uuid4().hex[:16], part, seen) for part in parts]
+        seen = self._seen = max(self._clock_start + time.monotonic_ns(), self._seen + len(parts))
+        messages = [wire.Message(uuid.uuid4().hex[:16], part, seen - len(parts) + n) for n, part in enumerate(parts, 1)]
         payloads = [wire.encode(message) for message in messages]
         number = None
         with self._counting:

@@ -9,6 +9,7 @@ from shm.errors import InputError, suggest
 from shm.readings import wire
 from shm.readings.block import concatenate
 from shm.readings.device_json import MAX_MESSAGE_VALUES
+from shm.site.clocks.heard import Heard
 from shm.site.intake import note_refused, set_aside, take_in_message
 from shm.site.site import Site
 from shm.times import CLOCK_TOLERANCE
@@ -75,7 +76,8 @@ def _decoded(site: Site, logger: str, envelope: Envelope) -> wire.Message:
 
 
 def _store_all(site: Site, logger: str, opened: list[_Opened]) -> list[bytes]:
-    return [receipt for batch in _batches(opened) for receipt in _store(site, logger, batch)]
+    heard = (len(opened) > 1 and Heard.load(site.store, logger)) or Heard()
+    return [receipt for batch in _batches(opened, heard) for receipt in _store(site, logger, batch)]
 
 
 def _store(site: Site, logger: str, batch: list[_Opened]) -> list[bytes]:
@@ -100,14 +102,19 @@ def _refuse(site: Site, logger: str, envelope: Envelope, error: wire.BadMessageE
     return wire.receipt(error.id, str(error))
 
 
-def _batches(opened: list[_Opened]) -> Iterator[list[_Opened]]:
+def _batches(opened: list[_Opened], heard: Heard) -> Iterator[list[_Opened]]:
     """Messages that follow on from each other share one write, and so one wait for the disk."""
     batch: list[_Opened] = []
-    values = 0
+    values, latest, rank_before = 0, heard.seen, 0
     for each in opened:
-        if batch and not (_follows(batch[-1].message, each.message) and values < MAX_MESSAGE_VALUES):
+        # A collector's message that later ones have overtaken must not pass for new in their company.
+        seen = each.message.seen or latest
+        rank = (seen > latest) - (seen < latest)
+        is_alike = rank == rank_before and values < MAX_MESSAGE_VALUES
+        if batch and not (is_alike and _follows(batch[-1].message, each.message)):
             yield batch
             batch, values = [], 0
+        latest, rank_before = max(latest, seen), rank
         batch.append(each)
         values += len(each.message.block) * len(each.message.block.values)
     if batch:

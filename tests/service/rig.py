@@ -91,6 +91,7 @@ class Rig:
         self.processes = {}
         self.output = []
         self.acknowledged = set()
+        self._counted = 0  # The first rows, which need no counting again in a long run.
         for part in self.commands:
             self.start(part)
 
@@ -120,6 +121,8 @@ class Rig:
         """Once all rows so far are stored, since only rows that come in order can be placed to the second."""
         with self.logger.writing:
             wait_for(lambda: self.stored_rows() >= len(self.logger.rows))
+            if not self.logger.clock_error:
+                self._counted = len(self.logger.rows)
             self.logger.clock_error = error
         self.wait_until_flowing()
 
@@ -135,7 +138,8 @@ class Rig:
 
     def stored_rows(self):
         with Site.open(self.project) as site:
-            return sum(len(block) for block in site.store.read("rig", []))
+            start = times.from_datetime(START + timedelta(seconds=self._counted - 0.5), UTC)
+            return self._counted + sum(len(block) for block in site.store.read("rig", [], start))
 
     def wait_until_flowing(self):
         written = len(self.logger.rows)

@@ -100,6 +100,7 @@ def test_after_random_faults_the_store_equals_the_source_and_the_alarms_a_clean_
                 with faults[name]():
                     time.sleep(chance.uniform(0.1, 1.5))
                 done[name] += 1
+            print(f"{broker} broker, {store} store: {done.total()} faults so far", flush=True)
         rig.wait_until_flowing()
         rig.assert_nothing_lost_or_doubled()
     assert rig.relay.harmed

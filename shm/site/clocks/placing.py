@@ -59,9 +59,12 @@ class Placer:
         return [run.between(EARLIEST, newest), run.between(newest + 1, LATEST)]
 
     def _place(self, run: Block) -> None:
+        leap = next((each for each in self._store.stretches(self._logger) if each.is_open), None)
+        if self._is_collected and leap and self._heard.leap != leap.track and (rows := self._store.bounded(leap)):
+            # A crash came between the leap's first rows and the note of them.
+            self._tracks.heard = replace(self._heard, leap=leap.track, claimed=rows.first)
         heard = self._heard
         news = heard.after(run, self._arrived, self._seen)
-        leap = next((each for each in self._store.stretches(self._logger) if each.is_open), None)
         if news.stands_still and not self._is_prompt(run):
             self._time_on_arrival(run, news)
         elif leap and self._goes_on(run, leap):
@@ -86,7 +89,7 @@ class Placer:
             is_slight_leap = self._has_clashed(news.clashes) and news.keeps_pace
             is_believable = self._may_go_back(run, news) if back > CLOCK_TOLERANCE else not is_slight_leap
         if not is_believable:
-            self._begin_leap(fresh if is_sent_again else run, news, leap)
+            self._begin_leap(fresh if is_sent_again or self._is_collected else run, news, leap)
             return
         if leap and (first > self._heard.newest or self._is_prompt(run)):
             self._end_leap(leap, before=first, by_force=self._is_prompt(run) or self._is_smooth(run))
@@ -147,18 +150,19 @@ class Placer:
 
     def _end_leap(self, leap: Stretch, before: int, by_force: bool) -> None:
         """What was placed since the last believed row moves back, as far as it must to end `before`."""
-        end_leap(self._site, leap)
         newest = self._heard.newest
         doubtful = [each for each in self._store.stretches(self._logger) if each.standing == "doubtful"]
-        trailing = sorted((each for each in doubtful if each.start > newest), key=lambda each: -each.end)
-        room = before - newest - sum(each.last - each.first for each in trailing)
+        spans = {each: rows for each in doubtful if (rows := self._store.bounded(each) if each.is_open else each)}
+        trailing = sorted((each for each in spans if spans[each].start > newest), key=lambda each: -spans[each].end)
+        room = before - newest - sum(spans[each].last - spans[each].first for each in trailing)
         if room > 0 or by_force:
             gap = min(self._step, room // (len(trailing) + 1)) if room > 0 else self._step
             for stretch in trailing:
-                if stretch.end < before:
-                    break
-                move(self._site, stretch, by := before - gap - stretch.end, "doubtful")
-                before = stretch.start + by
+                by = before - gap - spans[stretch].end if spans[stretch].end >= before else 0
+                if by:
+                    move(self._site, stretch, by, "doubtful")
+                before = spans[stretch].start + by
+        end_leap(self._site, leap)  # Last, so that after a crash the moves are made good.
 
     def _keep_out_of_the_future(self, leap: Stretch, run: Block) -> None:
         """A backlog comes faster than its times advance, so its first rows are older than they seemed."""

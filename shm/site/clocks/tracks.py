@@ -91,6 +91,9 @@ class Tracks:
         self.added += written.added
         if heard and written.added:
             self.heard = heard
+        elif heard and heard.claimed > self.heard.claimed and not written.conflicts:
+            self.heard = heard  # A crash came between these rows and the note of them.
+            self._store.put_state(*heard.state(self.logger))
         return written.conflicts
 
     def _stored(self, track: str, run: Block) -> Block:
