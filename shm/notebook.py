@@ -87,8 +87,8 @@ def read(
 ) -> pd.DataFrame:
     """A logger's file: a column for each channel, NaN for no reading, and the units in `attrs["units"]`.
 
-    The index is the time: with a zone if one is given or the file's heading states one, and else as written, but for
-    times with an offset of their own, which come in UTC. For a file that states no start, it is a timedelta.
+    The index is the time: with a zone if one is given or the file states one, and else as written.
+    For a file that states no start, it is a timedelta.
     """
     try:
         zone = ZoneInfo(TypeAdapter(ZoneName).validate_python(timezone)) if timezone else None
@@ -108,10 +108,10 @@ def read(
         problem = error.errors()[0]
         name = problem["loc"][0] if problem["loc"] else "timezone"
         raise InputError(f"{name}: {problem['msg'].removeprefix('Value error, ')}") from None
-    recording = open_recording(Path(path), settings, zone or UTC)
+    recording = open_recording(Path(path), settings, zone or ZoneInfo("UTC"))  # Not `UTC`, which a file may state.
     block = concatenate([Block.empty(recording.units), *recording.blocks()])
     if recording.is_dated:
-        index = _index(block.time, zone or recording.stated_zone)
+        index = _index(block.time, zone or recording.stated_zone or (UTC if recording.has_offsets else None))
     else:
         index = pd.to_timedelta(block.time, unit="ns").rename("time")
     frame = pd.DataFrame(dict(block.values), index)

@@ -12,6 +12,7 @@ from functools import lru_cache
 from typing import Literal
 
 from shm.errors import InputError
+from shm.language import Phrase
 
 GRAVITY = 9.80665
 _POUND = 0.45359237 * GRAVITY
@@ -171,6 +172,8 @@ def split_quantity(text: str) -> tuple[float, str]:
     if not match:
         raise InputError(f'"{text}" is not a number with a unit. Write it like "28 mm".')
     digits, unit = match.groups()
+    if re.match(r"['’]?\d{3}(?!\d)", unit):
+        raise InputError(Phrase('"{text}" has a gap in its number. Leave out the thousands marks.', text=text))
     if _GROUPED_OR_DECIMAL.fullmatch(digits):
         whole, decimal = digits.replace(",", ""), digits.replace(",", ".")
         raise InputError(f'"{text}" can be read in two ways. Write "{whole} {unit}" or "{decimal} {unit}".')

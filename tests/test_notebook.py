@@ -106,3 +106,9 @@ def test_trend(structure, tmp_path):
     trend = structure.trend("sag", start="2026-02-01")
     assert (trend.rate_per_year, trend.unit, len(trend.steps)) == (pytest.approx(2, rel=0.02), "mm", 0)
     assert list(trend.curves) == ["measured", "corrected", "fitted"]
+
+
+@pytest.mark.parametrize(("heading", "cell"), [("Time (UTC)", "2026-03-14 01:00"), ("Time", "2026-03-14 08:00 WIB")])
+def test_times_in_utc_say_so(tmp_path, heading, cell):
+    (tmp_path / "a.csv").write_text(f"{heading},Sag\n{cell},1\n", encoding="utf-8")
+    assert shm.read(tmp_path / "a.csv").index[0] == pd.Timestamp("2026-03-14T01:00Z")

@@ -101,6 +101,12 @@ def _unit_within(heading: str) -> str:
 def name_channels(headings: Sequence[str], units: Sequence[str]) -> list[Channel]:
     """A channel for each heading. Names differ even to a reader who ignores case."""
     parts = [split_heading(heading, unit) for heading, unit in zip(headings, units, strict=True)]
+    outer = {folded(heading) for heading in headings if heading.casefold().endswith("(out)")}
+    # Beside "LVDT (out)", the other is no inches.
+    parts = [
+        (heading, "") if unit.casefold() == "in" and folded(f"{name} (out)") in outer else (name, unit)
+        for heading, (name, unit) in zip(headings, parts, strict=True)
+    ]
     shared = Counter(folded(name) for name, _ in parts)
     alike = Counter(folded(heading) for heading in headings)
     taken: set[str] = set()

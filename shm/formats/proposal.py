@@ -20,10 +20,14 @@ _NAMES = {
 _BAGS = re.compile(r"\b(?:(?:sand)?bags?|sacks?|karung|[sz]ak)\b")
 _WATER = re.compile(r"\bwater\b|(?:tinggi|kedalaman|muka|beban|ketinggian) air\b|^air$|genangan")
 _DIVISIONS = re.compile(r"div(?:isi(?:ons?)?)?", re.I)
-_ONE_STEP = re.compile(r"increment|added|tambah|\bstep\b|per (?:stage|tahap)|delta")
+_ONE_STEP = re.compile(r"increment|increase|added|[tn]ambah|kenaikan|\bstep\b|per (?:stage|tahap)|delta")
 _TOTAL = re.compile(r"total|[ck]umul")
 _MOST_STAGE_ROWS = 30  # A longer table of forces is a logger's.
-_NOT_MEASURED = re.compile(r"sollwert|set ?point|command|\bcmd\b|target")
+_NOT_MEASURED = re.compile(
+    r"sollwert|set ?point|command|\bcmd\b|target|planned|rencana|design|allowable|\blimit|i[zj]in|batas|"
+    r"predi[ck]|th?eor[eiy]|per (?:bag|karung|[sz]ak)"
+)
+_WORKED_OUT = re.compile(r"defl|lendutan|penurunan|settle|selisih")
 
 
 @dataclass(frozen=True)
@@ -68,7 +72,7 @@ def propose_sensors(channels: Sequence[ChannelSummary]) -> list[ProposedSensor]:
             unit="0.01 mm" if in_divisions else "" if channel.unit else unit,
         )
         sensors.append(sensor)
-    return _with_one_counted_load(sensors, channels)
+    return _with_one_counted_load(_without_copies(sensors, channels), channels)
 
 
 def propose_test(summary: Summary, sensors: Sequence[ProposedSensor]) -> ProposedTest | None:
@@ -107,7 +111,7 @@ def _kind(channel: ChannelSummary, unit: str) -> tuple[str, str]:
     if not channel.valid:
         return kind, "It holds no valid reading."
     if _NOT_MEASURED.search(words):
-        return kind, "It seems to be a target, not a measurement."
+        return kind, "It seems to be a target or a limit, not a measurement."
     if not unit:
         return kind, "The file gives no unit: check the kind and the unit."
     if _DIVISIONS.fullmatch(unit):
@@ -119,6 +123,24 @@ def _kind(channel: ChannelSummary, unit: str) -> tuple[str, str]:
     if kind == "load" and _ONE_STEP.search(words):
         return kind, "It seems to be what one stage adds, not all that is on."
     return kind, ""
+
+
+def _without_copies(sensors: list[ProposedSensor], channels: Sequence[ChannelSummary]) -> list[ProposedSensor]:
+    """Beside a dial's readings, a sheet often has the deflection that was worked out from them, with either sign."""
+    gauges = [channel for sensor, channel in zip(sensors, channels, strict=True) if _is_dial(sensor)]
+    worked_out = [each for each in gauges if each.first == 0 and _WORKED_OUT.search(_words(each))]
+    read = {_travel(each) for each in gauges if not _WORKED_OUT.search(_words(each))} - {None}
+    copies = {each.name for each in worked_out if _travel(each) in read}
+    doubt = "It seems to be worked out from a dial's column, which is in use."
+    return [replace(each, doubt=doubt) if each.column in copies else each for each in sensors]
+
+
+def _travel(gauge: ChannelSummary) -> tuple[float, ...] | None:
+    """In mm: between its extremes, and from its first reading to its last."""
+    if gauge.min == gauge.max or not (scale := conversion(gauge.unit, "mm")):
+        return None
+    pairs = ((gauge.min, gauge.max), (gauge.first, gauge.last))
+    return tuple(round(abs((one or 0) - (other or 0)) * scale[0], 4) for one, other in pairs)
 
 
 def _with_one_counted_load(sensors: list[ProposedSensor], channels: Sequence[ChannelSummary]) -> list[ProposedSensor]:

@@ -78,6 +78,7 @@ class Recording(ABC):
         self.headings = {channel.name: channel.heading for channel in channels}
         self.series_column: str | None = None  # The heading by which a long table was split.
         self.stated_zone: tzinfo | None = None  # That of its times, where a heading or the preamble states one.
+        self.has_offsets = False  # Each of its times has an offset of its own, or is Unix time.
         self.progress = 0.0
         self.notes = notes
 

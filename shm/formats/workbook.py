@@ -14,7 +14,7 @@ from python_calamine import CalamineWorkbook, PasswordError, SheetTypeEnum, Shee
 
 from shm.errors import InputError, suggest
 from shm.formats.recording import NoTableError, Notes, Recording, quoted, setting
-from shm.formats.text.doubts import EXACT
+from shm.formats.text.cells import EXACT
 from shm.formats.text.file import open_text
 from shm.project.reading import ReadSettings
 

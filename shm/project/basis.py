@@ -1,6 +1,6 @@
 """All that a test's verdict rests on, as the project file states it, for a reader to check."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -8,8 +8,15 @@ from typing import Any
 from shm.language import Phrase
 from shm.project.inputs import Key, inputs_of, remarks_on
 from shm.project.loading import load_document
+from shm.project.project import Project
+from shm.project.reading import ReadSettings
 
-_REFERRED_TO = ("members", "materials", "specimens", "sensors")
+_REFERRED_TO = ("tests", "members", "materials", "specimens", "sensors", "loggers")
+_OF_THE_PROJECT = ("code", "timezone")
+_OF_A_LOGGER = {"source", "timezone", "simulated", *ReadSettings.model_fields}  # Not its address.
+_NO_NAMES = ("description", "kind", "column", "protocol", "unit")
+
+Table = tuple[str, str]
 
 
 @dataclass(frozen=True)
@@ -19,23 +26,37 @@ class Basis:
 
 
 def basis_of(path: Path, test: str, sensors: Iterable[str]) -> Basis:
-    """The test and its sensors, and every table that those name in turn. A quantity says how it is understood."""
+    """The test and its sensors, and every table that those rest on in turn. A quantity says how it is understood."""
     document = load_document(path)
     understood = {each.key: each.understood for each in inputs_of(document) if each.understood != each.written}
-    tables: list[tuple[str, str]] = [("tests", test), *(("sensors", name) for name in sensors)]
-    for section, name in tables:  # The list grows while it is gone through.
-        for word in _words(document.get(section, {}).get(name)):
-            tables += [
-                (each, word) for each in _REFERRED_TO if word in document.get(each, {}) and (each, word) not in tables
-            ]
-    tables.sort(key=lambda table: ("tests", *_REFERRED_TO).index(table[0]))
+    tables: list[Table] = [("tests", test), *(("sensors", name) for name in sensors)]
+    for table in tables:  # The list grows while it is gone through.
+        tables += [each for each in dict.fromkeys(_under(document, table)) if each not in tables]
+    tables.sort(key=lambda table: _REFERRED_TO.index(table[0]))
+    own = {key: document.get(key, Project.model_fields[key].default) for key in _OF_THE_PROJECT}
     return Basis(
-        tables={
-            f"{section}.{name}": _keys(document.get(section, {}).get(name, {}), (section, name), understood)
-            for section, name in tables
-        },
+        tables={"project": _keys(own, (), understood)}
+        | {".".join(table): _keys(_stated(document, table), table, understood) for table in tables},
         remarks=[remark.text for remark in remarks_on(document) if remark.key[:2] in tables],
     )
+
+
+def _stated(document: Mapping[str, Any], table: Table) -> dict[str, Any]:
+    keys = document.get(table[0], {}).get(table[1], {})
+    return {key: value for key, value in keys.items() if table[0] != "loggers" or key in _OF_A_LOGGER}
+
+
+def _under(document: Mapping[str, Any], table: Table) -> Iterator[Table]:
+    """Those that it names. For a member also the slabs that it carries, and the members that share its plan."""
+    keys = _stated(document, table)
+    if table[0] != "loggers":
+        words = _words([value for key, value in keys.items() if key not in _NO_NAMES])
+        named = ((section, word) for word in words for section in _REFERRED_TO if word in document.get(section, {}))
+        yield from (each for each in named if each[0] != "tests" or each[1] == keys.get("retest_of"))
+    if table[0] == "members":
+        for name, other in document["members"].items():
+            if table[1] in _words(other.get("edges")) or ("plan" in keys and "plan" in other):
+                yield "members", name
 
 
 def _words(node: object) -> list[str]:

@@ -51,6 +51,10 @@ RANGES = [
     Range(r"members\..*\.(depth|width|height)", 10, 15_000, "mm"),
     Range(r"members\..*\.area", 10, 100_000, "mm²"),
     Range(r"members\..*\.cure", 0.04, 365, "d"),
+    # For a volt or for a count, so a slope may be very small.
+    Range(r"sensors\..*\.slope", 0, 1000, "mm"),
+    Range(r"sensors\..*\.slope", 0, 50_000, "kN"),
+    Range(r"sensors\..*\.slope", 0, 1e7, "µε"),
     Range(r"sensors\.crack\.(?!position|depth).*", 0.01, 200, "mm", may_be_less=True),
     Range(r"sensors\.\w+\.(existing|range|limits\..*)|tests\..*\.predicted\..*", 0.01, 1000, "mm", may_be_less=True),
     Range(r"sensors\.strain\.(range|limits\.(?!hyst).*)|tests\..*\.predicted\..*", 20, 200_000, "µε", may_be_less=True),

@@ -17,7 +17,8 @@ Key = tuple[str | int, ...]
 # Indonesians and many Europeans write a thousand as 1.000.
 _TWO_WAYS = re.compile(r"\s*([-+−]?[1-9]\d{0,2})\.(\d{3})(?![\d.,]|[eE][-+]?\d)")
 _NAMED_SECTIONS = ("materials", "specimens", "members", "loggers", "sensors", "tests")
-_TEXT_KEYS = {"description", "column", "columns", "unit", "formula", "path", "sheet", "no_reading", "poll", "slope"}
+_TEXT_KEYS = {"description", "column", "unit", "formula", "path", "no_reading", "poll"}
+_LOGGERS_TEXT_KEYS = _TEXT_KEYS | {"columns", "sheet"}  # A slab's columns are of concrete.
 _CUBE_GRADES = range(100, 1001, 25)
 _GRADE = re.compile(r"[Kk][ -]?(\d{2,4})")
 # Twice the span over depth that the codes' tables allow without a calculation of deflection.
@@ -37,7 +38,8 @@ class Input:
 
     @property
     def understood(self) -> str:
-        return f"{_plain(self.value)} {self.range.unit}"
+        per = "".join(self.written.partition("/")[1:]) if self.key[-1] == "slope" else ""
+        return f"{_plain(self.value)} {self.range.unit}{per}"
 
     @property
     def readings(self) -> tuple[str, str] | None:
@@ -62,7 +64,7 @@ def inputs_of(document: Mapping[str, Any]) -> list[Input]:
     for section, tables in sections.items():
         for name, table in tables.items():
             kind = table.get("kind", "any") if isinstance(table, dict) else "any"
-            for key, written in _texts(table, ()):
+            for key, written in _texts(table, (), _LOGGERS_TEXT_KEYS if section == "loggers" else _TEXT_KEYS):
                 pattern = ".".join([section, str(kind), *(part for part in key if isinstance(part, str))])
                 if written not in names and (understood := _understand(pattern, written)):
                     found.append(Input((section, name, *key), written, *understood))
@@ -93,17 +95,18 @@ def remarks_on(document: Mapping[str, Any]) -> list[Remark]:
     return remarks + list(_slender_members(inputs))
 
 
-def _texts(node: object, key: Key) -> Iterator[tuple[Key, str]]:
+def _texts(node: object, key: Key, passed_over: set[str]) -> Iterator[tuple[Key, str]]:
     if isinstance(node, str):
         yield key, node
     elif isinstance(node, dict | list) and len(key) < 8:
         for part, inner in node.items() if isinstance(node, dict) else enumerate(node):
-            if part not in _TEXT_KEYS:
-                yield from _texts(inner, (*key, part))
+            if part not in passed_over:
+                yield from _texts(inner, (*key, part), passed_over)
 
 
 def _understand(pattern: str, written: str) -> tuple[float, Range] | None:
     grade = _GRADE.fullmatch(written.strip()) if pattern.endswith("strength") else None
+    written = written.partition("/")[0] if pattern.endswith(".slope") else written
     with suppress(InputError):
         number, unit = (int(grade[1]) * CYLINDER_MPA_PER_CUBE_GRADE, "MPa") if grade else split_quantity(written)
         if unit and (believable := range_of(pattern, unit)) and (scale := conversion(unit, believable.unit)):

@@ -137,3 +137,23 @@ def test_a_sum_of_markers_is_no_reading(read):
 def test_code_pages_are_recognised_and_told(read, page, names):
     table = read(f"Time (s);{names.replace(' ', ';')}\n0;1;2\n".encode(page))
     assert (list(table.values), "--encoding" in table.warnings) == (names.split(), True)
+
+
+def test_the_same_names_over_other_units_are_another_table(read):
+    table = read("Time,Sag\ns,mm\n0,1\n1,2\n2,3\n3,4\nTime,Sag\ns,cm\n4,0.5\n5,0.6\n")
+    assert (table.values, "heading_line = 7" in table.warnings) == ({"Sag": [1, 2, 3, 4]}, True)
+
+
+def test_a_long_list_of_labelled_numbers_is_no_heading(read):
+    settings, rows = "".join(f"Gain {n},2,3\n" for n in range(70)), "".join(f"{n / 2},1,{n}\n" for n in range(200))
+    table = read("Time,Sag,Load\ns,mm,kN\n" + settings + rows)
+    assert (table.units, table.seconds[-1]) == ({"Sag": "mm", "Load": "kN"}, 99.5)
+
+
+def test_the_inner_gauge_is_not_in_inches(read):
+    assert read("t (s),LVDT (in),LVDT (out)\n0,1,2\n1,2,3\n").units == {"LVDT (in)": "", "LVDT (out)": ""}
+
+
+def test_units_in_the_code_page_of_dos(read):
+    units = read("t (s);Suhu (°C);SG (µm/m);Beban (kg/m²)\n0;1;2;3\n1;2;3;4\n".encode("cp850")).units
+    assert list(units.values()) == ["°C", "µm/m", "kg/m²"]

@@ -148,3 +148,34 @@ def test_limits(read, monkeypatch):
     monkeypatch.setattr(file, "MAX_LONG_READINGS", 5)
     with pytest.raises(InputError, match="may hold 5 readings"):
         read("Time,Sensor,Value\n" + interleaved("{t},{name},{x}"))
+
+
+@pytest.mark.parametrize(
+    ("heading", "line", "names"),
+    [
+        ("", "{t},{name},{x}", ["101", "102", "103"]),
+        ("Waktu,Jarak (m),Lendutan (mm)\n", "{t},{name},{x}", ["1.5", "3.0", "4.5"]),
+        ("", "{own} {name} {x}", ["hall/a", "hall/b", "hall/c"]),
+        ("Dial,Bacaan (mm)\n", "{name},{x}", ["D1", "D2", "D3"]),
+    ],
+)
+def test_gauges_that_move_far_in_a_few_stages(read, heading, line, names):
+    sag = {name: [step * n for n in range(6)] for name, step in zip(names, (1.25, 3, 1.5), strict=True)}
+    rows = (
+        line.format(t=at(n), own=at(n, place).replace(" ", "T"), name=name, x=sag[name][n])
+        for n in range(6)
+        for place, name in enumerate(sag)
+    )
+    found = read(heading + "\n".join(rows) + "\n").values
+    assert {name: [x for x in values if x is not None] for name, values in found.items()} == sag
+
+
+def test_names_that_take_turns_with_like_readings_are_not_merged_in_silence(read):
+    rows = (f"{at(n)},{'AB'[n % 2]},{n / 10}\n" for n in range(12))
+    assert "--series-column" in read("Time,Balok,Sag\n" + "".join(rows)).warnings
+
+
+def test_titled_blocks_that_all_start_from_zero_are_not_one_gauge(read):
+    blocks = (f"Gauge: {k}\nTime,Sag\n" + "".join(f"{at(n)},{k * n}\n" for n in range(4)) for k in (1, 3))
+    table = read("\n".join(blocks))
+    assert (table.values, "--heading-line" in table.warnings) == ({"Sag": [0, 1, 2, 3]}, True)

@@ -143,3 +143,32 @@ def test_another_code_page_is_told_and_can_be_named(read):
     content = "Time (s),Прогиб (mm)\n0,1\n".encode("cp1251")
     assert "--encoding" in read(content).warnings
     assert read(content, encoding="cp1251").units == {"Прогиб": "mm"}
+
+
+@pytest.mark.parametrize(
+    ("loads", "dials", "right"),
+    [
+        ("0 500 1.000 1.500", "0.00 0.42 0.91 1.875", ([0, 500, 1000, 1500], [0, 0.42, 0.91, 1.875])),
+        ("0 500 1.000 1.500", "900 950 1.010 1.070", ([0, 500, 1000, 1500], [900, 950, 1010, 1070])),
+        ("0,0 2,5 5,0 7,5", "0,10 0,42 0,91 1.875", ([0, 2.5, 5, 7.5], [0.1, 0.42, 0.91, 1.875])),
+    ],
+)
+def test_a_column_tells_by_its_other_numbers_what_a_point_means(read, loads, dials, right):
+    rows = zip("ABCD", loads.split(), dials.split(), strict=True)
+    table = read("Stage;Load;Dial\n" + "".join(";".join(row) + "\n" for row in rows))
+    assert (table.values["Load"], table.values["Dial"]) == right
+    assert "--decimal" in table.warnings
+
+
+@pytest.mark.parametrize("marker", [999, -9999])
+def test_a_marker_does_not_make_thousands_of_decimals(read, marker):
+    assert read(f"t (s),Sag\n0,1.125\n1,{marker}\n2,2.375\n3,2.625\n").values["Sag"][2:] == [2.375, 2.625]
+
+
+def test_a_count_of_bags_may_have_its_word_beside_it(read):
+    table = read("Tahap;Beban;Dial\nA;0 sak;5\nB;48 sak;9\nC;96 sak;14\n")
+    assert (table.values["Beban"], table.units["Beban"]) == ([0, 48, 96], "sak")
+
+
+def test_a_sheet_with_a_column_for_each_stage_is_not_read_in_silence(read):
+    assert "transposed" in read("Dial;Tahap 1;Tahap 2;Tahap 3\nD1;1;2;3\nD2;2;4;6\nD3;1;2;3\n").warnings

@@ -228,3 +228,16 @@ def test_a_time_of_day_that_cannot_be_read_is_not_midnight(read, clock):
     with pytest.raises(InputError, match=r"no time of day.*time_column"):
         read(text)
     assert read(text, time_column="Date").stamps[0] == "2026-08-17T00:00:00"
+
+
+def test_the_time_of_the_reading_goes_before_that_of_its_upload(read):
+    rows = (f"2026-03-14 16:0{n}:00,2026-03-14 08:{5 * n:02}:00,{n}\n" for n in range(4))
+    table = read("Uploaded,Measured,Sag\n" + "".join(rows))
+    assert (table.seconds, "--time-column" in table.warnings) == ([0, 300, 600, 900], True)
+
+
+def test_indonesian_parts_of_the_day_and_marks_for_the_same_date(read):
+    times = ["8.00 pagi", "11.00 siang", "1.00 siang", "8.00 malam", "2.00 malam"]
+    rows = zip(["14/03/2026", "sda", "-", "〃", "Idem"], times, strict=True)
+    table = read("Tanggal;Jam;Sag\n" + "".join(f"{date};{time};1\n" for date, time in rows))
+    assert [stamp[8:13] for stamp in table.stamps] == ["14T08", "14T11", "14T13", "14T20", "15T02"]

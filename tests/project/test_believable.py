@@ -33,6 +33,8 @@ STRAIN = '[loggers.L]\nsource = "mqtt"\n[sensors.G]\nkind = "strain"\nlogger = "
         (BEAM + 'loads = { factored_moment = "6.500 kgm" }', "factored_moment", "6.5 kgm", "6500 kgm"),
         (SLAB + 'size = ["4 m", "5.000mm"]', "size[2]", "5 mm", "5000 mm"),
         (SLAB + 'loads = { live = "1.000 kg/m²" }', "loads.live", "1 kg/m²", "1000 kg/m²"),
+        (SLAB + 'columns = [{ size = ["1.000 mm", "400 mm"] }]', "size[1]", "1 mm", "1000 mm"),
+        (SLAB + 'columns = [{ factored_shear = "25.000 kg" }]', "factored_shear", "25 kg", "25000 kg"),
         (CONCRETE + 'modulus = "23.500 MPa"', "modulus", "23.5 MPa", "23500 MPa"),
         (CONCRETE + 'unit_weight = "2.400 kg/m3"', "unit_weight", "2.4 kg/m3", "2400 kg/m3"),
         ('[materials.F]\nkind = "frp"\nstrength = "4.900 MPa"', "strength", "4.9 MPa", "4900 MPa"),
@@ -46,6 +48,11 @@ def test_a_point_that_can_only_mean_thousands_is_refused_with_both_readings(text
         project_from(text)
     assert f"{key}: " in str(error.value)
     assert f"read as {decimal}, " in str(error.value) and f'write "{thousands}"' in str(error.value)
+
+
+def test_a_space_between_the_thousands_is_named_as_the_cause():
+    with pytest.raises(InputError, match="gap in its number"):
+        project_from(BEAM + 'span = "6 000 mm"')
 
 
 def remarks(folder, text):
@@ -73,6 +80,7 @@ def test_the_way_out_that_the_message_offers_is_open():
         (SLAB + 'size = ["4 m", "5 m"]\nthickness = "40 mm"', "100 times"),
         (BEAM + 'span = "6 mm"', "outside the usual 200 to 300000 mm"),
         (TEST + 'design_load = { dead = "4 kPa", live = "250 kPa" }', "outside the usual"),
+        (STRAIN + 'calibration = { kind = "linear", slope = "1.000 ue/V" }', "If you mean 1000 ue/V"),
         (TEST + 'test_load = "1.500 kN"', "read as 1.5 kN. If you mean 1500 kN"),
     ],
 )
@@ -85,6 +93,7 @@ def test_a_tests_basis_is_every_table_that_it_rests_on_as_understood(tmp_path):
     text = CONCRETE + 'strength = "275 kg/cm2"\n' + TEST.replace(BEAM, BEAM + section) + SLAB + 'thickness = "1 mm"'
     basis = basis_of(write_project(tmp_path, text), "T", [])
     assert basis.tables == {
+        "project": "code = SNI 2847:2019; timezone = UTC",
         "tests.T": "protocol = custom; members = [B]",
         "members.B": "kind = beam; span = 6,5 m (6500 mm); section = {shape = circle; diameter = 400 mm; concrete = C}",
         "materials.C": "kind = concrete; strength = 275 kg/cm2 (26.97 MPa)",

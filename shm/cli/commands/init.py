@@ -17,6 +17,7 @@ from shm.errors import InputError
 from shm.formats.first_project import TEST, local_zone_name, project_text
 from shm.formats.proposal import ProposedSensor, ProposedTest, propose_sensors, propose_test
 from shm.formats.summary import survey
+from shm.language import Phrase
 from shm.project.loading import parse_project
 from shm.project.quantities import ZoneName
 from shm.project.reading import ReadSettings
@@ -78,10 +79,14 @@ def command(
     sensors, test = found.sensors, found.test
     loading = test.loading(area, bag) if test else None
     if (area or bag) and not loading:
-        mend = (
-            "Give --area, and for bags --bag too." if test else "They are for a sheet of stages, with a load and dials."
-        )
-        raise InputError(f"--area and --bag cannot be used so. {mend}")
+        if not test:
+            raise InputError(
+                Phrase(
+                    "--area and --bag are for a sheet of stages, and none was recognised. It needs a column with all "
+                    'the load that is on, and dials, with their units: like "Load (kg/m2)" and "Dial 1 (0.01 mm)".'
+                )
+            )
+        raise InputError("--area and --bag cannot be used so. Give --area, and for bags --bag too.")
     path = _seen_from(folder, file) if file else "readings.csv"
     text = project_text(folder.resolve().name, zone, path, found.settings, sensors, found.assumed_start, test, loading)
     if loading:

@@ -7,6 +7,7 @@ import unicodedata
 from collections.abc import Iterable
 from enum import Enum
 from functools import lru_cache
+from typing import Literal
 
 import numpy as np
 
@@ -14,8 +15,11 @@ from shm.formats.times.stamps import find_form
 from shm.project.reading import DecimalMark
 from shm.readings.block import NO_READING_MARKERS, OVERLOAD, Mask, Values
 from shm.readings.markers import MARKER_WORDS, is_marker
-from shm.units import find_unit, prefix_factor
+from shm.units import BAGS, find_unit, prefix_factor
 
+# Ends a number that a workbook holds as a number. It reads the same whatever the decimal mark, and proves nothing.
+EXACT = "e+00"
+OwnMark = DecimalMark | Literal["either"]  # With "either", no mark parts thousands.
 SPACES = " "  # As a separator: any run of spaces and tabs.
 NO_SEPARATOR = "\x1f"
 ANY_UNIT = "\x1f"  # For a column whose numbers are wanted as they stand, whatever unit is typed beside them.
@@ -71,7 +75,7 @@ def split_number(cell: str) -> tuple[str, str] | None:
     if _PLAIN.fullmatch(cell):
         return cell, ""
     digits, unit = unicodedata.normalize("NFKC", cell).replace("−", "-").replace("–", "-"), ""
-    if (match := _WITH_UNIT.fullmatch(digits)) and find_unit(match[2]):
+    if (match := _WITH_UNIT.fullmatch(digits)) and (find_unit(match[2]) or BAGS.fullmatch(match[2])):
         digits, unit = match.groups()
     if digits.startswith("(") and digits.endswith(")"):
         digits = "-" + digits[1:-1]
@@ -98,7 +102,7 @@ def decimal_mark_of(digits: str) -> DecimalMark | None:
     return None if not mark else "comma" if mark == "," else "point"
 
 
-def to_number(cell: str, decimal: DecimalMark | None, unit: str = "") -> float | None:
+def to_number(cell: str, decimal: OwnMark | None, unit: str = "") -> float | None:
     """None if the cell is no number. `decimal` decides only what the cell leaves open."""
     if not (parts := split_number(cell)):
         return None
@@ -108,9 +112,9 @@ def to_number(cell: str, decimal: DecimalMark | None, unit: str = "") -> float |
     return None if factor is None else float(f"{_value_of(parts[0], decimal) * factor:.15g}")
 
 
-def _value_of(digits: str, decimal: DecimalMark | None) -> float:
+def _value_of(digits: str, decimal: OwnMark | None) -> float:
     if reads_two_ways(digits):
-        if decimal and digits[-4] != ("," if decimal == "comma" else "."):
+        if decimal == ("point" if digits[-4] == "," else "comma"):
             return float(digits[:-4] + digits[-3:])
     elif not _PLAIN.fullmatch(digits) and (grouped := _GROUPED.fullmatch(digits)):
         return float(f"{grouped[1].replace(grouped[2], '')}.{grouped[4] or 0}")

@@ -28,6 +28,8 @@ class CleanReader:
         """None if any line is more or less than a row of plain numbers."""
         if set(self._labels) & set(self._numbers):
             return None
+        if not {decimal or "point", "either"}.issuperset(self._layout.own_marks.values()):
+            return None
         if self._layout.separator == SPACES:
             text = _with_tabs(text)
         width = len(split(text[: text.find(b"\n")].decode("latin-1"), self._separator))

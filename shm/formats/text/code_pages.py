@@ -6,7 +6,7 @@ from contextlib import suppress
 from shm.decoding import WESTERN
 from shm.formats.recording import Notes, quoted, setting
 
-_CENTRAL, _TURKISH, _JAPANESE = "cp1250", "cp1254", "cp932"
+_CENTRAL, _TURKISH, _JAPANESE, _DOS = "cp1250", "cp1254", "cp932", "cp850"
 _OTHER_SCRIPTS = ["cp1251", "gbk", "cp949", "cp1253", "cp950", _JAPANESE, "cp874"]  # The likelier first.
 _MOST_WORDS = 300
 _WORD = re.compile(rb"[@-\xff]+")
@@ -15,6 +15,7 @@ _JAPANESE_WORD = re.compile("[ぁ-ヶ]|[時日単測定名]")
 # A few headings are too short for statistics to tell Latin code pages apart. These spellings, of text that is read
 # as Western, occur in no Western language: "Si³a" is Siła, "Prùhyb" is Průhyb, "Sýcaklýk" is Sıcaklık.
 _NOT_WESTERN = {
+    _DOS: re.compile(r"\b(?:øC|æ[me]|c?mý)\b"),  # °C, µm and m², from Excel's "CSV (MS-DOS)".
     _CENTRAL: re.compile(r"[³¹¿£¥¯¾¼ìòù\ufffd][a-zà-ÿ]|[a-z][¹¿¾]|[a-z]{2}³|\bÈ[a-z]|[õþ]ã|[a-z]õ\b|[êœ][cæ]"),
     _TURKISH: re.compile(r"[ðÐÝ]|ý[b-z]|þ[a-z]"),
 }

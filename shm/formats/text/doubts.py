@@ -9,14 +9,12 @@ import numpy as np
 
 from shm.errors import InputError
 from shm.formats.recording import DateOrderError, Notes, quoted, setting
-from shm.formats.text.cells import decimal_mark_of, reads_two_ways, split, split_number
+from shm.formats.text.cells import EXACT, decimal_mark_of, reads_two_ways, split, split_number
 from shm.formats.text.layout import Layout
 from shm.formats.times.stamps import Texts, find_form, parse_stamps
 from shm.project.reading import DateOrder, DecimalMark
 from shm.times import DAY, HOUR, iso
 
-# Ends a number that a workbook holds as a number. It reads the same whatever the decimal mark, and proves nothing.
-EXACT = "e+00"
 _ENOUGH_PROOFS = 50
 _ORDERS: tuple[DateOrder, ...] = ("day-first", "month-first", "year-first")
 
@@ -48,7 +46,7 @@ class DecimalPoll:
             self._whole.add(column)
         elif self._layout.make.is_logger or (self._layout.separator == "," and "." in digits):
             self._votes["point" if "." in digits else "comma"] += 1
-        else:
+        elif column not in self._layout.own_marks:
             self._open.setdefault(column, digits)
 
     @property

@@ -4,11 +4,13 @@ import re
 from collections.abc import Iterator
 
 from shm.formats.recording import Channel, quoted, setting
-from shm.formats.text.cells import SPACES, Cell
+from shm.formats.text.cells import SPACES, Cell, kind_of
 from shm.formats.text.grid import Grid
 from shm.formats.text.header import FAR_ABOVE
 from shm.formats.times.choosing import are_twins
 from shm.formats.times.sample import Sample, Timing
+
+_A_STAGE = re.compile(r"(?:stage|step|tahap|beban|load)\W*\d+ ?%|(?:stage|step|tahap)\W*\d+|\d+ ?%", re.I)
 
 
 def guesses(
@@ -26,6 +28,12 @@ def guesses(
         yield f"The table has no heading, so its columns are numbered.{hint}"
     elif grid.names and not grid.is_matched and (grid.separator == SPACES or len(samples) - 1 in channels):
         yield "The heading has not one name for each column. Check that the names stand above the right numbers."
+    across = [each for each in grid.headings if kind_of(each) is Cell.STAMP or _A_STAGE.fullmatch(each)]
+    if not timing.parts and len(across) > max(2, len(grid.headings) / 2):
+        yield (
+            f"Headings like {quoted(across[0])} suggest a column for each time or stage, but each column is read as a "
+            "sensor. Turn the table, so that it has a row for each: in a spreadsheet, copy it and paste it transposed."
+        )
     used = {part.column for part in timing.parts}
     for sample in samples:
         if len(used) > 1 and sample.index > max(used) and any(are_twins(sample, samples[each]) for each in used):

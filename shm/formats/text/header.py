@@ -25,7 +25,8 @@ def find_header(above: list[Row], columns: frozenset[int], first_line: int) -> t
     is_no_heading = names is None or is_settings(names, columns)
     if names and not is_no_heading:
         has_units = units or any(split_heading(cell)[1] for cell in names.cells)
-        if has_units or first_line - names.index <= FAR_ABOVE:
+        # "Zero, 0.1, 0.2" may be the last of the channels' settings.
+        if has_units or (first_line - names.index <= FAR_ABOVE and not _is_labelled_numbers(names, columns)):
             return names, units
     # Some programs put each channel's settings between the heading and the readings.
     namings = [row for row in above if row.texts >= columns and not is_settings(row, columns)]
@@ -89,9 +90,13 @@ def _distinct_words(row: Row, columns: frozenset[int]) -> int:
     return len({row.cells[column] for column in row.texts & columns})
 
 
+def _is_labelled_numbers(row: Row, columns: frozenset[int]) -> bool:
+    return bool(row.values) and len(row.texts & columns) <= 1
+
+
 def _naming(row: Row, columns: frozenset[int]) -> float:
     """How well the row names the columns. Of two that do it equally well, the lower is taken."""
-    if row.values and len(row.texts & columns) <= 1:
+    if _is_labelled_numbers(row, columns):
         return 0.25
     distinct = len({row.cells[column] for column in row.filled & columns})
     return min(distinct / len(columns), 0.5) - 0.1 * (len(row.cells) > 2 * max(columns) + 8)

@@ -25,6 +25,7 @@ _MAY_NAME_ONE = re.compile(
     rf"id|name|nama|(?:(?:{_NUMBERED}) )?(?:dial|lvdt|location|lokasi|position|posisi|pier|pilar|specimen|benda uji)"
     rf"(?: (?:{_NUMBERED}))?"
 )
+_PLACE = re.compile(r"x|position|posisi|distance|jarak|depth|kedalaman|chainage|sta|elevation|elevasi")
 _UNITS = re.compile(r"units?( of measure(ment)?)?|uom|satuan|einheit")
 # They part the rows too, but into the times of one sensor.
 _OF_THE_ROW = re.compile(
@@ -108,8 +109,10 @@ def _what_heading_says(words: str) -> Says:
 
 def _numeric_label(sample: Sample, cells: list[str], says: Says) -> Label | None:
     """Under "Sensor" or "Dial", whole numbers may as well be readings. Under "Sensor ID" they are not."""
-    if sample.channel.unit or not sample.is_all(r"\d{1,18}|[A-Za-z]{0,3}\d{1,4}[A-Za-z]?"):
+    is_whole = not sample.channel.unit and sample.is_all(r"\d{1,18}|[A-Za-z]{0,3}\d{1,4}[A-Za-z]?")
+    if not is_whole and not _PLACE.fullmatch(sample.words):
         return None
+    says = says if is_whole else "nothing"  # A gauge may go by its place, if the rows show that.
     changes = sum(one != other for one, other in pairwise(cells))
     takes_turns = sample.index < _LEADING_COLUMNS and 2 * len(set(cells)) <= len(cells) <= 2 * changes
     if says == "sensor" and not _NUMBERS_A_SENSOR.fullmatch(sample.words):

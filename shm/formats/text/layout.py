@@ -8,17 +8,19 @@ from datetime import UTC, datetime, time, tzinfo
 
 from shm.formats.names import is_unit_cell, name_channels, split_heading, steady_unit
 from shm.formats.recording import Channel, NoTableError, Notes, TimeKind, choose_start, quoted, refuse_too_many
-from shm.formats.text.cells import NO_SEPARATOR, SPACES, Cell, Markers, split_number
+from shm.formats.text.cells import NO_SEPARATOR, SPACES, Cell, Markers, OwnMark, split_number
 from shm.formats.text.grid import Grid, find_grid
 from shm.formats.text.grid_rows import Row
 from shm.formats.text.guesses import guesses
 from shm.formats.text.header import STAGES
 from shm.formats.text.labels import Label, find_labels
 from shm.formats.text.lines import Encoding, join_broken_cells
+from shm.formats.text.own_marks import find_own_marks
 from shm.formats.text.preamble import LVM, MTS, TOA5, Make, Preamble, find_make
 from shm.formats.times.columns import find_other_clocks, find_timing, is_time_column
 from shm.formats.times.counted import counts_interval
 from shm.formats.times.sample import Part, Sample, Timing
+from shm.formats.times.stamps import find_form, is_ditto
 from shm.formats.times.zones import zone_in
 from shm.project.reading import ReadSettings
 from shm.readings.markers import is_marker
@@ -54,6 +56,7 @@ class Layout:
     first_row: tuple[str, ...]
     is_chosen: bool  # The user named the line of its heading.
     labels: tuple[Label, ...]  # The columns that may name the sensor of each row.
+    own_marks: dict[int, OwnMark]  # Columns whose own numbers show their decimal mark.
 
     @property
     def time_kind(self) -> TimeKind:
@@ -61,6 +64,13 @@ class Layout:
             return "elapsed" if self.interval else "none"
         is_dated_clock = self.timing.clock == "time of day" and self.start is not None
         return "absolute" if self.timing.clock in ("wall", "utc") or is_dated_clock else "elapsed"
+
+    @property
+    def has_offsets(self) -> bool:
+        """Whether the rows' times tell the instant by themselves, whatever the logger's zone."""
+        cells = [cell for part in self.timing.parts for cell in self.first_row[part.column : part.column + 1]]
+        forms = [find_form(cell) for cell in cells if self.is_dated]
+        return self.timing.clock == "utc" or any(form and form.has_zone for form in forms)
 
     @property
     def is_dated(self) -> bool:
@@ -98,6 +108,7 @@ def find_layout(
     start, is_given = _start(timing, samples, preamble, settings.start, zone, notes)
     for doubt in guesses(grid, samples, timing, channels, make.is_logger or bool(settings.heading_line)):
         notes.add(doubt)
+    is_mark_known = make.is_logger or settings.decimal is not None
     return Layout(
         make=make,
         separator=grid.separator,
@@ -119,6 +130,7 @@ def find_layout(
         first_row=trimmed(grid.data[0].cells),
         is_chosen=settings.heading_line is not None,
         labels=() if make in (LVM, MTS) else find_labels(samples, timing, channels, settings.series_column),
+        own_marks={} if is_mark_known else find_own_marks((samples[column] for column in channels), notes),
     )
 
 
@@ -171,6 +183,9 @@ def _samples(grid: Grid, preamble: Preamble) -> list[Sample]:
     for column, channel in enumerate(name_channels(grid.headings, units)):
         cells = [row.cell(column) for row in grid.data]
         kinds = [row.kinds[column] if column < len(row.kinds) else Cell.EMPTY for row in grid.data]
+        if kinds[0] is Cell.STAMP:
+            kinds = [Cell.EMPTY if is_ditto(cell) else kind for cell, kind in zip(cells, kinds, strict=True)]
+            cells = ["" if is_ditto(cell) else cell for cell in cells]
         typed = Counter((split_number(cell) or ("", ""))[1] for cell in cells[:20] if cell and not is_marker(cell))
         usual = next(iter(typed.most_common(1)), ("",))[0]
         unit = channel.unit or (steady_unit(usual) if len(typed.keys() - {""}) > 1 else usual)

@@ -144,7 +144,7 @@ def _times(layout: Layout, pieces: list[Columns]) -> Times | None:
 def _keys(labels: Sequence[Label], rows: _Rows, notes: Notes) -> list[Label]:
     """From all that may be keys, those are dropped one by one that part nothing which the others do not."""
     keys = [label for label in labels if _has_repeated_names(label, rows)]
-    doubtful = [label for label in keys if label.says in ("sensor", "maybe") and not label.is_numeric]
+    doubtful = [label for label in keys if _may_name_sensors(label, rows)]
     if rows.time is None:  # Rows are then paired by their count, of which each name must have about as many.
         counts = {label: np.bincount(rows.names[label.column]) for label in keys}
         keys = [label for label in keys if 2 * counts[label].min() >= counts[label].max()]
@@ -165,6 +165,15 @@ def _keys(labels: Sequence[Label], rows: _Rows, notes: Notes) -> list[Label]:
     return keys
 
 
+def _may_name_sensors(label: Label, rows: _Rows) -> bool:
+    if label.says in ("sensor", "maybe") and not label.is_numeric:
+        return True
+    together, apart = rows.groups([]), rows.groups([label])
+    if label.is_numeric and (rows.time is None or not _mends_time(rows.time, together, apart, is_numeric=True)):
+        return False
+    return _takes_turns(together, apart, in_fixed_order=True)
+
+
 def _has_repeated_names(label: Label, rows: _Rows) -> bool:
     names = rows.names[label.column]
     count = len(np.unique(names))
@@ -180,7 +189,11 @@ def _parts_series(label: Label, without: Times, within: Times, rows: _Rows) -> b
         return False
     if label.says == "sensor" or (label.is_numeric and rows.time is None):
         return label.says == "sensor"
-    is_smoother = bool((_SMOOTHER * _movement(rows.values, within) < _movement(rows.values, without)).any())
+    is_smoother = any(
+        (_SMOOTHER * _movement(rows.values, within, degree) < _movement(rows.values, without, degree)).any()
+        # In a few large stages each gauge moves far, but steadily. A bend takes more than three rows to show.
+        for degree in ((1, 2) if np.bincount(within).min() > 3 else (1,))
+    )
     mends_time = rows.time is not None and _mends_time(rows.time, without, within, label.is_numeric)
     if label.is_numeric and label.says == "nothing":  # Or it counts the rows within each second.
         return mends_time and is_smoother
@@ -219,10 +232,11 @@ def _faults(time: Times, groups: Times) -> tuple[int, int]:
     return int(repeats.sum()), int(min((steps > 0).sum(), (steps < 0).sum()))
 
 
-def _movement(values: Values, groups: Times) -> Values:
-    """For each channel, how far its readings move from row to row within the groups, all told."""
+def _movement(values: Values, groups: Times, degree: int) -> Values:
+    """For each channel, how far its readings move within the groups, all told; or in the second degree, bend."""
     order = np.argsort(groups, kind="stable")
-    moved: Values = np.nansum(np.abs(np.diff(values[:, order]))[:, np.diff(groups[order]) == 0], axis=1)
+    is_within = groups[order][degree:] == groups[order][:-degree]
+    moved: Values = np.nansum(np.abs(np.diff(values[:, order], degree))[:, is_within], axis=1)
     return moved
 
 

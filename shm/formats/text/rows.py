@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from shm.formats.names import is_unit_cell, split_heading
+from shm.formats.names import bare_unit, is_unit, is_unit_cell, split_heading
 from shm.formats.recording import Notes, quoted, setting
 from shm.formats.text.cells import Cell, Markers, kind_of, split, to_number
 from shm.formats.text.layout import Layout, trimmed
@@ -15,6 +15,7 @@ from shm.formats.times.sample import names_time
 from shm.formats.times.stamps import Texts, to_texts
 from shm.project.reading import DecimalMark
 from shm.readings.block import Times, Values
+from shm.units import same_unit
 
 SUMMARY = re.compile(
     r"(?:sub ?)?total|jumlah|sum|summe|rata[- ]?(?:rata|2)|rerata|average|avg|mean|mittelwert|median|"
@@ -90,7 +91,10 @@ class RowReader:
             return None
         cells = written + [""] * (max(layout.width, section.width) - len(written))
         cells = [cells[place] for place in section.places] if section.places else cells
-        values = [to_number(cells[column], decimal, self._units.get(column, "s")) for column in self.number_columns]
+        values = [
+            to_number(cells[column], layout.own_marks.get(column, decimal), self._units.get(column, "s"))
+            for column in self.number_columns
+        ]
         spoilt = [
             column
             for column, value in zip(self.number_columns, values, strict=True)
@@ -130,7 +134,12 @@ class RowReader:
     def _words(self, content: tuple[str, ...], number: int, line: str) -> None:
         """A note, or the heading of a table: ours with more columns, or another."""
         layout, section = self._layout, self._section
-        if content[0].startswith("#") or all(is_unit_cell(cell) for cell in content if cell):
+        if content[0].startswith("#"):
+            return
+        if number == section.heading_line + 1 and not section.places and self._has_other_units(content):
+            section.is_other = section.is_in_doubt = True
+            return
+        if all(is_unit_cell(cell) for cell in content if cell):
             return
         ours = list(layout.names) + [""] * (layout.width - len(layout.names))
         if self._names and len(set(ours)) == len(ours) and set(ours) <= set(content):
@@ -155,6 +164,10 @@ class RowReader:
         if layout.make is not MTS and not section.is_other:
             self._notes.add(f"Line {number} holds no reading: {quoted(line)}", "lines without a reading")
 
+    def _has_other_units(self, content: tuple[str, ...]) -> bool:
+        pairs = ((bare_unit(cell), self._units.get(column)) for column, cell in enumerate(content))
+        return any(ours and is_unit(unit) and not same_unit(unit, ours) for unit, ours in pairs)
+
     def _settle_section(self, written: list[str], content: tuple[str, ...], number: int) -> None:
         """The first row of numbers after some words tells whose table it is."""
         layout, section = self._layout, self._section
@@ -172,10 +185,10 @@ class RowReader:
         section.last_reading = number
 
     def _starts_over(self, content: tuple[str, ...]) -> bool:
-        """Other readings for the first row's date and time are those of other gauges."""
+        """Under a new title, the first row's date and time begin other gauges' readings, though all start at 0."""
         first, timing = self._layout.first_row, self._layout.timing
         is_same_time = all(content[p.column : p.column + 1] == first[p.column : p.column + 1] for p in timing.parts)
-        return timing.clock in ("wall", "utc") and is_same_time and content != first and not self.label_columns
+        return timing.clock in ("wall", "utc") and is_same_time and not self.label_columns
 
     def _has_our_width(self, written: list[str], content: tuple[str, ...]) -> bool:
         return len(written) >= self._layout.least_cells and len(content) <= self._width

@@ -6,14 +6,19 @@ import numpy as np
 
 from shm.formats.times.sample import Sample
 from shm.readings.block import Times
+from shm.times import SECOND
 
-_OF_THE_WHOLE = re.compile(r"\b(?:start|stop|end|created|install\w*|calibrat\w*|export\w*|download\w*|pasang)\b")
+# Of the whole recording, or of when a reading was passed on.
+_NOT_OF_THE_READING = re.compile(
+    r"\b(?:start|stop|end|created|pasang|server|sent|(?:di)?(?:terima|kirim|unggah)"
+    r"|(?:install|calibrat|export|download|upload|receiv|insert|ingest|sync)\w*)\b"
+)
 
 
 def best_of(samples: list[Sample]) -> Sample | None:
     """The first, unless another is clearly better. A single row leaves only the names to go by."""
     best = None
-    for sample in sorted(samples, key=lambda each: bool(_OF_THE_WHOLE.search(each.words))):
+    for sample in sorted(samples, key=lambda each: bool(_NOT_OF_THE_READING.search(each.words))):
         if best is None or _is_better(sample, best):
             best = sample
     return best
@@ -25,6 +30,13 @@ def is_constant(instants: Times) -> bool:
 
 def is_finer(sample: Sample, other: Sample) -> bool:
     return _distinct(sample) >= 2 * _distinct(other)
+
+
+def is_rival(sample: Sample, chosen: Sample) -> bool:
+    """Whether it tells the rows apart as well as the chosen one, and by more than a zone or a moment otherwise."""
+    if are_twins(sample, chosen) or is_finer(chosen, sample) or _distinct(sample) == 1:
+        return False
+    return bool(np.ptp(sample.instants - chosen.instants) > SECOND)
 
 
 def are_twins(sample: Sample, other: Sample) -> bool:
@@ -43,7 +55,7 @@ def _is_better(sample: Sample, other: Sample) -> bool:
     if are_twins(sample, other) or _distinct(sample) < _distinct(other):
         return False
     if _distinct(sample) == 1:
-        is_plainly_named = sample.is_named_date and not _OF_THE_WHOLE.search(sample.words)
+        is_plainly_named = sample.is_named_date and not _NOT_OF_THE_READING.search(sample.words)
         return is_plainly_named and not (other.is_named_date or other.is_named_time)
     return is_finer(sample, other) or (_turns(other) > 1 and not _turns(sample))
 

@@ -10,7 +10,7 @@ import numpy as np
 from shm.errors import InputError, suggest
 from shm.formats.recording import Notes, quoted, setting
 from shm.formats.text.cells import Cell, to_number
-from shm.formats.times.choosing import are_twins, is_constant
+from shm.formats.times.choosing import are_twins, is_constant, is_rival
 from shm.formats.times.counted import counted_timing, elapsed_timing, rises, since_epoch
 from shm.formats.times.sample import Part, Sample, Timing
 from shm.formats.times.written import calendar_timing, holds, written_timing
@@ -58,9 +58,12 @@ def _chosen(samples: Sequence[Sample], settings: ReadSettings, notes: Notes) -> 
             return replace(timing, first_stamp=stamp, is_guessed=len(running.cells) < _ROWS_THAT_SHOW_A_CLOCK)
     if is_day_only:
         _check_time_of_day(used[0], samples, notes)
-    passed = [each for each in samples[: used[0].index] if holds(each) == holds(used[0]) != ""]
-    if passed:
-        _tell_choice(used[0], f"{quoted(passed[0].channel.name)} does not tell the rows apart", passed[0], notes)
+    alike = [each for each in samples if each not in used and holds(each) == holds(used[0]) != ""]
+    rivals = [each for each in alike if is_rival(each, used[0])]
+    if rivals:
+        _tell_choice(used[0], f"it is likelier than {quoted(rivals[0].channel.name)}", rivals[0], notes)
+    elif alike and alike[0].index < used[0].index:
+        _tell_choice(used[0], f"{quoted(alike[0].channel.name)} does not tell the rows apart", alike[0], notes)
     return written
 
 

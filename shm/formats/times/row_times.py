@@ -10,7 +10,7 @@ from shm.formats.recording import Notes
 from shm.formats.text.layout import Layout
 from shm.formats.text.rows import Columns
 from shm.formats.times.sample import Part
-from shm.formats.times.stamps import days_since_1970, parse_stamps
+from shm.formats.times.stamps import DITTOS, days_since_1970, parse_stamps
 from shm.formats.times.timeline import Timeline
 from shm.project.reading import DateOrder
 from shm.readings.block import Mask, Times, Values, without_markers
@@ -74,7 +74,8 @@ class RowTimes:
                 share, fits = stamps.time, stamps.is_valid & (stamps.has_date == (part.role == "date"))
                 is_utc |= stamps.is_utc
                 if part.role == "date" and parts[-1].role == "clock":
-                    has_date = (texts != b"") & (texts != b'"')
+                    has_date = fits.copy()
+                    has_date[~fits] = ~np.isin(np.strings.lower(texts[~fits]), DITTOS)
                     fits |= ~has_date
             elif part.role == "number":
                 share, fits = scaled(without_markers(columns.numbers[part.column]), part)

@@ -41,7 +41,9 @@ _MONTHS = {
     for name in names.split()
 }
 _MORNING = ("am", "dop", "vorm", "pagi")  # In English, Czech, German and Indonesian.
-_HALVES = r"[ap]\.? ?m|dop|odp|vorm|nachm|pagi|sore"
+_HALVES = r"[ap]\.? ?m|dop|odp|vorm|nachm|pagi|siang|sore|petang|malam"
+# In a column of dates: as above.
+DITTOS = [b"", b'"', b"''", b'-"-', b"-", b"sda", b"s.d.a", b"s.d.a.", b"idem", b"ditto", "〃".encode(), "”".encode()]
 _WEEKDAY = r"(?:(?:mon|tue|wed|thu|fri|sat|sun|sen|sel|rab|kam|jum|sab|min)[a-z']{0,6},? +)?"
 _DATES = [
     r"(?<=^')(?P<year>00)(?P<mark>[-/])(?P<month>00)(?P=mark)(?P<day>00)(?![^']*'|0)",  # As in '26-03-14.
@@ -111,7 +113,11 @@ def find_form(cell: str, as_clock: bool = False) -> Form | None:
 
 
 def _plain(cell: str) -> str:
-    return cell if cell.isascii() else re.sub("[\u00a0\u202f]", " ", cell)
+    return cell if cell.isascii() else re.sub("[〃”]", '"', re.sub("[\u00a0\u202f]", " ", cell))
+
+
+def is_ditto(cell: str) -> bool:
+    return cell.lower().encode(errors="replace") in DITTOS
 
 
 @lru_cache(maxsize=4096)
@@ -201,12 +207,20 @@ def _clock(form: Form, digits: NDArray[np.uint8]) -> tuple[Times, Mask]:
     hour, minute, second = (_field(form, digits, name) for name in ("hour", "minute", "seconds"))
     is_valid = (minute < 60) & (second <= 60)
     if half := form.words.get("half"):
-        hour = np.where(hour > 12, hour, hour % 12 + 12 * (re.sub(r"\W", "", half) not in _MORNING))
+        hour = _hour_of_day(hour, re.sub(r"\W", "", half))
     time = hour * HOUR + minute * MINUTE + second * SECOND + _field(form, digits, "fraction")
     if sign := form.words.get("sign"):
         ahead = _field(form, digits, "zone_hour") * HOUR + _field(form, digits, "zone_minute") * MINUTE
         return (time - ahead if sign == "+" else time + ahead), is_valid
     return time - round(ZONE_HOURS.get(form.words.get("zone", ""), 0) * HOUR), is_valid
+
+
+def _hour_of_day(hour: Times, half: str) -> Times:
+    if half == "siang":  # "11 siang" is before noon, and "1 siang" after it.
+        return np.where(hour < 6, hour + 12, hour)
+    if half == "malam":  # "8 malam" is before midnight, and "2 malam" after it.
+        return np.where((hour > 5) & (hour <= 12), hour + 12, hour)
+    return np.where(hour > 12, hour, hour % 12 + 12 * (half not in _MORNING))
 
 
 def _days(form: Form, digits: NDArray[np.uint8], order: DateOrder) -> tuple[Times, Mask]:
