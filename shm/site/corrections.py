@@ -1,17 +1,19 @@
 """Imports that were a mistake: to withdraw one, to find those that a file corrects, and the disputes between them."""
 
+from collections.abc import Iterable
 from itertools import islice
 
 from shm import journal
 from shm.analysis.load_tests.findings.disputes import DISPUTE
+from shm.analysis.load_tests.record.marks import marks_in, standing
 from shm.errors import InputError, suggest
 from shm.formats.summary import Summary
 from shm.journal import Event
 from shm.language import Phrase, in_every_language
+from shm.site.load_tests.marks import retract
+from shm.site.sheet_versions import MOST_ROWS_OF_A_SHEET
 from shm.site.site import Site
 from shm.times import EARLIEST, LATEST
-
-MOST_ROWS_OF_A_SHEET = 200
 
 
 def standing_imports(site: Site) -> list[Event]:
@@ -27,7 +29,12 @@ def withdraw(site: Site, import_id: str, reason: str, author: str | None) -> Non
         raise InputError(f'There is no import "{import_id}" to withdraw. {suggest(import_id, imports)}')
     if not reason.strip():
         raise InputError("A withdrawal needs a reason for the journal. Give it with --reason.")
-    site.record(journal.WITHDRAWAL, import_id, {**imports[import_id].data, "reason": reason}, author)
+    data = imports[import_id].data
+    if data.get("test") in site.project.tests:  # A sheet of dials, whose readings are marks.
+        for each in standing(marks_in(site.journal(), data["test"])):
+            if each.number in data["marks"]:
+                retract(site, data["test"], each.number, reason, author)
+    site.record(journal.WITHDRAWAL, import_id, {**data, "reason": reason}, author)
 
 
 def earlier_versions(site: Site, logger: str, file_name: str, summary: Summary) -> list[Event]:
@@ -35,6 +42,8 @@ def earlier_versions(site: Site, logger: str, file_name: str, summary: Summary) 
     if summary.earliest is None or summary.latest is None:
         return []
     imports = [event for event in standing_imports(site) if event.data["logger"] == logger]
+    if sheets_of_dials := [event for event in imports if "marks" in event.data]:
+        return sheets_of_dials
     overlapping = [(event, rows) for event in imports if (rows := _rows(site, event, summary.earliest, summary.latest))]
     versions = [event for event, rows in overlapping if 2 * rows > _rows(site, event)]
     if versions or summary.rows > MOST_ROWS_OF_A_SHEET:
@@ -43,15 +52,24 @@ def earlier_versions(site: Site, logger: str, file_name: str, summary: Summary) 
     return list(islice((event for event in namesakes if 0 < _rows(site, event) <= MOST_ROWS_OF_A_SHEET), 1))
 
 
-def record_dispute(site: Site, import_id: str, start: int, end: int, author: str | None) -> None:
+def record_dispute(
+    site: Site, import_id: str, start: int, end: int, author: str | None, earlier: Iterable[str] = ()
+) -> Phrase:
+    """With the `earlier` imports, or else with all that have rows in the period. Returns what to tell the user."""
     imports = {event.subject: event for event in standing_imports(site)}
     new = imports.pop(import_id)
     logger = new.data["logger"]
-    earlier = [
+    earlier = list(earlier) or [
         name for name, each in imports.items() if each.data["logger"] == logger and _rows(site, each, start, end)
     ]
     note = in_every_language(Phrase("{file} differs from the stored readings", file=new.data["file"]))
     site.record(DISPUTE, import_id, {**new.data, "start": start, "end": end, "earlier": earlier, "note": note}, author)
+    return Phrase(
+        "{file} differs from an earlier import. Both are disputed until you decide: if this file is the corrected one, "
+        'import it with --replace; if it is the mistake, use "shm withdraw PROJECT {id}".',
+        file=new.data["file"],
+        id=import_id,
+    )
 
 
 def _rows(site: Site, imported: Event, start: int = EARLIEST, end: int = LATEST) -> int:

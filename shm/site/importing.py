@@ -13,15 +13,19 @@ from shm.errors import InputError, suggest
 from shm.formats import Recording, open_recording
 from shm.formats.folders import is_wanted
 from shm.formats.summary import summarise
+from shm.language import Phrase
 from shm.project.loggers import FileLogger, FolderLogger
 from shm.project.project import Project
 from shm.project.reading import ReadSettings
 from shm.readings.block import Block, concatenate
-from shm.readings.headings import folded
+from shm.readings.headings import find_channel, folded
 from shm.site.corrections import earlier_versions, record_dispute, standing_imports, withdraw
+from shm.site.dial_sheets import enter_sheet
 from shm.site.intake import take_in
+from shm.site.sheet_versions import MOST_ROWS_OF_A_SHEET, as_sheet, contradicted
 from shm.site.site import Site
-from shm.units import same_unit
+from shm.times import wall_clock
+from shm.units import counted_load, same_unit
 
 __all__ = ["Imported", "choose_logger", "import_file", "own_files", "own_settings", "standing_imports", "withdraw"]
 
@@ -90,22 +94,29 @@ def import_file(
     """
     zone = site.project.logger_zone(logger)
     recording = open_recording(file, settings, zone)
-    # The whole file is read first, so that one which is refused halfway withdraws nothing.
-    replaced = (
-        earlier_versions(site, logger, file.name, summarise(open_recording(file, settings, zone))) if replace else []
-    )
+    if site.project.loggers[logger].source == "manual":
+        return _import_dials(site, logger, file, recording, author, replace)
+    blocks = _read_ahead(recording)
+    first = next(blocks, None)  # All of a typed sheet.
+    sheet = as_sheet([first]) if first else None
+    own = [event for event in standing_imports(site) if event.data["logger"] == logger]
+    outdated = list(contradicted(site, own, file.name, sheet)) if sheet else []
+    replaced = []
+    if replace:  # The whole file is read first, so that one which is refused halfway withdraws nothing.
+        versions = earlier_versions(site, logger, file.name, summarise(open_recording(file, settings, zone)))
+        replaced = [event for event in own if event in versions or any(event is each for each, _ in outdated)]
     warnings = _check_fit(site, logger, file, recording, {} if replaced else site.store.channels(logger))
     if not recording.is_dated:
         raise InputError(f"{file} does not say when it starts. Give the time, like --start 2026-01-05T08:00:00.")
+    if first is None:
+        raise InputError(" ".join([f"{file}: None of its rows can be read.", *recording.warnings[:3]]))
     for earlier in replaced:
         withdraw(site, earlier.subject, f"Replaced by a corrected {file.name}", author)
         warnings.append(f"The earlier import of {earlier.data['file']} ({earlier.subject}) no longer counts.")
-    blocks = _read_ahead(recording)
-    if (first := next(blocks, None)) is None:
-        raise InputError(" ".join([f"{file}: None of its rows can be read.", *recording.warnings[:3]]))
     import_id = uuid.uuid4().hex[:8]
     # Written first, so that an import which is cut short can still be withdrawn.
-    site.record(journal.IMPORT, import_id, {"logger": logger, "file": file.name}, author)
+    period = {"period": sheet.time[[0, -1]].tolist()} if sheet else {}
+    site.record(journal.IMPORT, import_id, {"logger": logger, "file": file.name, **period}, author)
     rows = added = conflicts = 0
     differing: list[int] = []
     for block in chain([first], blocks):
@@ -120,7 +131,51 @@ def import_file(
             'these are kept aside: see "shm aside". Both are disputed until you decide: if this file is the corrected '
             f'one, import it with --replace; if it is the mistake, use "shm withdraw PROJECT {import_id}".'
         )
+    if sheet and outdated and not replace:
+        span = concatenate([sheet, *(rows for _, rows in outdated)]).time
+        sources = [event.subject for event, _ in outdated]
+        told = record_dispute(site, import_id, int(span.min()), int(span.max()), author, sources)
+        warnings += [] if conflicts else [told]
+    warnings += _doubts_of_loads(site.project, logger, sheet) if sheet else []
     return Imported(import_id, logger, file, rows, added, conflicts, [*recording.warnings, *warnings])
+
+
+def _import_dials(
+    site: Site, logger: str, file: Path, recording: Recording, author: str | None, replace: bool
+) -> Imported:
+    sheet = as_sheet(recording.blocks())
+    if not sheet or recording.time_kind == "none" or not recording.is_dated:
+        words = Phrase(
+            "A sheet of dials that are read by eye may have {rows} rows, each with its date and time.",
+            rows=MOST_ROWS_OF_A_SHEET,
+        )
+        raise InputError(words)
+    entered = enter_sheet(site, logger, file.name, sheet, author, replace)
+    warnings = [*recording.warnings, *entered.warnings]
+    return Imported(entered.id, logger, file, len(sheet), entered.added, entered.conflicts, warnings)
+
+
+def _doubts_of_loads(project: Project, logger: str, sheet: Block) -> Iterator[str]:
+    """For a load that the crew counts: a load cell has a zero of its own, and may drop a reading."""
+    loads = [project.sensors[name] for name in {test.load for test in project.tests.values()} if name]
+    for sensor in loads:
+        column = find_channel(str(sensor.column), sheet.units) if sensor.logger == logger else None
+        if not column or not (counted_load(unit := sensor.unit or sheet.units[column]) or same_unit(unit, "kg")):
+            continue
+        times, values = sheet.valid(column)
+        if len(times) < len(sheet):
+            yield Phrase(
+                'The row of {time} has no load under "{column}", so it is no stage. '
+                "Write all that is on in every row, and 0 for none.",
+                time=wall_clock(min({*sheet.time.tolist()} - {*times.tolist()}), project.zone),
+                column=column,
+            )
+        elif counted_load(unit) and values[0] > values.min() == 0:
+            yield Phrase(
+                'The first row is taken as the zero, but has a load under "{column}". '
+                "Add the row from before any load.",
+                column=column,
+            )
 
 
 def _read_ahead(recording: Recording) -> Iterator[Block]:

@@ -2,6 +2,7 @@
 
 import json
 from datetime import datetime, timedelta
+from importlib.resources import files
 
 import openpyxl
 import pytest
@@ -126,6 +127,55 @@ def test_a_file_that_is_refused_replaces_nothing(corrected):
     assert len(evaluation(corrected)["stages"]) == len(STAGES)
 
 
+WHOLE = sheet("Beban (ton)", 1)
+LAST_ROW = WHOLE.splitlines(keepends=True)[-1]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        WHOLE.replace("12.00", "11.30"),
+        WHOLE.replace("13.00", "12.10"),
+        WHOLE.replace("08.00", "08.50"),
+        WHOLE.replace(";1229", ";"),
+        WHOLE.removesuffix(LAST_ROW),
+        WHOLE.replace("14/03", "15/03"),
+    ],
+)
+def test_a_correction_that_changes_no_value_is_disputed_too(tmp_path, text):
+    (tmp_path / "alone").mkdir()
+    project, alone = begin(tmp_path, WHOLE), begin(tmp_path / "alone", text)
+    imports(project), imports(alone)
+    (tmp_path / "sheet.csv").write_text(text, encoding="utf-8")
+    assert "--replace" in imports(project)["warnings"][0]
+    assert len(disputes(project)) == 1
+    imports(project, "--replace")
+    assert (disputes(project), evaluation(project)["stages"]) == ([], evaluation(alone)["stages"])
+
+
+def test_a_sheet_that_grows_or_goes_on_is_not_disputed_until_its_last_row_is_moved(tmp_path):
+    project, heading = begin(tmp_path, WHOLE.removesuffix(LAST_ROW)), WHOLE.split("Awal")[0]
+    retest = sheet("Beban (ton)", 1, [each + n for n, each in enumerate(DIAL)]).replace("14/03", "19/03")
+    for text in (WHOLE.removesuffix(LAST_ROW), WHOLE, heading + LAST_ROW + LAST_ROW.replace("14/", "15/"), retest):
+        (tmp_path / "sheet.csv").write_text(text, encoding="utf-8")
+        assert imports(project)["warnings"] == []
+    (tmp_path / "sheet.csv").write_text(WHOLE.replace("13.00", "12.10"), encoding="utf-8")
+    assert "disputed" in imports(project)["warnings"][0]
+
+
+@pytest.mark.parametrize(("written", "told"), [("08.00;-;", "0 for none"), ("08.00;50;", "before any load")])
+def test_a_sheet_without_a_sound_zero_says_so(tmp_path, written, told):
+    project = begin(tmp_path, sheet("Beban (kg/m2)", 100).replace("08.00;0;", written), "--area", "12 m2")
+    assert told in imports(project)["warnings"][0]
+
+
+def test_what_was_planned_allowed_or_worked_out_is_no_sensor(tmp_path):
+    text = "Tahap;Beban rencana (kg);Penambahan (kg);Beban (kg);Dial (0,01 mm);Lendutan (mm);Lendutan izin (mm)\n"
+    text += "A;0;0;0;900;0;11\nB;500;400;400;840;0,6;11\nC;1000;400;800;770;1,3;11\n"
+    found = load_project(begin(tmp_path, text)).sensors
+    assert (list(found), found["dial"].sign) == (["beban", "dial"], -1)
+
+
 PLANNED = """timezone = "Asia/Jakarta"
 [members.B]
 kind = "beam"
@@ -179,3 +229,36 @@ def test_a_blank_sheet_that_is_filled_in_gives_the_verdict(tmp_path, language):
     assert (evaluation(project)["verdict"], len(disputes(project))) == ("inconclusive", 1)
     with pytest.raises(InputError, match="there already"):
         shm("sheet", project, "test", "-o", path)
+
+
+def test_the_blank_sheet_of_dials_that_are_read_by_eye(tmp_path):
+    project, path = tmp_path / "pond.toml", tmp_path / "sheet.xlsx"
+    project.write_text((files("shm.examples") / "pond.toml").read_text("utf-8").replace("tests.pond", "tests.test"))
+    shm("sheet", project, "test", "-o", path)
+    book = openpyxl.load_workbook(path)
+    minutes, depths = [0, 20, 40, 60, 80, 1530, 1560, 3010], [0, 112, 223, 334, 445, 445, 0, 0]
+    sags = [0, 0.3, 0.6, 0.9, 1.2, 1.3, 0.2, 0.1]
+    for row, minute, depth, sag in zip(book.active.iter_rows(min_row=6), minutes, depths, sags, strict=True):
+        moment = datetime(2026, 3, 2, 8) + timedelta(minutes=minute)
+        dials = [round(5 + sag * share, 2) for share in (1, 0.3, 0.3, 0.6)]
+        for cell, value in zip(row[1:], (moment.date(), moment.time(), depth, *dials), strict=True):
+            cell.value = value
+    book.save(path)
+    assert [imports(project, path)["added"] for _ in range(2)] == [8, 0]
+    shm("mark", project, "test", "inspected", "--at", "2026-03-04T10:30")
+    found = evaluation(project)
+    assert (found["verdict"], found["sensors"]["centre"]["peak"]) == ("pass", pytest.approx(1.3)), found["reasons"]
+    assert found["peak_load_kN"] == pytest.approx(0.445 * 20 * G)
+    book.active["E11"] = 6.35
+    book.save(path)
+    assert imports(project, path)["conflicts"] == 1
+    assert (evaluation(project)["verdict"], len(disputes(project))) == ("inconclusive", 1)
+    last = imports(project, path, "--replace")["id"]
+    found = evaluation(project)
+    assert (found["verdict"], found["sensors"]["centre"]["peak"]) == ("pass", pytest.approx(1.35)), found["reasons"]
+    shm("withdraw", project, last, "--reason", "Another floor's")
+    assert evaluation(project)["stages"] == []
+    book.active["D8"] = None
+    book.save(path)
+    with pytest.raises(InputError, match="08:40:00 needs all the load"):
+        imports(project, path)

@@ -45,7 +45,7 @@ def test_a_beam_rests_on_its_slab_its_logger_and_its_first_test(tmp_path):
     tables = ["project", "tests.again", "tests.first", "members.B", "members.S", "sensors.mid", "loggers.rig"]
     assert list(basis_of(path, "again", ["mid"]).tables) == tables
     printed = shm("plan", path, "again")
-    for words in ("4 t (39.23 kN)", "30 cm (300 mm)", "250 kg/m2 (2.452 kPa)", "scale = 1.02", "decimal = comma"):
+    for words in ("4 t (39.23 kN)", "30 cm (300 mm)", "250 kg/m2 (2.4517 kPa)", "scale = 1.02", "decimal = comma"):
         assert words in printed
 
 

@@ -49,7 +49,7 @@ def assign_columns(
     own = [name for name, sensor in project.sensors.items() if sensor.logger == logger]
     for name in own:
         with suppress(InputError):
-            if channel := find_channel(str(project.sensors[name].column), units):
+            if channel := find_channel(project.sensors[name].column or name, units):
                 taken[name] = channel
     if taken:
         pairs = ", ".join(f"{channel} → {name}" for name, channel in taken.items())

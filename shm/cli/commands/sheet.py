@@ -28,5 +28,5 @@ def command(
         plan, model = plan_test(site, test), site.project
     output.write_bytes(blank_sheet(model, plan, model.language))
     print(f'Wrote {output}. Once it is filled in: shm import "{project}" "{output}"')
-    if not model.tests[test].load:
+    if not model.tests[test].load and not all(map(model.is_read_by_eye, plan.sensors)):
         warn(f'For its rows to be the stages, give its loads a sensor, and make that the "load" of {test}.')

@@ -20,7 +20,7 @@ def _own_mark(sample: Sample, notes: Notes) -> OwnMark | None:
     if len({digits[-4] for digits in doubtful}) != 1:
         return None
     sure = [digits for digits in numbers if not reads_two_ways(digits)]
-    proven = {mark for digits in sure if not digits.endswith(EXACT) and (mark := decimal_mark_of(digits))}
+    proven = {decimal_mark_of(digits) for digits in sure if not digits.endswith(EXACT)} - {None}
     as_written: OwnMark = "point" if "." in doubtful[0] else "comma"
     if proven == {as_written}:
         return as_written

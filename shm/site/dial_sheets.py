@@ -1,0 +1,152 @@
+"""A filled-in sheet for dials that are read by eye. Its rows become the marks of their test."""
+
+import math
+import re
+import uuid
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+
+from shm import journal
+from shm.analysis.load_tests.plan.sensors import sensors_of
+from shm.analysis.load_tests.record.marks import Mark, MarkKind, marks_in, standing
+from shm.errors import InputError
+from shm.formats.proposal import propose_sensors
+from shm.formats.summary import ChannelSummary
+from shm.language import Phrase
+from shm.project.project import Project
+from shm.readings.block import Block
+from shm.readings.headings import find_channel
+from shm.site.corrections import record_dispute, standing_imports, withdraw
+from shm.site.load_tests.marks import mark, observation
+from shm.site.site import Site
+from shm.times import wall_clock
+from shm.units import WATER_DEPTH, counted_load, parse_quantity
+
+
+@dataclass(frozen=True)
+class Entered:
+    id: str
+    added: int  # Rows.
+    conflicts: int
+    warnings: list[str]
+
+
+@dataclass(frozen=True)
+class _Entry:
+    time: int
+    kind: MarkKind
+    name: str
+    number: float | None  # A dial's reading in its sensor's unit, or the load in N.
+
+
+def enter_sheet(site: Site, logger: str, file_name: str, sheet: Block, author: str | None, replace: bool) -> Entered:
+    """A sheet that differs from an earlier one changes no mark, unless it is to `replace` that."""
+    test = _test_of(site, logger, file_name, sheet)
+    columns = _dial_columns(site.project, logger, test, sheet.units)
+    entries = list(_entries(site.project, test, columns, sheet))
+    earlier = [each for each in standing_imports(site) if each.data.get("test") == test]
+    marks = _readings(site, test)
+    differing = [each for each in marks if _entry(each) not in entries]
+    imported = {number for each in earlier for number in each.data["marks"]}
+    if any(each.kind == "reading" or each.name in columns for each in differing if each.number not in imported):
+        raise InputError(
+            Phrase("{test} has other readings, entered by hand. Retract them, or add another test.", test=test)
+        )
+    differing = [each for each in differing if each.number in imported]
+    for each in earlier if replace else ():
+        withdraw(site, each.subject, f"Replaced by a corrected {file_name}", author)
+    is_disputed, known = bool(differing) and not replace, set(map(_entry, _readings(site, test)))
+    new = [] if is_disputed else [each for each in entries if each not in known]
+    numbers = [_mark(site, test, each, author).number for each in new]
+    import_id, times = uuid.uuid4().hex[:8], [each.time for each in (*entries, *map(_entry, differing))]
+    data = {"logger": logger, "file": file_name, "test": test, "marks": numbers}
+    site.record(journal.IMPORT, import_id, data, author)
+    warnings: list[str] = [
+        Phrase("{file} has no column for {sensor}.", file=file_name, sensor=name)
+        for name in sensors_of(site.project, test)
+        if site.project.sensors[name].logger == logger and name not in columns
+    ]
+    if is_disputed:
+        sources = [each.subject for each in earlier if each.data["marks"]]
+        warnings.append(record_dispute(site, import_id, min(times), max(times), author, sources))
+    conflicts = len({each.time for each in differing}) if is_disputed else 0
+    return Entered(import_id, len({each.time for each in new}), conflicts, warnings)
+
+
+def _readings(site: Site, test: str) -> list[Mark]:
+    return [each for each in standing(marks_in(site.journal(), test)) if each.kind in ("dial", "reading")]
+
+
+def _entry(marked: Mark) -> _Entry:
+    return _Entry(marked.time, marked.kind, marked.name, marked.value if marked.kind == "dial" else marked.load)
+
+
+def _mark(site: Site, test: str, entry: _Entry, author: str | None) -> Mark:
+    if entry.kind == "dial":
+        return mark(site, test, "dial", entry.time, author, name=entry.name, value=repr(entry.number)).mark
+    return mark(site, test, "reading", entry.time, author, load=f"{entry.number!r} N").mark
+
+
+def _dial_columns(project: Project, logger: str, test: str, units: Mapping[str, str]) -> dict[str, str]:
+    own = [name for name in sensors_of(project, test) if project.sensors[name].logger == logger]
+    return {name: column for name in own if (column := find_channel(project.sensors[name].column or name, units))}
+
+
+def _test_of(site: Site, logger: str, file_name: str, sheet: Block) -> str:
+    """Of those with these dials: the one that was read at the time, or that the file names, or that is still unread."""
+    tests = [test for test in site.project.tests if _dial_columns(site.project, logger, test, sheet.units)]
+    if not tests:
+        words = Phrase("{file} has no column that is named after a dial of a test.", file=file_name)
+        raise InputError(words)
+    times = {test: [each.time for each in _readings(site, test)] for test in tests}
+    for found in (
+        [test for test in tests if any(sheet.time.min() <= time <= sheet.time.max() for time in times[test])],
+        [test for test in tests if re.search(rf"(?i)(?<![^\W_]){re.escape(test)}(?![^\W_])", file_name)],
+        [test for test in tests if not times[test]],
+        tests,
+    ):
+        if len(found) == 1:
+            return found[0]
+    raise InputError(Phrase("Put the test's id into the file's name: one of {tests}.", tests=", ".join(tests)))
+
+
+def _entries(project: Project, test: str, dials: Mapping[str, str], sheet: Block) -> Iterator[_Entry]:
+    column = _load_column(project, test, dials, sheet.units)
+    newtons = _newtons_per(project, test, sheet.units[column])
+    for place, row in enumerate(sheet.time.argsort().tolist()):
+        time, load = int(sheet.time[row]), float(sheet.values[column][row])
+        if not load >= 0 or (load and not place):
+            raise InputError(
+                Phrase(
+                    'The row of {time} needs all the load that is on, under "{column}". The first row is the zero: 0.',
+                    time=wall_clock(time, project.zone),
+                    column=column,
+                )
+            )
+        for name, dial in dials.items():
+            if not math.isnan(value := float(sheet.values[dial][row])):
+                unit = "" if project.sensors[name].kind == "load" else sheet.units[dial]
+                yield _Entry(time, "dial", name, observation(project, "dial", name, f"{value!r} {unit}")["value"])
+        yield _Entry(time, "reading", "", load * newtons)
+
+
+def _load_column(project: Project, test: str, dials: Mapping[str, str], units: Mapping[str, str]) -> str:
+    if own := dials.get(project.tests[test].load or ""):
+        return own
+    others = [ChannelSummary(name, unit, name, valid=1) for name, unit in units.items()]
+    loads = [each.column for each in propose_sensors(others) if each.kind == "load" and not each.doubt]
+    if len(loads) != 1:
+        raise InputError(Phrase('The sheet needs one column with all the load that is on, like "Load (kN)".'))
+    return loads[0]
+
+
+def _newtons_per(project: Project, test_id: str, unit: str) -> float:
+    test, counted = project.tests[test_id], counted_load(unit or "bags")
+    if counted == "pressure" and (area := getattr(test.loading, "area", None)):
+        return float(parse_quantity(f"1 {unit}", "MPa") * area)
+    depth = WATER_DEPTH.fullmatch(unit)
+    try:
+        return test.force_of("1" if counted == "bags" else f"1 {depth[1] if depth else unit}")
+    except InputError:
+        words = Phrase('A load in "{unit}" does not fit the "loading" of {test}.', unit=unit or "bags", test=test_id)
+        raise InputError(words) from None

@@ -1,0 +1,69 @@
+"""Earlier versions of a typed sheet. A corrected one may move, drop or empty a row, and then differs at no instant."""
+
+from collections.abc import Iterable, Iterator
+
+import numpy as np
+
+from shm.journal import Event
+from shm.readings.block import Block, concatenate, merge
+from shm.site.intake import stored_names
+from shm.site.site import Site
+from shm.times import EARLIEST, LATEST
+
+MOST_ROWS_OF_A_SHEET = 200
+_LAST_IMPORTS = 20  # A correction follows soon, and a folder may have had thousands.
+_SAME_SHARE = 0.8  # So many like values, row for row, are the same sheet under other times.
+
+Readings = set[tuple[int, str]]
+
+
+def as_sheet(blocks: Iterable[Block]) -> Block | None:
+    """None if there are more rows than anybody types."""
+    kept: list[Block] = []
+    for block in blocks:
+        kept.append(block)
+        if sum(map(len, kept)) > MOST_ROWS_OF_A_SHEET:
+            return None
+    return merge([concatenate(kept)])
+
+
+def contradicted(site: Site, imports: list[Event], file_name: str, sheet: Block) -> Iterator[tuple[Event, Block]]:
+    """Of one logger's imports, those with readings that this version of their sheet has no more; with their rows."""
+    if not imports or not len(sheet):
+        return
+    logger = imports[0].data["logger"]
+    names = stored_names(sheet, site.store.channels(logger))
+    sheet = Block(sheet.time, {names[name]: column for name, column in sheet.values.items()})
+    earlier = [
+        (event, rows)
+        for event in imports[-_LAST_IMPORTS:]
+        if (rows := as_sheet(site.store.tracks.read(logger, list(sheet.values), EARLIEST, LATEST, event.subject)))
+    ]
+    ours, stored = _readings(sheet), set().union(*(_readings(rows) for _, rows in earlier))
+    new_times = {time for time, _ in ours} - {time for time, _ in stored}
+    first, last = int(sheet.time[0]), int(sheet.time[-1])
+    for event, rows in earlier:
+        if not (dropped := [time for time, _ in _readings(rows) - ours]):
+            continue
+        start, end = event.data.get("period") or (rows.time[0], rows.time[-1])
+        # The next day's sheet may repeat the last row, and a logger's export may leave out the oldest.
+        is_changed = (
+            any(first <= time <= last for time in dropped)
+            or any(start < time < end for time in new_times)
+            or (start == first and event.data["file"] == file_name)
+        )
+        if (is_changed and ours & stored and start <= last and first <= end) or _is_redated(rows, sheet):
+            yield event, rows
+
+
+def _readings(rows: Block) -> Readings:
+    return {(time, name) for name in rows.values for time in rows.valid(name)[0].tolist()}
+
+
+def _is_redated(rows: Block, sheet: Block) -> bool:
+    """A retest has the same loads too, but not the same dials; and gauges at rest are alike on any day."""
+    if len(rows) != len(sheet):
+        return False
+    moving = [name for name in sheet.values if len(np.unique(sheet.valid(name)[1])) > max(2, len(sheet) / 2)]
+    alike = [np.mean(rows.column(name) == sheet.values[name]) for name in moving]
+    return len(alike) > 1 and bool(min(alike) >= _SAME_SHARE)
