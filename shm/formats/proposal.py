@@ -24,7 +24,7 @@ _ONE_STEP = re.compile(r"increment|increase|added|[tn]ambah|kenaikan|\bstep\b|pe
 _TOTAL = re.compile(r"total|[ck]umul")
 _MOST_STAGE_ROWS = 30  # A longer table of forces is a logger's.
 _NOT_MEASURED = re.compile(
-    r"sollwert|set ?point|command|\bcmd\b|target|planned|rencana|design|allowable|\blimit|i[zj]in|batas|"
+    r"sollwert|set ?point|command|\bcmd\b|target|planned|rencana|design|allowable|\blimit|\b(?:di)?i[zj]in|batas|"
     r"predi[ck]|th?eor[eiy]|per (?:bag|karung|[sz]ak)"
 )
 _WORKED_OUT = re.compile(r"defl|lendutan|penurunan|settle|selisih")

@@ -30,6 +30,12 @@ SPLINTERS = [
     *(b"1e999", b"9" * 22, b"\xff\xff\xff\x7f", b"-1000000", b"Not av.", b" \xc2\xb5m", b"(0.01 mm)", b"    -1\n"),
     *(b"Sensor", b"unit", b"Date", b"Time", b"\n\n", b"Timezone,UTC+7\n", b" PDT", b"2026-01-05", b"10:00", b"0"),
 ]
+TYPED = [
+    b"Tahap;Tanggal;Jam;Beban (kg);Dial (0,01 mm)\nA;14/03/2026;8.00 pagi;0;900\nB;sda;1.00 siang;500;950\n"
+    b"C;-;8.00 malam;1.000;1.010\nD;15/03/2026;09.00;1.500;1.070\n",
+    b"Uploaded,Time,Jarak (m),Sag\n,,,mm\n"
+    + b"".join(b"2026-01-05 11:%02d,2026-01-05 10:0%d,%d.5,%d.25\n" % (n, n // 2, n % 2, n % 2 * n) for n in range(12)),
+]
 SETTINGS = [{}] * 6 + [{"heading_line": 2}, {"heading_line": 12}, {"series_column": "Titik"}, {"time_column": "Time"}]
 
 
@@ -49,7 +55,7 @@ def seeds(parser):
     if parser == "uff":
         real = [path.read_bytes()[:3000] + b"    -1\n" for path in paths if path.suffix == ".uff"]
         return [uff58("a", [0.5] * 9) + uff58("a", [1.5] * 3, 0.25, node=2), *real]
-    found = []
+    found = TYPED * 3
     for path in paths:
         with path.open("rb") as file:
             if is_text(file):

@@ -172,3 +172,12 @@ def test_a_count_of_bags_may_have_its_word_beside_it(read):
 
 def test_a_sheet_with_a_column_for_each_stage_is_not_read_in_silence(read):
     assert "transposed" in read("Dial;Tahap 1;Tahap 2;Tahap 3\nD1;1;2;3\nD2;2;4;6\nD3;1;2;3\n").warnings
+
+
+def test_divisions_of_a_dial_have_no_thousandths_or_hundredths(read):
+    text = "Stage,Dial (0.01 mm)\nA,{}\nB,{}\nC,{}\n"
+    assert read(text.format("1.040", "1.102", "1.165")).values["Dial"] == [1040, 1102, 1165]
+    assert read(text.format(40, 102.5, 165.5)).values["Dial"] == [40, 102.5, 165.5]
+    with pytest.raises(InputError, match=r"nobody reads 11\.65 divisions"):
+        read(text.format(10.4, 11.02, 11.65))
+    assert read(text.format(10.4, 11.02, 11.65), decimal="point").values["Dial"] == [10.4, 11.02, 11.65]

@@ -2,20 +2,30 @@
 
 from collections.abc import Iterable
 
+from shm.errors import InputError
 from shm.formats.recording import Notes, quoted, setting
 from shm.formats.text.cells import EXACT, OwnMark, decimal_mark_of, reads_two_ways, split_number, to_number
 from shm.formats.times.sample import Sample
+from shm.language import Phrase
+from shm.units import find_graduation
 
 _HUNDREDS = range(100, 999)  # A column that reaches the thousands passes through them. 999 may mean: no reading.
 _GAP = 10  # A reading of the mark is absurd if it puts a number so many times beyond all the others.
 
 
 def find_own_marks(samples: Iterable[Sample], notes: Notes) -> dict[int, OwnMark]:
-    return {sample.index: mark for sample in samples if (mark := _own_mark(sample, notes))}
+    marks = {}
+    for sample in samples:
+        numbers = [parts[0] for cell in sample.cells if (parts := split_number(cell))]
+        is_in_divisions = find_graduation(sample.channel.unit) is not None
+        if mark := _own_mark(sample.channel.name, numbers, is_in_divisions, notes):
+            marks[sample.index] = mark
+        if is_in_divisions:
+            _refuse_if_no_divisions(sample, numbers, mark)
+    return marks
 
 
-def _own_mark(sample: Sample, notes: Notes) -> OwnMark | None:
-    numbers = [parts[0] for cell in sample.cells if (parts := split_number(cell))]
+def _own_mark(name: str, numbers: list[str], is_in_divisions: bool, notes: Notes) -> OwnMark | None:
     doubtful = [digits for digits in numbers if reads_two_ways(digits)]
     if len({digits[-4] for digits in doubtful}) != 1:
         return None
@@ -25,19 +35,38 @@ def _own_mark(sample: Sample, notes: Notes) -> OwnMark | None:
     if proven == {as_written}:
         return as_written
     others, small = ([abs(n) for digits in each if (n := to_number(digits, None))] for each in (sure, doubtful))
-    if not others:
-        return None
     mark: OwnMark
-    if all(map(float.is_integer, others)) and min(others) > _GAP * max(small):
-        if proven or int(max(others)) not in _HUNDREDS or len({*others, *small}) < 3:
-            return None
+    if not proven and (is_in_divisions or _lead_up_to_thousands(others, small)):
         mark = "comma" if as_written == "point" else "point"
     elif proven and len(others) > len(small) and 1000 * min(small) > _GAP**2 * max(others):
         mark = "either"
     else:
         return None
     notes.add(
-        f"Under {quoted(sample.channel.name)}, {doubtful[0]} was read as {to_number(doubtful[0], mark):g}, to go with "
-        f"the column's other numbers. If that is wrong, set {setting('decimal', 'point', 'comma')}."
+        f"Under {quoted(name)}, {doubtful[0]} was read as {to_number(doubtful[0], mark):g}, to go with the rest of "
+        f"the column. If that is wrong, set {setting('decimal', 'point', 'comma')}."
     )
     return mark
+
+
+def _lead_up_to_thousands(others: list[float], small: list[float]) -> bool:
+    if not others or not all(map(float.is_integer, others)) or len({*others, *small}) < 3:
+        return False
+    return min(others) > _GAP * max(small) and int(max(others)) in _HUNDREDS
+
+
+def _refuse_if_no_divisions(sample: Sample, numbers: list[str], mark: OwnMark | None) -> None:
+    """Nobody reads a hundredth of a division. "0.01 mm" then only says how fine the dial is, and the numbers are mm."""
+    values = {number for digits in numbers if (number := to_number(digits, mark))}
+    too_fine = [number for number in values if round(number, 1) != round(number, 6)]
+    if 2 * len(too_fine) > len(values):
+        raise InputError(
+            Phrase(
+                '"{column}" is headed as divisions of {unit}, but nobody reads {number:g} divisions. If the numbers '
+                'are mm, write "(mm)" in the heading. If they are thousands, leave out the mark. To read them as they '
+                'stand, set decimal = "point" or "comma".',
+                column=sample.channel.name,
+                unit=sample.channel.unit,
+                number=max(too_fine),
+            )
+        )
