@@ -18,6 +18,9 @@ from shm.language import Language, Phrase, translate
 from shm.project.project import Project
 from shm.site.editing import EDIT
 from shm.site.messages import RETRY
+from shm.site.reporting.conclusions import CONCLUSIONS
+from shm.site.reporting.logo import LOGO
+from shm.site.reporting.photographs import PHOTOGRAPH, PHOTOGRAPH_WITHDRAWAL
 from shm.site.site import Site
 from shm.times import EARLIEST, LATEST
 
@@ -56,7 +59,7 @@ def event_text(event: Event, project: Project, language: Language) -> str:
     parts = [translate(_headline(event, project), language)]
     if event.kind == ALARM:
         parts.append(_alarm(event, language))
-    for words in (data.get(key) for key in ("note", "reason", "comment")):
+    for words in (data.get(key) for key in ("note", "reason", "comment", "conclusions", "recommendations")):
         parts.append(words.get(language, "") if isinstance(words, Mapping) else str(words or ""))
     return ": ".join(" ".join(part.split()) for part in parts if part)
 
@@ -90,6 +93,10 @@ def _headline(event: Event, project: Project) -> str:
     return {
         EVENT: EVENT_NAMES.get(data.get("event", ""), data.get("event", "")),
         REPORT: Phrase("Report made, with the verdict {verdict}", verdict=VERDICT_NAMES.get(data.get("verdict", ""))),
+        PHOTOGRAPH: Phrase("Photograph"),
+        PHOTOGRAPH_WITHDRAWAL: Phrase("Photograph withdrawn"),
+        LOGO: Phrase("Logo uploaded"),
+        CONCLUSIONS: Phrase("Conclusions edited"),
         DISPUTE: Phrase("Readings disputed"),
         RETRY: Phrase("A message that was set aside has been stored"),
         EVENT_RETRACTION: Phrase("Event retracted"),

@@ -7,6 +7,7 @@ from datetime import UTC
 from shm.errors import InputError
 from shm.journal import WITHDRAWAL
 from shm.readings.block import Block, concatenate
+from shm.store.pictures import copy_pictures, get_picture, pictures_in
 from shm.store.protocol import Holding, Store
 from shm.store.sifting import sift
 from shm.times import iso
@@ -30,6 +31,7 @@ def copy_store(source: Store, target: Store, states: Iterable[str], on_progress:
             f'The target has a history of its own for this project: its event "{clash.id}" differs. '
             "Nothing was copied. Copy into an empty database or data folder."
         )
+    copy_pictures(source, target, events)
     target.append(events)
     for holding, _, block in stored_blocks(source, on_progress):
         target.write(holding.logger, block, holding.origin)
@@ -61,6 +63,8 @@ def verify_copy(source: Store, target: Store, on_progress: OnProgress) -> Verifi
     events, there = source.events()[0], {event.id: event for event in target.events()[0]}
     if any(there.get(event.id) != event for event in events):
         raise _mismatch("lacks events of the journal")
+    if any(get_picture(source, each) != get_picture(target, each) for each in pictures_in(events)):
+        raise _mismatch("lacks photographs")
     asides = source.asides(source.count_asides())
     kept = {aside.id: aside.payload for aside in target.asides(target.count_asides())}
     if any(kept.get(aside.id) != aside.payload for aside in asides):

@@ -113,7 +113,7 @@ class Store(Protocol):
     def count_asides(self) -> int: ...
 
     def put_state(self, key: str, state: Any) -> None:
-        """Replaces a small JSON document, such as a part's heartbeat or its progress."""
+        """Replaces a JSON document of up to a megabyte, such as a part's heartbeat, its progress or a picture."""
 
     def get_state(self, key: str) -> Any:
         """None if there is none."""

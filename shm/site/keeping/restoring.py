@@ -19,6 +19,7 @@ from shm.site.keeping.backup import Backup, is_sound, unpack_store
 from shm.site.site import Site
 from shm.store.copying import stored_blocks
 from shm.store.opening import store_url
+from shm.store.pictures import copy_pictures
 from shm.store.protocol import LIVE, Store
 from shm.store.sqlite.store import FILE_NAME, SqliteStore
 from shm.times import wall_clock
@@ -102,6 +103,7 @@ def _takes_an_empty_place(unpacked: Path, folder: Path) -> bool:
 
 def _add(source: Store, site: Site, on_progress: Callable[[float], None]) -> Added:
     events, _ = source.events()
+    copy_pictures(source, site.store, events)
     of_alarms = (ALARM, ACKNOWLEDGEMENT, SHELVING)
     added = site.store.append([event for event in events if event.kind not in of_alarms])
     known, rows, conflicts = {holding.origin for holding in site.store.tracks.holdings()}, 0, 0

@@ -1,0 +1,1 @@
+"""What people add to a report: photographs, a logo, and conclusions in their own words."""

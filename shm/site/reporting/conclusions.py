@@ -1,0 +1,70 @@
+"""A test's conclusions and recommendations in the engineer's own words, with the results that they were written for."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from shm.analysis.load_tests.reported import as_reported
+from shm.analysis.load_tests.results import Evaluation
+from shm.checks import Status
+from shm.errors import InputError
+from shm.language import Language, Phrase
+from shm.site.site import Site
+
+# Subject: a test. Data: "language", "conclusions", "recommendations", and the "verdict" and "results" of that moment.
+# With both texts empty, the draft is in force again.
+CONCLUSIONS = "conclusions"
+LONGEST_TEXT = 6000  # Of each. An event must fit one field of InfluxDB, of 64 kB.
+
+
+@dataclass(frozen=True)
+class Written:
+    language: Language
+    conclusions: list[str]  # A point for each line.
+    recommendations: list[str]
+    author: str
+    time: int
+    verdict: Status
+    has_same_results: bool
+
+
+def write_conclusions(
+    site: Site, result: Evaluation, language: Language, conclusions: str, recommendations: str, author: str | None
+) -> None:
+    """`result` is what the author had before them."""
+    if max(len(conclusions), len(recommendations)) > LONGEST_TEXT:
+        raise InputError(Phrase("Each text has {most} characters at most. Shorten it.", most=LONGEST_TEXT))
+    texts = {"conclusions": "\n".join(_points(conclusions)), "recommendations": "\n".join(_points(recommendations))}
+    data = {"language": language, **texts, "verdict": result.verdict, "results": _results(site, result)}
+    site.record(CONCLUSIONS, result.test, data, author)
+
+
+def written_conclusions(site: Site, result: Evaluation) -> dict[Language, Written]:
+    """The last in each language."""
+    own = (event for event in site.journal() if event.kind == CONCLUSIONS and event.subject == result.test)
+    last = {event.data["language"]: event for event in own}
+    return {
+        language: Written(
+            language=language,
+            conclusions=_points(event.data["conclusions"]),
+            recommendations=_points(event.data["recommendations"]),
+            author=event.author,
+            time=event.time,
+            verdict=event.data["verdict"],
+            has_same_results=event.data["results"] == _results(site, result),
+        )
+        for language, event in last.items()
+        if event.data["conclusions"] or event.data["recommendations"]
+    }
+
+
+def _results(site: Site, result: Evaluation) -> dict[str, Any]:
+    return {
+        "figures": as_reported(site.project, result)["figures"],
+        "findings": sorted({each.id for each in result.findings if each.stops or each.doubts}),
+        "checks": [check.status for check in result.checks],
+    }
+
+
+def _points(text: str) -> list[str]:
+    printable = "".join(each if each.isprintable() or each == "\n" else " " for each in text)
+    return [" ".join(line.split()) for line in printable.split("\n") if line.strip()]

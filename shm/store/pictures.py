@@ -1,0 +1,48 @@
+"""Pictures lie beside the journal, each a document of its own under its digest, so that the journal stays light.
+
+An event refers to one by the key `PICTURE` of its data.
+"""
+
+import base64
+import hashlib
+from collections.abc import Iterable
+from typing import Any, Protocol
+
+from shm.journal import Event
+
+PICTURE = "picture"
+
+
+class Documents(Protocol):
+    def put_state(self, key: str, state: Any) -> None: ...
+
+    def get_state(self, key: str) -> Any: ...
+
+
+def digest_of(content: bytes) -> str:
+    return hashlib.sha256(content).hexdigest()
+
+
+def put_picture(store: Documents, content: bytes) -> str:
+    """Before its event, so that no event is without its picture."""
+    store.put_state(f"{PICTURE}.{digest_of(content)}", base64.b64encode(content).decode())
+    return digest_of(content)
+
+
+def get_picture(store: Documents, digest: str) -> bytes | None:
+    """None unless it is there, and whole."""
+    try:
+        content = base64.b64decode(store.get_state(f"{PICTURE}.{digest}") or "")
+    except ValueError:
+        return None
+    return content if digest_of(content) == digest else None
+
+
+def pictures_in(events: Iterable[Event]) -> list[str]:
+    return list(dict.fromkeys(event.data[PICTURE] for event in events if PICTURE in event.data))
+
+
+def copy_pictures(source: Documents, target: Documents, events: Iterable[Event]) -> None:
+    for digest in pictures_in(events):
+        if content := get_picture(source, digest):
+            put_picture(target, content)
