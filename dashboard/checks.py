@@ -10,7 +10,7 @@ from dashboard.session import clock, say, translated
 from dashboard.states import check_badge
 from shm.analysis.load_tests.findings.wording import duration
 from shm.checks import Check, Step
-from shm.report.document import Cell, Column, Instant, Outcome, Table, formula_of, number_text
+from shm.report.document import Cell, Column, Instant, Outcome, Table, cell_number, formula_of, number_text
 
 _WORST_FIRST = ("fail", "inconclusive", "pass")
 _TONES = {"fail": "bad", "inconclusive": "unknown", "pass": "good"}
@@ -75,7 +75,7 @@ def _cell(cell: Cell, column: Column) -> str:
         case str():
             return translated(cell)
         case _:
-            return translated(number_text(cell, 0 if isinstance(cell, int) else column.decimals, column.digits))
+            return translated(cell_number(cell, column))
 
 
 def _check(check: Check, about: str) -> Html:

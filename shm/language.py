@@ -106,6 +106,11 @@ def words_of(error: Exception) -> str:
     return error.args[0] if len(error.args) == 1 and isinstance(error.args[0], Phrase) else str(error)
 
 
+def with_aside(text: str, aside: str) -> str:
+    """The second in brackets, each still to be translated."""
+    return Phrase("{text} ({aside})", text=text, aside=aside) if text and aside else text or aside
+
+
 def in_every_language(text: str) -> dict[str, str]:
     """For text that is stored now and shown later, in a language not yet known."""
     return {language: translate(text, language) for language in LANGUAGES}

@@ -12,7 +12,7 @@ from shm.language import Language
 from shm.project.project import Project
 from shm.report import MEDIA_TYPES, Format
 
-OUTPUT = typer.Option("--output", "-o", metavar="FILE", help="The report to write: a .pdf or an .xlsx file.")
+OUTPUT = typer.Option("--output", "-o", metavar="FILE", help="The report to write: a .pdf, .docx or .xlsx file.")
 Lang = Annotated[Language | None, typer.Option("--lang", help="The language. Default: the project's.")]
 
 
@@ -20,7 +20,7 @@ def format_for(output: Path, projects: Sequence[Project]) -> Format:
     """Refuses a place that will not do, before the work is done."""
     found = next((each for each in MEDIA_TYPES if output.suffix.lower() == f".{each}"), None)
     if found is None:
-        raise InputError(f'"{output}" does not say which format is wanted. End the name in .pdf or .xlsx.')
+        raise InputError(f'"{output}" does not say which format is wanted. End the name in .pdf, .docx or .xlsx.')
     if not output.parent.is_dir():
         raise InputError(f"The folder {output.parent} does not exist. Make it, or choose another.")
     for logger in (logger for project in projects for logger in project.loggers.values()):

@@ -1,9 +1,27 @@
-"""What a reader who never sees the project file calls its tables."""
+"""The project file's tables, keys and values, for a reader who never sees that file."""
 
-from shm.language import Phrase, side_by_side
+import re
+from collections.abc import Iterable, Mapping, Sequence
+
+from shm.language import Numeric, Phrase, listed, side_by_side
+from shm.project.inputs import Key
 from shm.project.project import Project
+from shm.project.vocabulary import CHOICE_WORDS, KEY_WORDS
 
 _MATERIAL_NAMES = {"concrete": Phrase("Concrete"), "steel": Phrase("Steel"), "frp": "FRP"}
+_TABLE_NAMES = {
+    "materials": Phrase("Material"),
+    "specimens": Phrase("Specimens"),
+    "members": Phrase("Member"),
+    "loggers": Phrase("Logger"),
+    "sensors": Phrase("Sensor"),
+    "tests": Phrase("Test"),
+    "notifications": Phrase("Notification"),
+}
+_BY_SENSOR = ("settlement", "values")  # Tables whose keys are the names of sensors.
+_OWN_WORDS = ("description", "name", "column", "formula", "path", "member", "members", "sensors")
+_A_QUANTITY = re.compile(r"\s*[-+−]?[\d.,]+(?:[eE][-+]?\d+)?\s*[^\d\s.,:-].*|[-+]?[\d.,]+")
+_SPELLINGS = {r"\^2|(?<=m)2\b": "²", r"\^3|(?<=m)3\b": "³", r"\bue\b": "µε"}
 
 
 def materials_like(project: Project, material_id: str) -> list[str]:
@@ -13,6 +31,112 @@ def materials_like(project: Project, material_id: str) -> list[str]:
 
 def material_name(project: Project, material_id: str) -> str:
     """Its kind, with a number if there are several."""
-    alike = materials_like(project, material_id)
-    number = str(alike.index(material_id) + 1) if len(alike) > 1 else ""
-    return side_by_side(_MATERIAL_NAMES[project.materials[material_id].kind], number)
+    return _numbered(
+        _MATERIAL_NAMES[project.materials[material_id].kind], material_id, materials_like(project, material_id)
+    )
+
+
+def specimens_name(project: Project, specimens_id: str) -> str:
+    return _numbered(_TABLE_NAMES["specimens"], specimens_id, list(project.specimens))
+
+
+def logger_name(project: Project, logger_id: str) -> str:
+    if project.loggers[logger_id].source == "manual":
+        return Phrase("Read by eye")
+    return _TABLE_NAMES["loggers"] if len(project.loggers) == 1 else logger_id
+
+
+def name_of_test(project: Project, test_id: str) -> str:
+    """Empty for a project's only test, if it has no description."""
+    return project.tests[test_id].description or (test_id if len(project.tests) > 1 else "")
+
+
+def table_name(project: Project, section: str, name: str) -> str:
+    if section == "materials" and name in project.materials:
+        return material_name(project, name)
+    if section == "specimens" and name in project.specimens:
+        return specimens_name(project, name)
+    return side_by_side(_TABLE_NAMES[section], "" if section == "tests" and len(project.tests) == 1 else name)
+
+
+def key_words(key: str) -> str:
+    return KEY_WORDS.get(key, key.replace("_", " "))
+
+
+def path_words(project: Project, path: str) -> str:
+    """Such as "Member B1, bars 2, diameter" for "members.B1.bars[2].diameter"."""
+    section, _, rest = path.partition(".")
+    words = []
+    if section in _TABLE_NAMES and rest:
+        known = (name for name in getattr(project, section) if f"{rest}.".startswith(f"{name}."))
+        name = max(known, key=len, default=rest.partition(".")[0])
+        words, path = [table_name(project, section, name)], rest[len(name) + 1 :]
+    while path:
+        step, _, path = path.partition(".")
+        key, *numbers = re.split(r"[\[\]]+", step)
+        words.append(side_by_side(key_words(key), " ".join(numbers).strip()))
+        if key in _BY_SENSOR and path:
+            words, path = [*words, path], ""
+    return _with_commas(words)
+
+
+def value_words(project: Project, key: Key, written: object, understood: Mapping[Key, str]) -> str:
+    """What is written under `key`, however deep. A quantity is followed by how it is `understood`, if that differs."""
+    name = next((part for part in reversed(key) if isinstance(part, str)), "")
+    match written:
+        case None:
+            return Phrase("not stated")
+        case bool():
+            return Phrase("yes") if written else Phrase("no")
+        case dict():
+            return listed(
+                Phrase(
+                    "{subject}: {text}",
+                    subject=inner if name in _BY_SENSOR and inner in project.sensors else key_words(inner),
+                    text=_enclosed(value_words(project, (*key, inner), value, understood), value),
+                )
+                for inner, value in written.items()
+            )
+        case list():
+            items = enumerate(written)
+            return listed(_enclosed(value_words(project, (*key, n), each, understood), each) for n, each in items)
+    text = _single(project, name, str(written))
+    is_plain = understood.get(key, text) == text
+    return text if is_plain else Phrase("{left} = {right}", left=text, right=Numeric(understood[key]))
+
+
+def well_spelt(quantity: str) -> str:
+    """With the signs that a keyboard lacks, as in m² and µε."""
+    for spelling, proper in _SPELLINGS.items():
+        quantity = re.sub(spelling, proper, quantity)
+    return quantity
+
+
+def _single(project: Project, key: str, written: str) -> str:
+    if key in ("material", "concrete") and written in project.materials:
+        return material_name(project, written)
+    if key == "specimens" and written in project.specimens:
+        return specimens_name(project, written)
+    if key == "logger" and written in project.loggers:
+        return logger_name(project, written)
+    if key == "retest_of" and written in project.tests:
+        return name_of_test(project, written)
+    is_a_name = key != "kind" and (written in project.sensors or written in project.members)
+    if key == "unit" or (_A_QUANTITY.fullmatch(written) and key not in _OWN_WORDS and not is_a_name):
+        return Numeric(well_spelt(written))
+    return written if key in _OWN_WORDS or is_a_name else CHOICE_WORDS.get(written, written)
+
+
+def _enclosed(words: str, written: object) -> str:
+    return Phrase("({text})", text=words) if isinstance(written, dict | list) and len(written) > 1 else words
+
+
+def _numbered(kind: str, name: str, names: Sequence[str]) -> str:
+    return side_by_side(kind, str(names.index(name) + 1) if len(names) > 1 else "")
+
+
+def _with_commas(parts: Iterable[str]) -> str:
+    first, *others = list(parts) or [""]
+    for other in others:
+        first = Phrase("{first}, {second}", first=first, second=other)
+    return first

@@ -1,11 +1,12 @@
 """The whole project file."""
 
+from collections.abc import Mapping
 from functools import cached_property
 from graphlib import CycleError, TopologicalSorter
-from typing import Literal, Self
+from typing import Any, Literal, Self
 from zoneinfo import ZoneInfo
 
-from pydantic import Field, model_validator
+from pydantic import Field, PrivateAttr, model_validator
 
 from shm.errors import InputError, suggest
 from shm.language import Language
@@ -48,6 +49,16 @@ class Project(Table):
     tests: dict[str, LoadTest] = Field(default_factory=dict)
     notifications: dict[TopicSafeId, Route] = Field(default_factory=dict)
     retention: Retention | None = None
+
+    _written: dict[str, Any] = PrivateAttr(default_factory=dict)
+
+    def model_post_init(self, context: Any) -> None:
+        self._written = context["document"] if context else {}
+
+    @property
+    def written(self) -> Mapping[str, Any]:
+        """The file's values as they were typed, such as "6 m"."""
+        return self._written
 
     @property
     def title(self) -> str:

@@ -1,6 +1,6 @@
-"""Reports, as the bytes of a PDF or of a workbook. Each reads all that it covers, and takes seconds: do not poll.
+"""Reports, as the bytes of a PDF, a Word document or a workbook. Each takes seconds: do not poll.
 
-A report is first a `Document`, which both formats then show. The libraries for them load on first use.
+A report is first a `Document`, which each format then shows. The libraries for them load on first use.
 """
 
 from collections.abc import Sequence
@@ -11,9 +11,10 @@ from shm.report.document import Document
 from shm.site.site import Site
 from shm.times import EARLIEST, LATEST
 
-Format = Literal["pdf", "xlsx"]
+Format = Literal["pdf", "docx", "xlsx"]
 MEDIA_TYPES: dict[Format, str] = {
     "pdf": "application/pdf",
+    "docx": "application/vnd.openxmlformats-officedocument.wordprocessingml.document",
     "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
 }
 
@@ -55,6 +56,10 @@ def render(document: Document, file_format: Format) -> bytes:
         from shm.report.pdf import as_pdf
 
         return as_pdf(document)
+    if file_format == "docx":
+        from shm.report.word import as_docx
+
+        return as_docx(document)
     from shm.report.workbook import as_workbook
 
     return as_workbook(document)

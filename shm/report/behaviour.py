@@ -1,25 +1,30 @@
 """What a test showed of the members' stiffness, beside their drawing, and the deflected shape of its slabs."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 from shm.analysis.load_tests.plan.expectations import slab_shapes
 from shm.analysis.load_tests.results import Behaviour, Evaluation
 from shm.language import Phrase
 from shm.project.project import Project
-from shm.report.document import Cell, Column, Heading, Notes, Part, Table
+from shm.report.document import Cell, Column, Notes, Part, Table, number_text
 from shm.report.floor_plan import contour_plan
+from shm.report.precision import gauge_decimals
 
 
-def behaviour_parts(project: Project, result: Evaluation) -> Iterator[Part]:
-    if peak := max(result.stages[1:], key=lambda stage: stage.load_kN or 0.0, default=None):
+def deflected_plan(project: Project, result: Evaluation) -> Iterator[Part]:
+    if peak := max(reversed(result.stages[1:]), key=lambda stage: stage.load_kN or 0.0, default=None):
         sags = {name: peak.deflection(name) for name, each in result.sensors.items() if each.kind == "deflection"}
-        shapes = slab_shapes(project, project.tests[result.test], peak.load_kN or 0.0)
-        readings = {name: sag for name, sag in sags.items() if sag is not None}
+        shapes, decimals = slab_shapes(project, project.tests[result.test], peak.load_kN or 0.0), gauge_decimals(result)
+        readings = {name: number_text(sag, decimals[name]) for name, sag in sags.items() if sag is not None}
         yield from contour_plan(project, shapes, peak.load_kN or 0.0, readings)
+
+
+def behaviour_parts(result: Evaluation) -> Iterator[Part]:
+    """Without the forecast, which is for a load that was never put on."""
     if behaviour := result.behaviour:
-        yield Heading(Phrase("Stiffness from the test"))
-        yield Notes([behaviour.fit.summary, *behaviour.contradictions.values()], Phrase("Result"))
-        yield fit_table(behaviour)
+        yield Notes([behaviour.fit.summary, *behaviour.contradictions.values()], Phrase("Stiffness from the test"))
+        yield fit_table(replace(behaviour, forecasts={}))
 
 
 def fit_table(behaviour: Behaviour) -> Table:

@@ -5,7 +5,7 @@ import re
 import threading
 import warnings
 from collections.abc import Callable, Sequence
-from typing import Any
+from typing import Any, Literal
 from zoneinfo import ZoneInfo
 
 import matplotlib
@@ -13,17 +13,20 @@ import matplotlib.figure
 import numpy as np
 from matplotlib import dates
 from matplotlib.axes import Axes
+from matplotlib.ticker import ScalarFormatter
 
 from shm import times
-from shm.language import Phrase
+from shm.language import Language, Phrase, with_decimal_mark
 from shm.readings.block import Times, Values
+from shm.report.printing import date_text, time_text
 from shm.times import DAY
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart.
 COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000", "#8c6d31")
 GREY = "#6b7680"
 RED = "#b3261e"
-_WIDTH = 174.0  # mm.
+WIDTH = 174.0  # mm.
+_DOTS_PER_INCH = 220
 _LONGEST_LABEL = 44
 _STYLE: Any = {
     "font.family": "DejaVu Sans",
@@ -50,16 +53,33 @@ _STYLE: Any = {
 _drawing = threading.Lock()  # Matplotlib's settings are global, and the dashboard has a thread for each visitor.
 
 
+class _Ticks(ScalarFormatter):
+    def __init__(self, language: Language) -> None:
+        super().__init__()
+        self._language = language
+
+    def __call__(self, x: float, pos: int | None = None) -> str:
+        return with_decimal_mark(super().__call__(x, pos), self._language)
+
+
 class Canvas:
-    def __init__(self, figure: matplotlib.figure.Figure, say: Callable[[str], str], zone: ZoneInfo) -> None:
-        self.figure, self._say, self._zone = figure, say, zone
+    def __init__(
+        self, figure: matplotlib.figure.Figure, say: Callable[[str], str], zone: ZoneInfo, language: Language
+    ) -> None:
+        self.figure, self._say, self._zone, self._language = figure, say, zone, language
+
+    def number(self, value: float, form: str = "g") -> str:
+        return with_decimal_mark(format(value, form), self._language)
 
     def say(self, text: str, longest: int = _LONGEST_LABEL) -> str:
         words = self._say(text).replace("\n", " ")
         return words if len(words) <= longest else f"{words[: longest - 1]}…"
 
     def panels(self, rows: int = 1, columns: int = 1, **options: Any) -> list[Axes]:
-        return list(self.figure.subplots(rows, columns, squeeze=False, **options).flat)
+        panels = list(self.figure.subplots(rows, columns, squeeze=False, **options).flat)
+        for axis in (axis for axes in panels for axis in (axes.xaxis, axes.yaxis)):
+            axis.set_major_formatter(_Ticks(self._language))
+        return panels
 
     def label(self, text: str, unit: str = "") -> str:
         return f"{self.say(text)} ({unit})" if unit else self.say(text)
@@ -81,35 +101,40 @@ class Canvas:
         return np.asarray(time, dtype=np.float64) / DAY
 
     def time_axis(self, axes: Axes, start: int, end: int) -> None:
-        """In numbers alone, which need no translation."""
         zone, end = self._zone, max(end, start + 10 * times.SECOND)
         span = end - start
-        shown = (
-            "%H:%M:%S"
-            if span < DAY / 96
-            else "%H:%M"
-            if span < DAY
-            else "%m-%d %H:%M"
-            if span < 5 * DAY
-            else "%Y-%m-%d"
-        )
+
+        def tick(day: float, _: float) -> str:
+            moment = times.to_datetime(round(day * DAY / times.SECOND) * times.SECOND, zone)
+            date, time = date_text(moment, self._language), time_text(moment, self._language, span < DAY / 96)
+            return time if span < DAY else f"{time}\n{date}" if span < 5 * DAY else date
+
         margin = span // 100
         axes.set_xlim(*self.days([start - margin, end + margin]))
         # Ticks on set days of the month would crowd at each month's end.
         is_rounded = not 5 * DAY < span < 100 * DAY
         ticks = dates.AutoDateLocator(zone, 3, 8, interval_multiples=is_rounded)  # type: ignore[no-untyped-call]
         axes.xaxis.set_major_locator(ticks)
-        axes.xaxis.set_major_formatter(dates.DateFormatter(shown, zone))  # type: ignore[no-untyped-call]
-        if span < 5 * DAY:
-            axes.set_xlabel(self.say(Phrase("Time, from {date}", date=times.wall_clock(start, zone)[:10])))
+        axes.xaxis.set_major_formatter(tick)
+        if span < DAY:
+            axes.set_xlabel(
+                self.say(Phrase("Time, from {date}", date=date_text(times.to_datetime(start, zone), self._language)))
+            )
 
 
-def as_svg(draw: Callable[[Canvas], None], height: float, say: Callable[[str], str], zone: ZoneInfo) -> bytes:
+def drawn(
+    draw: Callable[[Canvas], None],
+    height: float,
+    file_format: Literal["svg", "png"],
+    canvas_on: Callable[[matplotlib.figure.Figure], Canvas],
+) -> bytes:
     output = io.BytesIO()
     with _drawing, matplotlib.rc_context(_STYLE), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
-        sheet = matplotlib.figure.Figure((_WIDTH / 25.4, height / 25.4), layout="constrained")
-        draw(Canvas(sheet, say, zone))
-        sheet.savefig(output, format="svg", metadata={"Date": None})
+        sheet = matplotlib.figure.Figure((WIDTH / 25.4, height / 25.4), layout="constrained")
+        draw(canvas_on(sheet))
+        sheet.savefig(output, format=file_format, dpi=_DOTS_PER_INCH, metadata={"Date": None})
+    if file_format == "png":
+        return output.getvalue()
     # Each label is repeated in a comment, where a user's "--" would not be valid XML.
     return re.sub(rb"<!--.*?-->", b"", output.getvalue(), flags=re.DOTALL)

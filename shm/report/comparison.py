@@ -7,10 +7,11 @@ from shm.analysis.lab.comparison import Comparison
 from shm.analysis.load_tests.plan.sensors import sensors_of
 from shm.language import Language, Phrase
 from shm.report.canvas import COLOURS, Canvas
-from shm.report.document import Cell, Column, Document, Figure, Notes, Outcome, Part, Table
+from shm.report.document import Cell, Column, Document, Figure, Notes, Outcome, Part, Signatures, Table
 from shm.report.record import digest_parts, digest_rows, settle_project
 from shm.report.wording import STATUS_NAMES
 from shm.site.load_tests.lab import compare_tests
+from shm.site.reporting.logo import logo_of
 from shm.site.site import Site
 
 _FEW_POINTS = 40
@@ -46,11 +47,12 @@ def comparison_document(tests: Sequence[tuple[Site, str]], language: Language) -
         ),
         Notes(comparison.notes, Phrase("Please note")),
         *digest_parts(digests),
+        Signatures(),
     ]
     subject = ", ".join(dict.fromkeys(site.project.title for site, _ in tests))
     facts = [(Phrase("Reference"), names[0])]
-    zone = tests[0][0].project.zone
-    return Document(Phrase("Comparison of tests"), subject, language, zone, facts, parts, comparison.is_simulated)
+    first, title = tests[0][0], Phrase("Comparison of tests")
+    return Document(title, subject, language, first.project, logo_of(first), facts, parts, comparison.is_simulated)
 
 
 def _curves(comparison: Comparison, canvas: Canvas) -> None:

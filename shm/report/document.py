@@ -1,15 +1,17 @@
 """What a report says, apart from how it looks. Texts are phrases or users' own words, and never markup."""
 
 import math
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from importlib.metadata import version
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Self
 from zoneinfo import ZoneInfo
 
 from shm import times
 from shm.checks import Status, Step
-from shm.language import Language, Numeric, Phrase, translate
+from shm.language import Language, Numeric, Phrase
+from shm.project.project import Project
+from shm.report.printing import in_print, zone_name
 
 if TYPE_CHECKING:  # It brings matplotlib, which pages that only show a table do not need.
     from shm.report.canvas import Canvas
@@ -35,6 +37,17 @@ class Code(str):
     """Shown in a typewriter face, on one line."""
 
 
+class Shown(float):
+    """A number that a page shows as `text`, such as a reading to its gauge's precision. A workbook keeps it whole."""
+
+    text: str
+
+    def __new__(cls, value: float, text: str) -> Self:
+        shown = super().__new__(cls, value)
+        shown.text = text
+        return shown
+
+
 Cell = str | float | int | Instant | Outcome | None
 
 
@@ -46,6 +59,7 @@ class Column:
     digits: int = 5  # Significant ones at most, without `decimals`.
     is_wide: bool = False  # It takes what room is left, for prose.
     is_detail: bool = False  # On a page it stands in small print, under the first wide column.
+    is_workbook_only: bool = False
 
 
 @dataclass(frozen=True)
@@ -57,6 +71,7 @@ class Table:
     when_empty: str = ""  # Without this, a table with no rows is left out.
     keys: int = 0  # If given, a wide table is cut into several that each repeat this many first columns.
     is_workbook_only: bool = False
+    is_page_only: bool = False  # An extract, of what the workbook has in full.
 
 
 @dataclass(frozen=True)
@@ -75,6 +90,33 @@ class Heading:
 class Notes:
     lines: Sequence[str]
     title: str = ""
+    is_numbered: bool = False
+
+
+@dataclass(frozen=True)
+class Paragraph:
+    text: str
+
+
+@dataclass(frozen=True)
+class Photograph:
+    jpeg: bytes
+    caption: str
+
+
+@dataclass(frozen=True)
+class Photographs:
+    photographs: Sequence[Photograph]
+
+
+@dataclass(frozen=True)
+class Signatures:
+    """The place to sign. What follows it starts a page."""
+
+
+@dataclass(frozen=True)
+class Appendix:
+    """It starts a page, and the headings after it have letters."""
 
 
 @dataclass(frozen=True)
@@ -84,7 +126,7 @@ class Verdict:
     is_neutral: bool = False  # A finding that is neither good nor bad, and has no colour of a status.
 
 
-Part = Heading | Table | Figure | Notes | Verdict
+Part = Heading | Paragraph | Table | Figure | Photographs | Notes | Verdict | Signatures | Appendix
 
 
 @dataclass(frozen=True)
@@ -92,15 +134,32 @@ class Document:
     title: str
     subject: str
     language: Language
-    zone: ZoneInfo
+    project: Project  # Its letterhead, its time zone, and the names of its parts.
+    logo: bytes | None  # A PNG.
     facts: Sequence[tuple[str, str]]
     parts: Sequence[Part]
     is_simulated: bool
     made: int = field(default_factory=times.now)
 
+    @property
+    def zone(self) -> ZoneInfo:
+        return self.project.zone
+
+    @property
+    def particulars(self) -> list[tuple[str, str]]:
+        """The facts, after those of the letterhead."""
+        letterhead = self.project.report
+        stated = [
+            (Phrase("Report number"), letterhead.number),
+            (Phrase("Client"), letterhead.client),
+            (Phrase("Location"), letterhead.location),
+            (Phrase("Engineer"), letterhead.engineer),
+        ]
+        return [(name, value) for name, value in (*stated, *self.facts) if value]
+
     def say(self, text: str) -> str:
-        """In the report's language, and without the characters that neither format can hold."""
-        words = translate(text, self.language)
+        """In the report's language, and without the characters that no format can hold."""
+        words = in_print(text, self.language, self.project)
         return "".join(each if each.isprintable() or each == "\n" else " " for each in words)
 
     @property
@@ -109,7 +168,7 @@ class Document:
             "Made {time} by shm {version}. Times are in {zone}.",
             time=times.wall_clock(self.made, self.zone),
             version=version("shm"),
-            zone=self.zone.key,
+            zone=zone_name(self.zone, self.made),
         )
 
 
@@ -128,8 +187,7 @@ def number_text(value: float, decimals: int | None, digits: int = 5) -> str:
     return Numeric(text.removeprefix("-") if float(text) == 0 else text)
 
 
-def decimals_for(unit: str, values: Iterable[float | None]) -> int:
-    """What such an instrument resolves, and one more where all the values are small."""
-    greatest = max((abs(value) for value in values if value is not None and math.isfinite(value)), default=0.0)
-    usual = {"µε": 1, "°C": 1}.get(unit, 2)
-    return usual + (0 < greatest < 1)
+def cell_number(cell: float, column: Column) -> str:
+    if isinstance(cell, Shown):
+        return cell.text
+    return number_text(cell, 0 if isinstance(cell, int) else column.decimals, column.digits)

@@ -42,7 +42,7 @@ def floor_plan(
         )
 
 
-def contour_plan(project: Project, shapes: SlabShapes, load_kN: float, readings: dict[str, float]) -> Iterator[Figure]:
+def contour_plan(project: Project, shapes: SlabShapes, load_kN: float, readings: dict[str, str]) -> Iterator[Figure]:
     if shapes:
         caption = Phrase(
             "Deflection in mm under {load:.1f} kN: predicted as contours, and measured at the sensors.", load=load_kN
@@ -68,17 +68,17 @@ def _plan(
     canvas.legend()
 
 
-def _contours(project: Project, shapes: SlabShapes, readings: dict[str, float], canvas: Canvas) -> None:
+def _contours(project: Project, shapes: SlabShapes, readings: dict[str, str], canvas: Canvas) -> None:
     (axes,) = canvas.panels()
     low, high = (pick(pick(each.flat) for _, _, each in shapes.values()) for pick in (min, max))
     for x, y, deflections in shapes.values():
         levels = np.array(MaxNLocator(8).tick_values(low, high))
         axes.contourf(x, y, deflections.T, levels, cmap="Blues", alpha=0.5)
-        axes.clabel(
-            axes.contour(x, y, deflections.T, levels[np.abs(levels) > 1e-9], colors=GREY, linewidths=0.5), fontsize=6
-        )
+        lines = axes.contour(x, y, deflections.T, levels[np.abs(levels) > 1e-9], colors=GREY, linewidths=0.5)
+        axes.clabel(lines, fmt=canvas.number, fontsize=6)
     _members(axes, project, list(shapes), canvas, "none")
-    _sensors(axes, project, {name: f"{canvas.say(name, 16)}: {value:.2f}" for name, value in readings.items()}, canvas)
+    labels = {name: f"{canvas.say(name, 16)}: {canvas.say(text)}" for name, text in readings.items()}
+    _sensors(axes, project, labels, canvas)
 
 
 def _members(axes: Axes, project: Project, member_ids: Sequence[str], canvas: Canvas, fill: str) -> None:

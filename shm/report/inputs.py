@@ -1,9 +1,13 @@
 """A report's list of the inputs that a verdict rests on."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from typing import Any
 
 from shm.language import Phrase
 from shm.project.calibration import LoadingCalibration
+from shm.project.inputs import Key, inputs_of
+from shm.project.names import path_words, value_words
+from shm.project.project import Project
 from shm.report.document import Column, Notes, Part, Table
 from shm.site.load_tests.inputs import basis_of_test
 from shm.site.site import Site
@@ -11,14 +15,34 @@ from shm.units import GRAVITY, counted_load
 
 
 def input_parts(site: Site, test_id: str) -> Iterator[Part]:
-    basis = basis_of_test(site, test_id)
-    columns = [
-        Column(Phrase("Part of the project file")),
-        Column(Phrase("As typed, and in brackets as understood"), is_wide=True),
-    ]
-    yield Table(Phrase("Inputs that the verdict rests on"), columns, list(basis.tables.items()))
+    project, basis = site.project, basis_of_test(site, test_id)
+    understood = {each.key: each.understood for each in inputs_of(project.written)}
+    rows: list[list[str]] = []
+    for section, _, name in (table.partition(".") for table in basis.tables):
+        written = project.written[section][name]
+        stated = {key: value for key, value in written.items() if key != "description" or section == "specimens"}
+        rows += _rows(project, (section, name), f"{section}.{name}", stated, understood)
+    columns = [Column(Phrase("Subject")), Column(Phrase("As stated"), is_wide=True)]
+    yield Table(Phrase("Inputs that the verdict rests on"), columns, rows)
     if basis.remarks:
         yield Notes(basis.remarks, Phrase("Inputs to look at again"))
+
+
+def _rows(
+    project: Project, key: Key, path: str, table: Mapping[str, Any], understood: Mapping[Key, str]
+) -> Iterator[list[str]]:
+    """One for the table's own values, and one for each table inside it."""
+    inner: list[tuple[Key, str, Mapping[str, Any]]] = []
+    own = {}
+    for name, value in table.items():
+        if isinstance(value, dict):
+            inner.append(((*key, name), f"{path}.{name}", value))
+        elif isinstance(value, list) and any(isinstance(each, dict) for each in value):
+            inner += [((*key, name, n), f"{path}.{name}[{n + 1}]", each) for n, each in enumerate(value)]
+        else:
+            own[name] = value
+    for at, place, values in [(key, path, own), *inner]:
+        yield [path_words(project, place), value_words(project, at, values, understood)]
 
 
 def counted_load_text(loading: LoadingCalibration, unit: str) -> str:

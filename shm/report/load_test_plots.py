@@ -10,26 +10,30 @@ from shm.analysis.load_tests.results import Evaluation, Plan, Stage
 from shm.language import Phrase
 from shm.report.canvas import COLOURS, GREY, RED, Canvas
 from shm.report.document import Figure
+from shm.report.stages import telling_gauges
 from shm.report.wording import KIND_NAMES
 
+_LOOP_CAPTIONS = {
+    "deflection": Phrase("Load against deflection."),
+    "strain": Phrase("Load against strain."),
+    "crack": Phrase("Load against crack width."),
+}
 _PANELS = 6  # In one figure.
 _NEAR = 2.0  # A limit or a prediction further off than this many times the peak would squash the curve.
 
 
-def load_test_figures(result: Evaluation, plan: Plan, load_sensor: str | None) -> Iterator[Figure]:
-    by_kind: dict[str, list[str]] = {}
-    for name, summary in result.sensors.items():
-        if summary.peak is not None and name != load_sensor:
-            by_kind.setdefault(summary.kind, []).append(name)
-    captions = {
-        "deflection": Phrase("Load against deflection."),
-        "strain": Phrase("Load against strain."),
-        "crack": Phrase("Load against crack width."),
-    }
-    for kind, caption in captions.items():
-        names = [name for name in by_kind.get(kind, []) if not result.lab or name != result.lab.deflection_sensor]
-        for some in _in_groups(names if result.peak_load_kN else [], _PANELS):
-            yield Figure(caption, partial(_loops, result, plan, some), 72 if len(some) <= 3 else 120)
+def deflection_figures(result: Evaluation, plan: Plan, load_sensor: str | None) -> Iterator[Figure]:
+    """For the body: at the gauges that moved most."""
+    names = [name for name in _by_kind(result, load_sensor).get("deflection", []) if name in telling_gauges(result)]
+    if not result.lab:
+        yield from _loop_figures(result, plan, "deflection", names)
+
+
+def other_figures(result: Evaluation, plan: Plan, load_sensor: str | None) -> Iterator[Figure]:
+    by_kind = _by_kind(result, load_sensor)
+    shown = [result.lab.deflection_sensor] if result.lab else telling_gauges(result)
+    for kind in _LOOP_CAPTIONS:
+        yield from _loop_figures(result, plan, kind, [name for name in by_kind.get(kind, []) if name not in shown])
     stressed = [name for name, summary in result.sensors.items() if summary.peak_stress_MPa is not None]
     for some in _in_groups(stressed if len(result.stages) > 2 else [], len(COLOURS)):
         yield Figure(Phrase("Stress at each stage."), partial(_stresses, result, some), 68)
@@ -37,6 +41,19 @@ def load_test_figures(result: Evaluation, plan: Plan, load_sensor: str | None) -
         for some in _in_groups([name for name in names if name in result.series], len(COLOURS)):
             caption = Phrase("{kind} and load through the test.", kind=KIND_NAMES[kind])
             yield Figure(caption, partial(_in_time, result, some, load_sensor), 80)
+
+
+def _by_kind(result: Evaluation, load_sensor: str | None) -> dict[str, list[str]]:
+    by_kind: dict[str, list[str]] = {}
+    for name, summary in result.sensors.items():
+        if summary.peak is not None and name != load_sensor:
+            by_kind.setdefault(summary.kind, []).append(name)
+    return by_kind
+
+
+def _loop_figures(result: Evaluation, plan: Plan, kind: str, names: list[str]) -> Iterator[Figure]:
+    for some in _in_groups(names if result.peak_load_kN else [], _PANELS):
+        yield Figure(_LOOP_CAPTIONS[kind], partial(_loops, result, plan, some), 68 if len(some) <= 3 else 115)
 
 
 def _in_groups(names: list[str], size: int) -> list[list[str]]:

@@ -12,22 +12,43 @@ from shm.analysis.trends.results import History, Trend
 from shm.errors import InputError
 from shm.language import Language, Phrase, listed
 from shm.project.project import Project
+from shm.report.conclusions import Conclusions
 from shm.report.coverage import Coverage, coverages
-from shm.report.document import Cell, Column, Document, Heading, Instant, Notes, Outcome, Part, Table, Verdict
+from shm.report.document import (
+    Appendix,
+    Cell,
+    Column,
+    Document,
+    Heading,
+    Instant,
+    Notes,
+    Outcome,
+    Paragraph,
+    Part,
+    Signatures,
+    Table,
+    Verdict,
+)
+from shm.report.photographs import photograph_parts
+from shm.report.precision import decimals_of, reading
 from shm.report.record import ABOUT_ALARMS, digest_parts, digest_rows, exclusion_parts, journal_parts, settle_project
-from shm.report.structure import structure_parts
+from shm.report.structure import calibrations_table, structure_parts
 from shm.report.trends import history_parts, trend_parts, trends_table
 from shm.report.wording import period_text
 from shm.site.alarms.handling import catch_up, list_alarms
 from shm.site.journal_text import journal_lines
 from shm.site.load_tests.history import history_of
 from shm.site.readings import Readings
+from shm.site.reporting.conclusions import CONCLUSIONS
+from shm.site.reporting.logo import logo_of
+from shm.site.reporting.photographs import MOST_PHOTOGRAPHS, photographs_of
 from shm.site.site import Site
 from shm.site.trends import trend_of
 from shm.times import DAY, EARLIEST, LATEST
 
 LEAST_COVERAGE = 0.95
 _MOST_REASONS = 8
+_MOST_ALARMS_IN_THE_BODY = 8
 
 
 def monitoring_document(site: Site, language: Language, start: int, end: int) -> Document:
@@ -50,17 +71,31 @@ def monitoring_document(site: Site, language: Language, start: int, end: int) ->
             Phrase("The last reading is {days} days old. This report says nothing of the time since.", days=age)
         )
     lines = journal_lines(site, language, start, LATEST if is_open_ended else end)
-    parts = [
-        _finding(project, alarms, watched, trends, history, language),
+    finding = _finding(project, alarms, watched, trends, history, language)
+    structural_alarms = _alarms_table(project, [each for each in alarms if each.is_structural], language, True)
+    is_long = len(structural_alarms.rows) > _MOST_ALARMS_IN_THE_BODY
+    photographs = [each for each in photographs_of(site) if start <= each.time and (is_open_ended or each.time <= end)]
+    parts: list[Part] = [
+        finding,
         Notes(notes, Phrase("Please note")),
+        *_conclusions(project, alarms, watched, trends, history).parts(),
+        Signatures(),
+        *structure_parts(project, list(project.members), sensors),
+        Heading(Phrase("Measurements")),
         _overview(project, watched),
         trends_table(trends),
-        *_alarms(project, alarms, language),
+        Paragraph(Phrase("The appendix lists the alarms.")) if is_long else structural_alarms,
         *trend_parts(readings, [name for name in sensors if watched[name].count], trends, exclusions, (start, end)),
         *history_parts(history),
-        *structure_parts(readings, list(project.members), sensors),
+        *photograph_parts(site, photographs[-MOST_PHOTOGRAPHS:]),
+        Appendix(),
+        Heading(Phrase("Alarms")),
+        *([structural_alarms] if is_long else []),
+        _alarms_table(project, [each for each in alarms if not each.is_structural], language, False),
+        Heading(Phrase("Inputs")),
+        calibrations_table(readings, sensors),
         *exclusion_parts(exclusions),
-        *journal_parts(site, [line for line in lines if line.event.kind not in (ALARM, MARK, GUIDANCE)]),
+        *journal_parts(site, [line for line in lines if line.event.kind not in (ALARM, MARK, GUIDANCE, CONCLUSIONS)]),
         *digest_parts(digest_rows(site, sensors, (start, end))),
     ]
     facts = [
@@ -69,7 +104,9 @@ def monitoring_document(site: Site, language: Language, start: int, end: int) ->
         (Phrase("Sensors"), str(len(sensors))),
     ]
     is_simulated = project.is_simulated or any(logger.simulated for logger in project.loggers.values())
-    return Document(Phrase("Monitoring report"), project.title, language, project.zone, facts, parts, is_simulated)
+    return Document(
+        Phrase("Monitoring report"), project.name, language, project, logo_of(site), facts, parts, is_simulated
+    )
 
 
 def _period(site: Site, readings: Readings, start: int, end: int) -> tuple[int, int]:
@@ -110,6 +147,39 @@ def _finding(
         reason = Phrase("Every limit was checked through the period, and none was passed.")
         return Verdict(Outcome("pass", Phrase("Within limits")), [reason])
     return Verdict(outcome, [*_first_few(passed), *_first_few(signs), *unchecked])
+
+
+def _conclusions(
+    project: Project,
+    alarms: Sequence[Alarm],
+    watched: Mapping[str, Coverage],
+    trends: Mapping[str, Trend],
+    history: History,
+) -> Conclusions:
+    structural = [each for each in alarms if each.is_structural]
+    passed = {level: dict.fromkeys(str(a.sensor) for a in structural if a.level == level) for level in LEVEL_NAMES}
+    found, advised = list[str](), list[str]()
+    if alarmed := ", ".join(passed["alarm"]):
+        found.append(Phrase("The alarm level was passed at {sensors}.", sensors=alarmed))
+        advised.append(
+            Phrase("Inspect the structure at {sensors} at once, and restrict its load until then.", sensors=alarmed)
+        )
+    if warned := ", ".join(name for name in passed["warning"] if name not in passed["alarm"]):
+        found.append(Phrase("The warning level was passed at {sensors}.", sensors=warned))
+        advised.append(
+            Phrase("Inspect the structure at {sensors}, and look at its readings more often.", sensors=warned)
+        )
+    if still := ", ".join(dict.fromkeys(str(each.sensor) for each in structural if each.cleared is None)):
+        found.append(Phrase("The readings at {sensors} have not come back within their limits.", sensors=still))
+    if not structural:
+        found.append(Phrase("No reading on record passed a limit that is set."))
+    if any(_changes(trends)) or history.signs:
+        found.append(Phrase("The readings show the changes listed above."))
+        advised.append(Phrase("Find whether those changes come from the structure or from the instruments."))
+    if any(_unchecked(project, alarms, watched)):
+        found.append(Phrase("Part of the period or of the sensors was not checked, as listed above."))
+        advised.append(Phrase("Set the limits and mend the instruments that are lacking."))
+    return Conclusions(found, [*advised, Phrase("Go on with the monitoring.")])
 
 
 def _first_few(lines: Sequence[str]) -> list[str]:
@@ -164,11 +234,13 @@ def _overview(project: Project, watched: Mapping[str, Coverage]) -> Table:
             for rule in limit_rules(project, name)
         )
         unit, limits = project.sensors[name].value_unit, limits or Phrase("No limit set")
-        rows.append([name, unit, each.count, 100 * each.share, each.least, each.greatest, each.last, limits])
+        values = (each.least, each.greatest, each.last)
+        shown = [reading(value, decimals_of(unit, values)) for value in values]
+        rows.append([name, unit, each.count, 100 * each.share, *shown, limits])
     return Table(Phrase("Results by sensor"), columns, rows)
 
 
-def _alarms(project: Project, alarms: Sequence[Alarm], language: Language) -> Iterator[Part]:
+def _alarms_table(project: Project, alarms: Sequence[Alarm], language: Language, are_structural: bool) -> Table:
     columns = [
         *(Column(Phrase("Level")), Column(Phrase("Raised")), Column(Phrase("Cleared"))),
         *(Column(Phrase("What"), is_wide=True), Column(Phrase("Acknowledgement"), is_detail=True)),
@@ -185,8 +257,9 @@ def _alarms(project: Project, alarms: Sequence[Alarm], language: Language) -> It
         cleared = Phrase("still open") if alarm.cleared is None else Instant(alarm.cleared)
         return [level, Instant(alarm.raised), cleared, describe(alarm, language), seen]
 
-    yield Heading(Phrase("Alarms"))
-    rows = [row(each) for each in alarms if each.is_structural]
-    yield Table(Phrase("Structural alarms"), columns, rows, ABOUT_ALARMS, Phrase("There were no structural alarms."))
-    rows = [row(each) for each in alarms if not each.is_structural]
-    yield Table(Phrase("Instrument alarms"), columns, rows, when_empty=Phrase("There were no instrument alarms."))
+    rows = [row(each) for each in alarms]
+    if are_structural:
+        return Table(
+            Phrase("Structural alarms"), columns, rows, ABOUT_ALARMS, Phrase("There were no structural alarms.")
+        )
+    return Table(Phrase("Instrument alarms"), columns, rows, when_empty=Phrase("There were no instrument alarms."))

@@ -1,49 +1,30 @@
-"""What lets a reader trace a report: checks with their working, exclusions, the journal and digests of the sources."""
+"""What lets a reader trace a report: exclusions, the journal and digests of the sources."""
 
 import hashlib
+import tomllib
 from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from shm.analysis.alarms.book import ALARM, WORKER
 from shm.analysis.load_tests.record.exclusions import Exclusion
-from shm.checks import Check, Step
+from shm.analysis.load_tests.reported import changed_input
 from shm.errors import InputError
-from shm.language import Phrase, listed
-from shm.report.document import Cell, Code, Column, Heading, Instant, Outcome, Part, Table, number_text
-from shm.report.wording import STATUS_NAMES
+from shm.language import Phrase, listed, with_aside
+from shm.project.names import logger_name
+from shm.project.project import Project
+from shm.report.document import Cell, Code, Column, Heading, Instant, Part, Table
+from shm.site.editing import EDIT
 from shm.site.journal_text import JournalLine
 from shm.site.readings import Readings
+from shm.site.reporting.conclusions import CONCLUSIONS
+from shm.site.reporting.logo import LOGO
+from shm.site.reporting.photographs import PHOTOGRAPH
 from shm.site.site import Site
 from shm.times import LATEST, MINUTE, wall_clock
 
 ABOUT_ALARMS = Phrase("An alarm gives the greatest value while it stood, and sees excluded readings too.")
 _WRITTEN_LATER = 10 * MINUTE
-
-
-def checks_table(title: str, checks: Sequence[Check], note: str = "") -> Table:
-    columns = [
-        *(Column(Phrase("Check"), is_wide=True), Column(Phrase("Subject")), Column(Phrase("Found"))),
-        *(Column(""), Column(Phrase("Limit")), Column(Phrase("Unit")), Column(Phrase("Result"))),
-        *(Column(each, is_detail=True) for each in (Phrase("Clause"), Phrase("Working"), Phrase("Remark"))),
-    ]
-    rows: list[list[Cell]] = [
-        [
-            *(check.name, check.subject, check.demand),
-            "" if check.limit is None else Phrase("min.") if check.at_least else Phrase("max."),
-            *(check.limit, check.unit),
-            Outcome(check.status, STATUS_NAMES[check.status]),
-            *(check.clause, listed(map(_step, check.working)), check.doubt),
-        ]
-        for check in checks
-    ]
-    return Table(title, columns, rows, note)
-
-
-def _step(step: Step) -> str:
-    value = f"{number_text(step.value, None)} {step.unit}".strip()
-    result = Phrase("{left} = {right}", left=step.formula, right=value) if step.formula else value
-    return Phrase("{left} = {right}", left=step.symbol, right=result)
 
 
 def exclusion_parts(exclusions: Sequence[Exclusion]) -> Iterator[Part]:
@@ -60,7 +41,7 @@ def exclusion_parts(exclusions: Sequence[Exclusion]) -> Iterator[Part]:
         for each in exclusions
     ]
     note = Phrase("These stretches count in no result. The readings themselves are kept.")
-    yield Heading(title)
+    yield Heading(Phrase("Record and journal"))
     yield Table(title, columns, rows, note, Phrase("No readings were left out."))
 
 
@@ -72,14 +53,40 @@ def journal_parts(site: Site, lines: Sequence[JournalLine]) -> Iterator[Part]:
     ]
     rows: list[list[Cell]] = []
     for line in lines:
-        event = line.event
+        event, project = line.event, site.project
+        if not (text := _entry(project, line)):
+            continue
         is_late = event.author != WORKER and event.recorded - event.time > _WRITTEN_LATER
-        written = Phrase("Entered {time}", time=wall_clock(event.recorded, site.project.zone)) if is_late else ""
+        written = Phrase("Entered {time}", time=wall_clock(event.recorded, project.zone)) if is_late else ""
         author = Phrase("automatic") if event.author == WORKER else event.author
-        rows.append([Instant(event.time), line.subject, line.text, author, written])
-    yield Heading(title)
+        rows.append([Instant(event.time), _subject(project, line), text, author, written])
     note = ABOUT_ALARMS if any(line.event.kind == ALARM for line in lines) else ""
     yield Table(title, columns, rows, note, Phrase("The journal has no entries for this."))
+
+
+def _entry(project: Project, line: JournalLine) -> str:
+    """Empty for what is only about the look of reports."""
+    event = line.event
+    if event.kind == EDIT:
+        changes = [each for each in event.data["changes"] if each["key"].partition(".")[0] != "report"]
+        words = listed(
+            changed_input(project, each["key"], _value(each["before"]), _value(each["after"])) for each in changes
+        )
+        return words and Phrase("Inputs changed: {changes}", changes=words)
+    if event.kind == CONCLUSIONS:  # Earlier wordings are not for the client.
+        return Phrase("Conclusions edited")
+    return "" if event.kind in (PHOTOGRAPH, LOGO) else line.text
+
+
+def _value(toml: str | None) -> object:
+    return toml and tomllib.loads(f"value = {toml}")["value"]
+
+
+def _subject(project: Project, line: JournalLine) -> str:
+    if line.event.kind == EDIT:
+        return ""
+    is_a_logger = line.subject in project.loggers and line.subject not in project.sensors
+    return logger_name(project, line.subject) if is_a_logger else line.subject
 
 
 def settle_project(site: Site) -> None:
@@ -96,12 +103,11 @@ def digest_rows(site: Site, sensor_ids: Sequence[str], period: tuple[int, int] |
         if wiring := readings.wirings.get(name):
             channels.setdefault(wiring.logger, set()).add(wiring.channel)
     file = site.file.path
-    rows: list[list[Cell]] = [
-        [Phrase("Project file {name}", name=file.name), None, Code(hashlib.sha256(file.read_bytes()).hexdigest())]
-    ]
+    rows: list[list[Cell]] = [[Phrase("Project file"), None, Code(hashlib.sha256(file.read_bytes()).hexdigest())]]
     for logger in sorted(channels) if period else ():
         count, digest = raw_digest(site, logger, sorted(channels[logger]), *period or ())
-        rows.append([Phrase("Raw readings of {logger}", logger=logger), count, Code(digest)])
+        source = with_aside(Phrase("Raw readings"), logger if len(site.project.loggers) > 1 else "")
+        rows += [[source, count, Code(digest)]] if count else []
     return rows
 
 
@@ -111,7 +117,6 @@ def digest_parts(rows: Sequence[Sequence[Cell]]) -> Iterator[Part]:
     note = Phrase(
         "A report made from the same project file and readings has the same digests. Any change to them gives others."
     )
-    yield Heading(title)
     yield Table(title, columns, rows, note)
 
 

@@ -15,21 +15,23 @@
 
 #set document(title: report.title + ": " + report.subject)
 #set text(font: "DejaVu Sans", size: 8.5pt, fill: ink, lang: report.language, hyphenate: false, ligatures: false)
+// A number keeps its unit on its line.
+#show regex("-?\\d[\\d.,]* (mm|kN|kg|MPa|kPa|µε|%)\\S{0,4}"): box
 #set par(leading: 0.6em)
-#set list(spacing: 0.8em)
+#set list(spacing: 0.7em)
+#set enum(spacing: 0.7em)
 #set page(
   paper: "a4",
-  margin: (x: 18mm, top: 23mm, bottom: 20mm),
+  margin: (x: 18mm, top: 20mm, bottom: 18mm),
   header: context {
     set text(size: 7pt, fill: muted)
-    if here().page() > 1 { cut(report.subject.replace("\n", " "), 80) + h(1fr) + report.title }
+    if here().page() > 1 { cut(report.subject.replace("\n", " "), 64) + h(1fr) + report.title + " " + cut(report.number.replace("\n", " "), 40) }
     if report.simulated != "" { block(above: 2mm, text(fill: tones.fail, weight: "bold", report.simulated)) }
   },
   footer: context text(size: 7pt, fill: muted)[
     #report.imprint #h(1fr) #report.words.page #counter(page).display("1 / 1", both: true)
   ],
 )
-#set heading(numbering: "1")
 #show heading: it => block(above: 8mm, below: 3.5mm, sticky: true, width: 100%, inset: (bottom: 1.8mm),
   stroke: (bottom: 0.7pt + accent), text(size: 11.5pt, fill: accent, it))
 
@@ -95,51 +97,94 @@
     ..part.rows.map(cells-of).flatten(),
   )
   block(breakable: measure(body, width: room.width).height > 75mm, {
-    block(sticky: true, below: 2mm, caption("table", part.title))
+    block(sticky: true, below: 2mm, caption("table", part.text))
     block(sticky: part.note != "" and part.rows.len() < 4, body)
     if part.note != "" { block(above: 2mm, text(size: 6.8pt, fill: muted, prose(part.note))) }
   })
 })
 
 #let verdict(part) = block(
-  width: 100%, inset: 4.5mm, above: 5mm, below: 5mm,
-  fill: tones.at(part.status).lighten(92%), stroke: (left: 4pt + tones.at(part.status)),
+  width: 100%, inset: (x: 4mm, y: if part.is_first { 3.5mm } else { 2.5mm }), above: 3.5mm, below: 3.5mm,
+  fill: tones.at(part.tone).lighten(92%), stroke: (left: 4pt + tones.at(part.tone)),
   {
-    block(below: 3.5mm, sticky: true, text(size: 14pt, weight: "bold", fill: tones.at(part.status), part.text))
+    let size = if part.is_first { 13pt } else { 9pt }
+    block(below: 2.5mm, sticky: true, text(size: size, weight: "bold", fill: tones.at(part.tone), part.text))
     list(..part.lines.map(prose))
   },
 )
 
-#text(size: 19pt, weight: "bold", fill: accent, report.title)
-#block(above: 4mm, below: 6mm, text(size: 12.5pt, prose(report.subject)))
+#let notes(part) = {
+  if part.text != "" {
+    block(above: 4mm, below: 2.2mm, sticky: true, text(size: 9.5pt, fill: accent, strong(prose(part.text))))
+  }
+  // The last point goes with what follows, so that signatures never stand alone on a page.
+  if part.kind == "numbered" {
+    for (at, line) in part.lines.enumerate() {
+      block(above: 0.75em, below: 0.75em, sticky: at == part.lines.len() - 1, enum(start: at + 1, prose(line)))
+    }
+  } else { list(..part.lines.map(prose)) }
+}
+
+#let signatures(roles) = block(breakable: false, above: 6mm, {
+  let blank(label, filled: "") = block(width: 100%, above: 2.6mm, below: 0mm, inset: (bottom: 1mm),
+    stroke: (bottom: hairline), text(size: 7pt, fill: muted, label) + h(2mm) + text(size: 7.5pt, prose(filled)))
+  grid(columns: (1fr, 1fr, 1fr), column-gutter: 7mm, ..roles.enumerate().map(((at, role)) => {
+    strong(role)
+    v(11mm)
+    blank(report.words.name, filled: if at == 0 { report.engineer } else { "" })
+    blank(report.words.licence)
+    blank(report.words.date)
+  }))
+})
+
+#let photograph(it) = block(breakable: false, {
+  align(center, image(it.file, width: 100%, height: 63mm, fit: "contain", alt: it.caption))
+  block(above: 2mm, caption("photograph", it.caption))
+})
+
+#if report.logo != "" or report.company.len() > 0 {
+  let company = report.company.enumerate().map(((at, line)) => if at == 0 {
+    text(size: 12pt, weight: "bold", fill: accent, prose(line))
+  } else { text(size: 7.5pt, fill: muted, prose(line)) }).join(linebreak())
+  let logo = if report.logo == "" { () } else {
+    (context {
+      let tall = image(report.logo, height: 14mm)
+      if measure(tall).width > 50mm { image(report.logo, width: 50mm) } else { tall }
+    },)
+  }
+  block(width: 100%, inset: (bottom: 2.5mm), below: 5mm, stroke: (bottom: 1pt + accent),
+    grid(columns: logo.map(_ => auto) + (1fr,), column-gutter: 5mm, align: horizon, ..logo, [#company]))
+}
+#text(size: 17pt, weight: "bold", fill: accent, report.title)
+#block(above: 3mm, below: 4.5mm, text(size: 11.5pt, prose(report.subject)))
 #grid(
-  columns: (auto, 1fr), column-gutter: 6mm, row-gutter: 2.4mm,
+  columns: (auto, 1fr), column-gutter: 6mm, row-gutter: 1.9mm,
   ..report.facts.map(((name, value)) => (text(fill: muted, name), prose(value))).flatten(),
 )
 
-#for part in report.parts {
-  if part.kind == "heading" { heading(part.text) }
+#for part in report.blocks {
+  if part.kind == "heading" { heading(part.number + h(3mm) + part.text) }
+  else if part.kind == "appendix" {
+    pagebreak(weak: true)
+    block(sticky: true, text(size: 17pt, weight: "bold", fill: accent, part.text))
+  }
   else if part.kind == "verdict" { verdict(part) }
-  else if part.kind == "table" { block(above: 5mm, below: 5mm, data-table(part)) }
+  else if part.kind == "table" { block(above: 4.5mm, below: 4.5mm, data-table(part)) }
   else if part.kind == "text" { block(prose(part.text)) }
-  else if part.kind == "notes" {
-    if part.title != "" { block(above: 5mm, below: 2.5mm, sticky: true, strong(prose(part.title))) }
-    list(..part.lines.map(prose))
-  } else {
+  else if part.kind in ("notes", "numbered") { notes(part) }
+  else if part.kind == "photographs" {
+    grid(columns: (1fr, 1fr), column-gutter: 6mm, row-gutter: 6mm, ..part.pictures.map(photograph))
+  }
+  else if part.kind == "signatures" {
+    signatures(part.lines)
+    // The body starts a page, unless the summary has run on to a second.
+    context if here().page() == 1 { pagebreak(weak: true) }
+  }
+  else {
+    let figure = part.pictures.first()
     block(breakable: false, above: 5mm, below: 5mm, {
-      image(part.file, width: 100%, alt: part.caption)
-      block(above: 2mm, caption("figure", part.caption))
+      image(figure.file, width: 100%, alt: figure.caption)
+      block(above: 2mm, caption("figure", figure.caption))
     })
   }
 }
-
-#block(breakable: false, above: 8mm, {
-  heading(report.words.signatures)
-  let blank(label) = block(width: 100%, above: 4.5mm, inset: (bottom: 1mm), stroke: (bottom: hairline),
-    text(size: 7pt, fill: muted, label))
-  grid(columns: (1fr, 1fr, 1fr), column-gutter: 7mm, ..report.roles.map(role => {
-    strong(role)
-    v(15mm)
-    for label in (report.words.name, report.words.licence, report.words.date) { blank(label) }
-  }))
-})

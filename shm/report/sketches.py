@@ -10,7 +10,7 @@ from matplotlib.patches import Circle, Polygon, Rectangle
 
 from shm.design.sections.assembly import ring_positions
 from shm.design.structures.gauges import gauge_depth
-from shm.language import Phrase
+from shm.language import Numeric, Phrase
 from shm.project.load_arrangements import Axial, FourPoint, Jack, Loading
 from shm.project.members import Beam, Column
 from shm.project.project import Project
@@ -44,16 +44,16 @@ def _member(
     project: Project, member: Beam | Column, sensor_ids: list[str], loading: Loading | None, canvas: Canvas
 ) -> None:
     panels = canvas.panels(1, 2, width_ratios=[3, 1]) if member.section else canvas.panels()
-    _elevation(panels[0], member, loading)
+    _elevation(panels[0], member, loading, canvas)
     _sensors_along(panels[0], project, sensor_ids, member.length or 0.0, canvas)
     if member.section:
-        _section(panels[1], project, member, sensor_ids)
+        _section(panels[1], project, member, sensor_ids, canvas)
     for axes in panels:
         axes.set_axis_off()
     canvas.legend()
 
 
-def _elevation(axes: Axes, member: Beam | Column, loading: Loading | None) -> None:
+def _elevation(axes: Axes, member: Beam | Column, loading: Loading | None, canvas: Canvas) -> None:
     length = member.length or 0.0
     supports = member.supports if isinstance(member, Beam) else "simple"
     axes.set(xlim=(-0.09, 1.09), ylim=(-2.5, 1.0))
@@ -73,7 +73,7 @@ def _elevation(axes: Axes, member: Beam | Column, loading: Loading | None) -> No
         for left in (-0.06, 1):
             axes.add_patch(Rectangle((left, -_DEPTH), 0.06, _DEPTH, fill=False, linestyle=":", color=GREY))
     axes.annotate("", (0, -2.3), (1, -2.3), arrowprops={"arrowstyle": "<->", "color": GREY, "shrinkA": 0, "shrinkB": 0})
-    axes.text(0.5, -2.3, f"{length:g}", ha="center", va="center", backgroundcolor="white")
+    axes.text(0.5, -2.3, canvas.number(length), ha="center", va="center", backgroundcolor="white")
     arrows = [((x, 0.0), (x, 0.75)) for x in _load_places(loading, length, supports == "cantilever") if 0 <= x <= 1]
     if isinstance(loading, Axial):
         arrows = [((x, -_DEPTH / 2), (x + (0.08 if x else -0.08), -_DEPTH / 2)) for x in (0, 1)]
@@ -117,7 +117,7 @@ def _sensors_along(axes: Axes, project: Project, sensor_ids: list[str], length: 
         axes.text(x, -1.05 - 0.36 * row, label, ha="center", va="top", fontsize=6.5, bbox={"color": "white", "pad": 0})
 
 
-def _section(axes: Axes, project: Project, member: Beam | Column, sensor_ids: list[str]) -> None:
+def _section(axes: Axes, project: Project, member: Beam | Column, sensor_ids: list[str], canvas: Canvas) -> None:
     section = member.section
     assert section is not None
     width, height = section.width, section.height
@@ -143,7 +143,7 @@ def _section(axes: Axes, project: Project, member: Beam | Column, sensor_ids: li
         if (depth := gauge_depth(project, project.sensors[name])) is not None:
             symbol(axes, "strain", 0, depth)
     size = f"Ø {height:g}" if section.shape == "circle" else f"{width:g} × {height:g}"
-    axes.annotate(size, (0, height), (0, -7), textcoords="offset points", ha="center", va="top")
+    axes.annotate(canvas.say(Numeric(size)), (0, height), (0, -7), textcoords="offset points", ha="center", va="top")
     axes.set_aspect("equal")
     axes.margins(0.12)
     axes.invert_yaxis()

@@ -1,10 +1,51 @@
 """A load test's values, by sensor and by stage."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 
+from shm.analysis.load_tests.findings.wording import duration
 from shm.analysis.load_tests.results import Evaluation, Stage
-from shm.language import Phrase
-from shm.report.document import Cell, Column, Instant, Table, decimals_for
+from shm.language import Phrase, side_by_side
+from shm.report.document import Cell, Column, Instant, Shown, Table
+from shm.report.loads import LoadUnit
+from shm.report.precision import decimals_of, gauge_decimals, reading
+
+_MOST_TELLING = 3
+_MOST_STAGES_IN_BRIEF = 16
+
+
+def telling_gauges(result: Evaluation) -> list[str]:
+    """The deflection gauges that moved most, of those by which the test is judged if there are any."""
+    peaks = {name: abs(each.peak or 0.0) for name, each in result.sensors.items() if each.kind == "deflection"}
+    judged = [name for name in peaks if any(check.subject == name for check in result.criteria)]
+    greatest = sorted(judged or peaks, key=peaks.__getitem__, reverse=True)[:_MOST_TELLING]
+    return [name for name in peaks if name in greatest]
+
+
+def loading_table(result: Evaluation, units: Sequence[LoadUnit]) -> Table:
+    """The stages in brief, with their loads as the crew counted them."""
+    gauges, decimals, stages = telling_gauges(result), gauge_decimals(result), _in_brief(result.stages)
+    columns = [Column(Phrase("Stage")), *(Column(unit.heading, unit.name) for unit in units)]
+    columns += [Column(Phrase("Load"), "kN", 2), Column(Phrase("Held for"))]
+    columns += [Column(name, "mm", decimals[name]) for name in gauges]
+    rows: list[list[Cell]] = []
+    for stage in stages:
+        counted = [None if stage.load_kN is None else unit.of(stage.load_kN) for unit in units]
+        held = Shown(stage.hold, duration(stage.hold)) if stage.hold >= 1 else None
+        rows.append([stage.name, *counted, stage.load_kN, held, *map(stage.deflection, gauges)])
+    is_net = any(stage.deflection(name) != stage.values[name] for stage in stages for name in gauges)
+    note: str = Phrase("Deflections are net of support settlement.") if is_net else ""
+    if len(stages) < len(result.stages) or any(
+        each.kind != "load" and n not in gauges for n, each in result.sensors.items()
+    ):
+        note = side_by_side(note, Phrase("The appendix has every stage and every gauge."))
+    return Table(Phrase("Load and deflection at each stage"), columns, rows, note, is_page_only=True)
+
+
+def _in_brief(stages: Sequence[Stage]) -> list[Stage]:
+    """Evenly picked, with the first, the last, and the last at the peak."""
+    peak = max(reversed(range(len(stages))), key=lambda number: stages[number].load_kN or 0.0)
+    every = -(-len(stages) // _MOST_STAGES_IN_BRIEF)
+    return [stage for number, stage in enumerate(stages) if number % every == 0 or number in (peak, len(stages) - 1)]
 
 
 def sensors_table(result: Evaluation) -> Table:
@@ -12,18 +53,20 @@ def sensors_table(result: Evaluation) -> Table:
     columns = [
         *(Column(Phrase("Sensor")), Column(Phrase("Unit")), Column(Phrase("Peak"), decimals=2)),
         *(Column(Phrase("Net peak"), decimals=2), Column(Phrase("Predicted"), decimals=2)),
-        *(Column(Phrase("Cumulative"), decimals=2), Column(Phrase("Stress"), "MPa", 3)),
+        *(Column(Phrase("Cumulative"), decimals=2), Column(Phrase("Stress"), "MPa", 1)),
         *(Column(Phrase("Residual"), decimals=2), Column(Phrase("Recovery"), "%", 0)),
     ]
-    rows: list[list[Cell]] = [
-        [
-            *(name, each.unit, each.peak, each.peak_net if has_net else None),
-            *(each.predicted.value if each.predicted else None, each.peak_cumulative, each.peak_stress_MPa),
-            *(each.residual, None if each.recovery is None or each.kind == "load" else 100 * each.recovery),
-        ]
-        for name, each in result.sensors.items()
-    ]
-    note = Phrase("Values count from the test's zero. A cumulative value adds what was there before the test.")
+    rows: list[list[Cell]] = []
+    for name, decimals in gauge_decimals(result).items():
+        each = result.sensors[name]
+        predicted = each.predicted.value if each.predicted else None
+        peaks = (each.peak, each.peak_net if has_net else None, predicted, each.peak_cumulative)
+        recovery = None if each.recovery is None or each.kind == "load" else 100 * each.recovery
+        shown = [reading(value, decimals) for value in peaks]
+        rows.append([name, each.unit, *shown, each.peak_stress_MPa, reading(each.residual, decimals), recovery])
+    note: str = Phrase("Counted from the test's zero.")
+    if any(each.peak_cumulative is not None for each in result.sensors.values()):
+        note = side_by_side(note, Phrase("A cumulative value adds what was there before the test."))
     return Table(Phrase("Results by sensor"), columns, rows, note)
 
 
@@ -37,6 +80,7 @@ def stage_tables(result: Evaluation) -> Iterator[Table]:
         yield Table("", [], [], when_empty=Phrase("The test has no stages."))
         return
     units = {name: each.unit for name, each in result.sensors.items()}
+    decimals = gauge_decimals(result)
     loads = {name for name, each in result.sensors.items() if each.kind == "load"}
 
     def table(title: str, of: Callable[[Stage], Mapping[str, float | None]], unit: str = "", note: str = "") -> Table:
@@ -47,8 +91,8 @@ def stage_tables(result: Evaluation) -> Iterator[Table]:
         names = [name for name in names if len(loads) > 1 or name not in loads]
         columns = [Column(Phrase("Stage")), Column(Phrase("Load"), "kN", 2)]
         for name in names:
-            own_unit = unit or units[name]
-            columns.append(Column(name, own_unit, decimals_for(own_unit, (row.get(name) for row in values))))
+            own = decimals_of(unit, (row.get(name) for row in values)) if unit else decimals[name]
+            columns.append(Column(name, unit or units[name], own))
         rows: list[list[Cell]] = [
             [stage.name, stage.load_kN, *(row.get(name) for name in names)]
             for stage, row in zip(result.stages, values, strict=True)

@@ -3,13 +3,15 @@
 from collections.abc import Iterator, Sequence
 
 from shm.design.members.kinds import member_of
-from shm.language import Phrase, listed
+from shm.language import Numeric, Phrase, listed
 from shm.project.calibration import BridgeCalibration, LinearCalibration, LoadingCalibration, PolynomialCalibration
 from shm.project.load_arrangements import Loading
-from shm.project.materials import ConcreteMaterial, FrpMaterial, Material, SteelMaterial
+from shm.project.materials import ConcreteMaterial, FrpMaterial, SteelMaterial
+from shm.project.names import logger_name, material_name, well_spelt
 from shm.project.project import Project
 from shm.project.sensors import Scaling, Sensor
-from shm.report.document import Cell, Column, Heading, Part, Table
+from shm.project.vocabulary import CHOICE_WORDS
+from shm.report.document import Cell, Column, Heading, Part, Table, number_text
 from shm.report.inputs import counted_load_text
 from shm.report.sketches import sketches
 from shm.report.wording import KIND_NAMES
@@ -19,15 +21,13 @@ _BRIDGES = {"quarter": Phrase("Quarter bridge"), "half": Phrase("Half bridge"), 
 
 
 def structure_parts(
-    readings: Readings, member_ids: Sequence[str], sensor_ids: Sequence[str], loading: Loading | None = None
+    project: Project, member_ids: Sequence[str], sensor_ids: Sequence[str], loading: Loading | None = None
 ) -> Iterator[Part]:
-    project = readings.project
     yield Heading(Phrase("Structure and sensors"))
     yield _members(project, member_ids)
     yield _materials(project, member_ids, sensor_ids)
     yield from sketches(project, member_ids, sensor_ids, loading)
     yield _sensors(project, sensor_ids)
-    yield _calibrations(readings, sensor_ids)
 
 
 def _members(project: Project, member_ids: Sequence[str]) -> Table:
@@ -36,9 +36,10 @@ def _members(project: Project, member_ids: Sequence[str]) -> Table:
         member = member_of(project, name).description()
         built = listed(member.parts) or Phrase("No section is stated")
         rows.append([name, member.kind, member.length, member.clear_span, built, project.members[name].description])
+    has_columns = any(project.members[name].kind == "column" for name in member_ids)
     columns = [
         *(Column(Phrase("Member")), Column(Phrase("Kind"))),
-        *(Column(Phrase("Length"), "mm"), Column(Phrase("Clear span"), "mm")),
+        *(Column(Phrase("Length") if has_columns else Phrase("Span"), "mm"), Column(Phrase("Clear span"), "mm")),
         Column(Phrase("Section and reinforcement, in mm"), is_wide=True),
         Column(Phrase("Description"), is_detail=True),
     ]
@@ -48,28 +49,33 @@ def _members(project: Project, member_ids: Sequence[str]) -> Table:
 def _materials(project: Project, member_ids: Sequence[str], sensor_ids: Sequence[str]) -> Table:
     used = {project.sensors[name].material for name in sensor_ids}
     used |= {material for name in member_ids for material in project.members[name].material_ids}
-    rows = [[name, *_material(material)] for name, material in project.materials.items() if name in used]
-    columns = [Column(Phrase("Material")), Column(Phrase("Kind")), Column(Phrase("Properties as stated"), is_wide=True)]
+    rows = [[material_name(project, name), _material(project, name)] for name in project.materials if name in used]
+    columns = [Column(Phrase("Material")), Column(Phrase("Properties as stated"), is_wide=True)]
     return Table(Phrase("Materials"), columns, rows)
 
 
-def _material(material: Material) -> tuple[str, str]:
-    match material:
+def _material(project: Project, material_id: str) -> str:
+    match material := project.materials[material_id]:
         case ConcreteMaterial():
-            kind = Phrase("Fibre concrete") if material.fibres else Phrase("Concrete")
+            grade = str(project.written.get("materials", {}).get(material_id, {}).get("strength", "")).upper()
+            kind = listed([Phrase("Fibre concrete") if material.fibres else "", grade if grade[:1] == "K" else ""])
             stated = {"f′c": material.strength, "Ec": material.modulus, "ft": material.tensile_strength}
         case SteelMaterial():
-            kind = Phrase("Steel")
+            kind = CHOICE_WORDS.get(material.surface or "", "")
             stated = {"fy": material.yield_strength, "fu": material.strength, "Es": material.modulus}
         case FrpMaterial():
-            kind = Phrase("FRP, dry fibre") if material.basis == "fibre" else Phrase("FRP, cured")
+            basis = Phrase("dry fibre") if material.basis == "fibre" else Phrase("cured laminate")
+            kind = listed([CHOICE_WORDS.get(material.fibre or "", ""), basis])
             stated = {"ffu*": material.strength, "Ef": material.modulus}
-    parts = [f"{symbol} = {value:.6g} MPa" for symbol, value in stated.items() if value]
+    parts = [
+        kind,
+        *(Numeric(f"{symbol} = {number_text(value, None, 4)} MPa") for symbol, value in stated.items() if value),
+    ]
     if isinstance(material, FrpMaterial):
-        parts.append(f"tf = {material.ply_thickness:g} mm" if material.ply_thickness else "")
+        parts.append(Numeric(f"tf = {material.ply_thickness:g} mm") if material.ply_thickness else "")
     elif material.specimens:
-        parts.append(Phrase("strength from the specimens {name}", name=material.specimens))
-    return kind, listed(parts)
+        parts.append(Phrase("strength from tests on specimens"))
+    return listed(parts)
 
 
 def _sensors(project: Project, sensor_ids: Sequence[str]) -> Table:
@@ -77,20 +83,21 @@ def _sensors(project: Project, sensor_ids: Sequence[str]) -> Table:
     columns = [
         *(Column(Phrase("Sensor")), Column(Phrase("Kind")), Column(Phrase("Member"))),
         *(Column(Phrase("Position"), "mm"), Column(Phrase("Depth"), "mm"), Column(Phrase("Material"))),
-        *(Column(Phrase("Before zeroing"), "mm", 2), Column(Phrase("Description"), is_wide=True)),
+        *(Column(Phrase("Before zeroing"), "mm"), Column(Phrase("Description"), is_wide=True)),
     ]
-    rows = [
-        [name, KIND_NAMES[s.kind], s.member, _place(s), s.depth, s.material, s.existing, s.description]
-        for name, s in sensors.items()
-    ]
+    rows: list[list[Cell]] = []
+    for name, sensor in sensors.items():
+        material = material_name(project, sensor.material) if sensor.material else None
+        place = [sensor.member, _place(sensor), sensor.depth, material]
+        rows.append([name, KIND_NAMES[sensor.kind], *place, sensor.existing, sensor.description])
     return Table(Phrase("Sensors"), columns, rows, when_empty=Phrase("There are no sensors."))
 
 
 def _place(sensor: Sensor) -> Cell:
-    return "; ".join(f"{each:g}" for each in sensor.point) if sensor.point else sensor.position
+    return Numeric("; ".join(f"{each:g}" for each in sensor.point)) if sensor.point else sensor.position
 
 
-def _calibrations(readings: Readings, sensor_ids: Sequence[str]) -> Table:
+def calibrations_table(readings: Readings, sensor_ids: Sequence[str]) -> Table:
     project = readings.project
     rows: list[list[Cell]] = []
     for name in dict.fromkeys(each for own in sensor_ids for each in (own, *project.measured_inputs(own))):
@@ -107,11 +114,21 @@ def _calibrations(readings: Readings, sensor_ids: Sequence[str]) -> Table:
         ]
         conversion = f"{name} = {sensor.formula}" if sensor.formula else _conversion(sensor, sensor, unit)
         factor = sensor.sign * sensor.scale
+        logger = logger_name(project, sensor.logger) if sensor.logger else None
         rows.append(
-            [name, sensor.logger, sensor.column, unit or None, conversion, listed(earlier), factor, sensor.value_unit]
+            [
+                name,
+                logger,
+                sensor.column,
+                well_spelt(unit) if unit else None,
+                conversion,
+                listed(earlier),
+                factor,
+                sensor.value_unit,
+            ]
         )
     columns = [
-        *(Column(Phrase("Sensor")), Column(Phrase("Logger")), Column(Phrase("Channel")), Column(Phrase("Logged in"))),
+        *(Column(Phrase("Sensor")), Column(Phrase("Source")), Column(Phrase("Channel")), Column(Phrase("Logged in"))),
         *(Column(Phrase("Conversion"), is_wide=True), Column(Phrase("Earlier"), is_detail=True)),
         *(Column(Phrase("Factor")), Column(Phrase("Unit"))),
     ]
@@ -124,9 +141,11 @@ def _calibrations(readings: Readings, sensor_ids: Sequence[str]) -> Table:
 def _conversion(scaling: Scaling, sensor: Sensor, unit: str | None) -> str:
     match scaling.calibration:
         case LinearCalibration(slope=slope):
-            return Phrase("Linear, {slope}", slope=slope)
+            return Phrase("Linear, {slope}", slope=Numeric(slope))
         case PolynomialCalibration(coefficients=coefficients):
-            return Phrase("Polynomial, from the constant up: {terms}", terms=", ".join(f"{c:g}" for c in coefficients))
+            return Phrase(
+                "Polynomial, from the constant up: {terms}", terms=Numeric(", ".join(f"{c:g}" for c in coefficients))
+            )
         case LoadingCalibration() as loading if words := counted_load_text(loading, unit or ""):
             return words
         case BridgeCalibration(bridge=bridge, gauge_factor=factor):

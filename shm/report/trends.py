@@ -44,8 +44,6 @@ def trend_parts(
     exclusions: Sequence[Exclusion],
     period: tuple[int, int],
 ) -> Iterator[Part]:
-    if sensor_ids:
-        yield Heading(Phrase("Measurements"))
     for name in sensor_ids:
         trend = trends.get(name)
         fitted = trend if trend and trend.rate else None

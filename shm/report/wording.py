@@ -16,5 +16,6 @@ STATUS_NAMES = VERDICT_NAMES
 
 
 def period_text(project: Project, start: int, end: int) -> str:
-    first, last = (times.wall_clock(each, project.zone) for each in (start, end))
+    """To the minute."""
+    first, last = (times.wall_clock(each, project.zone)[: len("2026-01-05 08:30")] for each in (start, end))
     return Phrase("{start} to {end}", start=first, end=last)

@@ -10,7 +10,7 @@ import xlsxwriter
 
 from shm import times
 from shm.language import Phrase
-from shm.report.document import SIMULATED, Cell, Column, Document, Instant, Notes, Outcome, Table, Verdict
+from shm.report.document import SIMULATED, Cell, Column, Document, Instant, Notes, Outcome, Paragraph, Table, Verdict
 
 _TONES = {"pass": "#1a6b3c", "fail": "#b3261e", "inconclusive": "#8a5a00"}
 _LONGEST_SHEET_NAME = 31
@@ -25,7 +25,7 @@ def as_workbook(document: Document) -> bytes:
         writer = _Writer(book, document)
         writer.summary()
         for part in document.parts:
-            if isinstance(part, Table) and part.rows:
+            if isinstance(part, Table) and part.rows and not part.is_page_only:
                 writer.table(part)
     return output.getvalue()
 
@@ -37,12 +37,16 @@ class _Writer:
 
     def summary(self) -> None:
         document = self._document
-        rows: list[tuple[str, Cell]] = [(name, value) for name, value in document.facts if value]
+        rows: list[tuple[str, Cell]] = [*document.particulars]
         for part in document.parts:
             if isinstance(part, Verdict):
                 rows += [(Phrase("Result"), part.outcome), *(("", reason) for reason in part.reasons)]
+            elif isinstance(part, Paragraph):
+                rows.append(("", part.text))
             elif isinstance(part, Notes):
                 rows += [("" if n else part.title or Phrase("Note"), line) for n, line in enumerate(part.lines)]
+        if company := document.project.report.company:
+            rows.insert(0, (Phrase("Company"), company))
         sheet = self._sheet(Phrase("Summary"), f"{self._say(document.title)}: {document.subject}")
         sheet.set_column(0, 0, 34)
         sheet.set_column(1, 1, 110)

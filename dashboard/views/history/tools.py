@@ -10,6 +10,7 @@ from dashboard.actions import act, fresh, offer_file, submitted
 from dashboard.markup import draw, notice, quiet, table, tag
 from dashboard.problems import errors_shown
 from dashboard.session import clock, current_site, language, may_operate, own_key, say, translated
+from dashboard.views import reporting
 from shm import times
 from shm.analysis.load_tests.record.exclusions import Exclusion, exclusions_in
 from shm.analysis.trends.events import EVENT_NAMES, EventKind
@@ -34,7 +35,10 @@ def show(sensors: list[str], start: int, end: int) -> None:
         name = f"{project.id}-{clock(start)[:10]}-{clock(end)[:10]}"
         offer_file(say("Export as CSV"), partial(_export, sensors, start, end), f"{name}.csv", "export")
         offer_file(say("Monitoring report (PDF)"), partial(_report, "pdf", start, end), f"{name}.pdf", "pdf")
+        offer_file(say("Monitoring report (Word)"), partial(_report, "docx", start, end), f"{name}.docx", "docx")
         offer_file(say("Monitoring report (Excel)"), partial(_report, "xlsx", start, end), f"{name}.xlsx", "xlsx")
+    reporting.letterhead()
+    reporting.gallery()
     with st.expander(say("Exclude a stretch"), key="exclusions"):
         _exclusions(sensors, start, end)
     with st.expander(say("Events"), key="events"):

@@ -1,14 +1,10 @@
 """What a test has come to: its verdict, tables, checks, plan and journal. None of this is live."""
 
-from functools import partial
-
-import streamlit as st
-
-from dashboard.actions import offer_file
 from dashboard.checks import check_list, facts, figure, report_table, warnings, working_table
 from dashboard.markup import Html, draw, notice, number, quiet, table, tag
-from dashboard.session import clock, current_site, language, own_key, say, translated, visitor
+from dashboard.session import clock, current_site, language, say, translated
 from dashboard.states import duration
+from dashboard.views.load_test import report
 from dashboard.views.load_test.answer import amount_text
 from dashboard.views.load_test.evaluations import current_evaluation
 from dashboard.views.load_test.floor import draw_planned_stage
@@ -17,12 +13,10 @@ from shm.analysis.load_tests.findings.wording import with_its_fate
 from shm.analysis.load_tests.record.marks import GUIDANCE, MARK
 from shm.analysis.load_tests.reported import REPORT
 from shm.analysis.load_tests.results import Evaluation
-from shm.report import Format, load_test_report
 from shm.report.stages import sensors_table, stage_tables
 from shm.report.wording import STATUS_NAMES
 from shm.site.journal_text import journal_lines
 from shm.site.load_tests.results import plan_test
-from shm.site.site import Site
 
 _MOST_REASONS = 4  # In the banner.
 _MOST_JOURNAL_LINES = 500
@@ -57,13 +51,7 @@ def show_verdict(test_id: str, is_live: bool) -> None:
             quiet(say("The test is not over. This is how it stood at {time}.", time=clock(times.now()))),
             verdict_banner(result),
         )
-    formats: dict[Format, str] = {"pdf": say("Make the report (PDF)"), "xlsx": say("Make the workbook (XLSX)")}
-    with st.container(horizontal=True):
-        for file_format, words in formats.items():
-            make = partial(_report, test_id, file_format)
-            offer_file(
-                words, make, f"{current_site().project.id}-{test_id}.{file_format}", own_key(f"report/{file_format}")
-            )
+    report.show(result)
     in_the_banner = {*result.changes, *(with_its_fate(each) for each in result.findings if each.set_aside)}
     reasons = [notice(translated(each), "unknown") for each in result.reasons[_MOST_REASONS - 1 :]]
     draw(
@@ -83,10 +71,6 @@ def show_verdict(test_id: str, is_live: bool) -> None:
     ):
         if checks:
             draw(tag("h3", title), quiet(note), check_list(checks))
-
-
-def _report(test_id: str, file_format: Format, site: Site) -> bytes:
-    return load_test_report(site, test_id, file_format, language(), account.name if (account := visitor()) else None)
 
 
 def show_stages(test_id: str) -> None:

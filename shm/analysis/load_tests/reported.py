@@ -11,7 +11,8 @@ from shm.analysis.load_tests.record.marks import MARK, describe_mark
 from shm.analysis.load_tests.results import Evaluation
 from shm.checks import Status
 from shm.journal import Event
-from shm.language import Phrase, listed
+from shm.language import Numeric, Phrase, listed
+from shm.project.names import path_words, value_words
 from shm.project.project import Project
 
 # Subject: a test. Data: "verdict", "figures" and "inputs", as a report gave them.
@@ -20,6 +21,12 @@ VERDICT_NAMES: dict[Status, Phrase] = {
     "pass": Phrase("Pass"),
     "fail": Phrase("Fail"),
     "inconclusive": Phrase("Inconclusive"),
+}
+_FIGURE_NAMES = {
+    "load": Phrase("greatest load"),
+    "required load": Phrase("required test load"),
+    "peak": Phrase("peak"),
+    "residual": Phrase("residual"),
 }
 _MOST_NAMED = 6
 
@@ -47,7 +54,8 @@ def changes_since_reports(project: Project, events: Sequence[Event], result: Eva
         if outcome in seen or outcome == (now["verdict"], now["figures"]):
             continue
         seen.append(outcome)
-        causes = [*_differences(then["inputs"], now["inputs"]), *_entries(project, events[place + 1 :], result, then)]
+        causes = _changed_inputs(project, then["inputs"], now["inputs"])
+        causes += _entries(project, events[place + 1 :], result, then)
         if causes or then["is_finished"]:
             yield Phrase(
                 "The report of {time} gave the verdict {then}; it is now {now}. Changed figures: {figures}. "
@@ -55,22 +63,25 @@ def changes_since_reports(project: Project, events: Sequence[Event], result: Eva
                 time=times.wall_clock(events[place].time, project.zone),
                 then=VERDICT_NAMES[then["verdict"]],
                 now=VERDICT_NAMES[result.verdict],
-                figures=_some(list(_differences(then["figures"], now["figures"]))) or Phrase("none"),
+                figures=_some(list(_changed_figures(result, then["figures"], now["figures"]))) or Phrase("none"),
                 causes=_some(causes) or Phrase("other readings, or another release of shm"),
             )
 
 
 def _inputs(project: Project, test_id: str) -> dict[str, Any]:
-    """By their keys, in N, mm and MPa."""
-    test = project.tests[test_id]
+    """By their keys, as they were typed."""
     wanted = {
-        "tests": {test_id},
-        "members": set(test.members),
-        "sensors": set(needed_sensors(project, test_id)),
-        "materials": set(project.materials),
+        "tests": [test_id],
+        "members": project.tests[test_id].members,
+        "sensors": needed_sensors(project, test_id),
+        "materials": project.materials,
+        "specimens": project.specimens,
     }
-    tables = json.loads(project.model_dump_json(include=wanted, exclude_none=True, warnings=False))
-    return dict(_flattened(tables, ""))
+    tables = {
+        section: {name: project.written.get(section, {}).get(name, {}) for name in names}
+        for section, names in wanted.items()
+    }
+    return dict(_flattened(json.loads(json.dumps(tables, default=str)), ""))
 
 
 def _flattened(value: Any, key: str) -> Iterator[tuple[str, Any]]:
@@ -85,13 +96,31 @@ def _flattened(value: Any, key: str) -> Iterator[tuple[str, Any]]:
         yield key, value
 
 
-def _differences(then: Mapping[str, Any], now: Mapping[str, Any]) -> Iterator[str]:
-    def shown(value: Any) -> str:
-        return "–" if value is None else f"{value:.6g}" if isinstance(value, float) else str(value)
+def _changed(then: Mapping[str, Any], now: Mapping[str, Any]) -> list[str]:
+    return [key for key in {**then, **now} if then.get(key) != now.get(key)]
 
-    for key in {**then, **now}:
-        if then.get(key) != now.get(key):
-            yield f"{key} {shown(then.get(key))} → {shown(now.get(key))}"
+
+def changed_input(project: Project, path: str, before: object, after: object) -> str:
+    key = (path.rpartition(".")[2].partition("[")[0],)
+    shown = (value_words(project, key, each, {}) for each in (before, after))
+    return _change(path_words(project, path), *shown)
+
+
+def _changed_inputs(project: Project, then: Mapping[str, Any], now: Mapping[str, Any]) -> list[str]:
+    return [changed_input(project, key, then.get(key), now.get(key)) for key in _changed(then, now)]
+
+
+def _changed_figures(result: Evaluation, then: Mapping[str, float], now: Mapping[str, float]) -> Iterator[str]:
+    for key in _changed(then, now):
+        sensor, _, figure = key.rpartition(", ")
+        name = Phrase("{figure} at {sensor}", figure=_FIGURE_NAMES[figure], sensor=sensor) if sensor else ""
+        unit = result.sensors[sensor].unit if sensor in result.sensors else "" if sensor else "kN"
+        shown = (Numeric(f"{each[key]:g} {unit}".strip()) if key in each else "–" for each in (then, now))
+        yield _change(name or _FIGURE_NAMES[figure], *shown)
+
+
+def _change(what: str, before: str, after: str) -> str:
+    return Phrase("{what}: {before} → {after}", what=what, before=before, after=after)
 
 
 def _entries(project: Project, events: Sequence[Event], result: Evaluation, then: Mapping[str, Any]) -> Iterator[str]:

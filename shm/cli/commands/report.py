@@ -20,7 +20,7 @@ def command(
     author: options.Author = None,
     data: options.DataFolder = None,
 ) -> None:
-    """Write a test report, or a monitoring report for a period, as PDF or XLSX."""
+    """Write a test report, or a monitoring report for a period, as PDF, Word or Excel."""
     if test is not None and (start or end):
         raise InputError("A test has its own period. Leave out --from and --to, or leave out the test.")
     with Site.open(project, data) as site:

@@ -1,0 +1,195 @@
+"""A test's conclusions and recommendations: drafted from its findings, unless the engineer has written their own."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+from shm import times
+from shm.analysis.load_tests.findings.distress import ABORTED, DAMAGE
+from shm.analysis.load_tests.protocols import protocol_of
+from shm.analysis.load_tests.record.marks import standing
+from shm.analysis.load_tests.reported import VERDICT_NAMES
+from shm.analysis.load_tests.results import Evaluation
+from shm.language import Language, Phrase, listed, side_by_side
+from shm.project.project import Project
+from shm.report.criteria import governing_checks
+from shm.report.document import Notes, Outcome, Part, Verdict
+from shm.report.loads import load_text, load_units
+from shm.report.precision import against_its_limit, gauge_decimals, with_unit
+from shm.site.reporting.conclusions import Written, written_conclusions
+from shm.site.site import Site
+
+_IN_LANGUAGE: dict[Language, Phrase] = {"en": Phrase("in English"), "id": Phrase("in Indonesian")}
+
+
+@dataclass(frozen=True)
+class Conclusions:
+    conclusions: Sequence[str]
+    recommendations: Sequence[str]
+    remarks: Sequence[str] = ()  # On edited text that no longer fits, or that this report does not show.
+
+    def parts(self) -> Iterator[Part]:
+        if self.remarks:
+            yield Verdict(Outcome("inconclusive", Phrase("The conclusions need another look")), self.remarks)
+        yield Notes(self.conclusions, Phrase("Conclusions"), is_numbered=True)
+        yield Notes(self.recommendations, Phrase("Recommendations"), is_numbered=True)
+
+
+def conclusions_of(site: Site, result: Evaluation, language: Language) -> Conclusions:
+    """Text that was written for another verdict is not printed."""
+    written = written_conclusions(site, result)
+    own, remarks = written.get(language), []
+    if own and not (own.verdict == result.verdict and own.has_same_results):
+        remarks.append(_outdated(site.project, own, result))
+    for other in written.values():
+        if other.language != language and other.verdict == result.verdict and own is None:
+            words = Phrase(
+                "{author} wrote conclusions {language}, which are not in this report. Those below are drafted by shm.",
+                author=other.author,
+                language=_IN_LANGUAGE[other.language],
+            )
+            remarks.append(words)
+    text = own if own and own.verdict == result.verdict else draft(site.project, result)
+    return Conclusions(text.conclusions, text.recommendations, remarks)
+
+
+def _outdated(project: Project, written: Written, result: Evaluation) -> str:
+    when = times.wall_clock(written.time, project.zone)
+    if written.verdict == result.verdict:
+        return Phrase(
+            "{author} wrote the conclusions on {time}. Figures or findings have changed since.",
+            author=written.author,
+            time=when,
+        )
+    return Phrase(
+        "{author} wrote conclusions on {time}, when the verdict was “{then}”. It is now “{now}”, so the report has a "
+        "new draft in their place.",
+        author=written.author,
+        time=when,
+        then=VERDICT_NAMES[written.verdict],
+        now=VERDICT_NAMES[result.verdict],
+    )
+
+
+def draft(project: Project, result: Evaluation) -> Conclusions:
+    if not result.peak_load_kN and result.verdict != "fail":
+        return Conclusions([Phrase("No load is on record, so nothing can be concluded.")], [])
+    measured = [*_load(project, result), *_deflection(result), *_stops(project, result)]
+    if not protocol_of(project.tests[result.test]).has_acceptance:
+        return Conclusions(measured, [])
+    return Conclusions([*measured, _verdict(project, result)], list(_recommendations(project, result)))
+
+
+def _load(project: Project, result: Evaluation) -> Iterator[str]:
+    if not result.peak_load_kN:
+        return
+    load = load_text(result.peak_load_kN, load_units(project, result.test))
+    words = Phrase("The greatest test load was {load}.", load=load)
+    if required := result.required_load_kN:
+        share = result.peak_load_kN / required
+        # What falls short must not be rounded up to the whole.
+        share = min(share, 0.99) if share < 0.995 or _lacks(result, Phrase("Test load")) else share
+        words = Phrase(
+            "The greatest test load was {load}: {share:.0f} % of that required.", load=load, share=100 * share
+        )
+    holds = (check for check in result.conditions if check.name == Phrase("Hold at the peak load") and check.demand)
+    if held := next((against_its_limit(check, None)[0] for check in holds), None):
+        yield side_by_side(words, Phrase("It was held for {time}.", time=held.text))
+    else:
+        yield words
+
+
+def _lacks(result: Evaluation, condition: str) -> bool:
+    return any(check.name == condition and check.status != "pass" for check in result.conditions)
+
+
+def _deflection(result: Evaluation) -> Iterator[str]:
+    doubted = {each.subject for each in result.findings if each.doubts}
+    peaks = {
+        name: peak
+        for name, each in result.sensors.items()
+        if each.kind == "deflection" and name not in doubted and (peak := each.peak_net or each.peak)
+    }
+    if not peaks:
+        return
+    name = max(peaks, key=lambda name: abs(peaks[name]))
+    summary, decimals = result.sensors[name], gauge_decimals(result)[name]
+    greatest = with_unit(abs(peaks[name]), summary.unit, decimals)
+    words: str = Phrase("The greatest deflection was {peak}, at {sensor}.", peak=greatest, sensor=name)
+    if any(result.sensors[each].kind == "deflection" for each in doubted & set(result.sensors)):
+        words = Phrase("Of the gauges that count, {sensor} deflected most: {peak}.", peak=greatest, sensor=name)
+    if summary.residual is not None and summary.recovery is not None:
+        left = result.stages[-1].deflection(name)
+        after = Phrase(
+            "After unloading {residual} remained, a recovery of {recovery:.0f} %.",
+            residual=with_unit(abs(summary.residual if left is None else left), summary.unit, decimals),
+            recovery=100 * summary.recovery,
+        )
+        words = side_by_side(words, after)
+    yield words
+
+
+def _stops(project: Project, result: Evaluation) -> Iterator[str]:
+    stops = [each for each in result.findings if each.stops]
+    if first := min((each for each in stops if not each.is_a_mark), key=lambda each: each.time, default=None):
+        yield Phrase(
+            "A criterion for stopping the test was met on {time}.", time=times.wall_clock(first.time, project.zone)
+        )
+    if any(each.name == DAMAGE for each in stops):
+        yield Phrase("The inspection found spalling, crushing or shear cracking.")
+    elif result.verdict == "pass" and any(mark.kind == "inspected" for mark in standing(result.marks)):
+        yield Phrase("The inspection found no spalling, crushing or shear cracking.")
+    if any(each.name == ABORTED for each in stops):
+        yield Phrase("The test was ended before it was complete.")
+
+
+def _verdict(project: Project, result: Evaluation) -> str:
+    test = project.tests[result.test]
+    names = {"members": ", ".join(test.members), "protocol": protocol_of(test).clause()}
+    if result.verdict == "inconclusive":
+        return Phrase(
+            "For the reasons above, this test does not show whether {members} can be accepted.",
+            members=names["members"],
+        )
+    if result.verdict == "fail":
+        return Phrase("The structure tested ({members}) does not meet the acceptance of {protocol}.", **names)
+    decimals, figures = gauge_decimals(result), []
+    met = [check for check in governing_checks(project, result) if check.status == "pass"]
+    for check in (each for each in met if each.subject == met[0].subject):
+        found, limit = against_its_limit(check, decimals.get(check.subject))
+        if found is not None and limit is not None:
+            figures.append(Phrase("{subject}: {text}", subject=check.name, text=side_by_side(found.text, limit.text)))
+    words = Phrase("The structure tested ({members}) meets the acceptance of {protocol}.", **names)
+    return side_by_side(words, Phrase("{text}.", text=listed(figures))) if figures else words
+
+
+def _recommendations(project: Project, result: Evaluation) -> Iterator[str]:
+    exceeded = ", ".join(dict.fromkeys(check.subject for check in result.limits if check.status == "fail"))
+    if result.verdict == "fail":
+        yield Phrase("Restrict the use of the structure and keep load off it until an engineer has assessed it.")
+        yield Phrase("Find the cause. Then strengthen the structure or lower its allowed load, and test it again.")
+    elif result.verdict == "inconclusive":
+        yield from _to_settle_it(result)
+    elif exceeded:
+        yield Phrase("The test supports the strength of the structure under the load that was tested, and no more.")
+    else:
+        yield Phrase(
+            "The structure may be used for the loads on which this test was based. A greater load or another use "
+            "needs a new assessment."
+        )
+    if exceeded:
+        yield Phrase(
+            "Assess whether the structure is fit for service: limits are exceeded at {places}.", places=exceeded
+        )
+    if any(each.set_aside for each in result.findings):
+        yield Phrase("Have the findings that were set aside checked by a second engineer.")
+
+
+def _to_settle_it(result: Evaluation) -> Iterator[str]:
+    yield Phrase("Do not take this test as proof that the structure can carry its load.")
+    doubted = dict.fromkeys(each.subject for each in result.findings if each.doubts and each.about == "gauge")
+    if is_distressed := any(each.stops and each.about == "structure" for each in result.findings):
+        yield Phrase("Inspect the structure and find the cause of the stop before it is loaded again.")
+    if gauges := [name for name in doubted if name in result.sensors]:
+        yield Phrase("Check the mounting and calibration of {sensors}.", sensors=", ".join(gauges))
+    if not is_distressed:
+        yield Phrase("Settle what is lacking, as listed above, or repeat the test.")

@@ -1,0 +1,116 @@
+"""A test's checks: those that decided it, at the gauges that governed, and all of them with their working."""
+
+import math
+from collections.abc import Sequence
+
+from shm.analysis.load_tests.results import Evaluation
+from shm.checks import Check, Step
+from shm.language import Phrase, listed, with_aside
+from shm.project.project import Project
+from shm.report.document import Cell, Column, Outcome, Table, formula_of
+from shm.report.precision import against_its_limit, gauge_decimals, unit_words, with_unit
+
+_MET_NAMES = {"pass": Phrase("Met"), "fail": Phrase("Not met"), "inconclusive": Phrase("Not shown")}
+_MOST_ROWS = 6
+
+
+def governing_checks(project: Project, result: Evaluation) -> list[Check]:
+    """Of each member, those of its worst gauge. Only the worst members', where a page would not hold them all."""
+    by_subject: dict[str, list[Check]] = {}
+    for check in result.criteria:
+        by_subject.setdefault(check.subject, []).append(check)
+    worst: dict[str | None, list[Check]] = {}
+    for subject, checks in sorted(by_subject.items(), key=lambda each: _gravity(result, *each), reverse=True):
+        worst.setdefault(project.sensors[subject].member if subject in project.sensors else "", checks)
+    shown: list[Check] = []
+    for checks in map(_worst_of_each_kind, worst.values()):
+        if not shown or len(shown) + len(checks) <= _MOST_ROWS:
+            shown += checks
+    return shown
+
+
+def criteria_table(project: Project, result: Evaluation) -> Table:
+    checks, decimals = governing_checks(project, result), gauge_decimals(result)
+    columns = [Column(Phrase("Criterion"), is_wide=True), Column(Phrase("Gauge")), Column(Phrase("Measured"))]
+    columns += [Column(Phrase("Limit")), Column(Phrase("Result"))]
+    rows: list[list[Cell]] = []
+    for check in checks:
+        clause = (number := _clause_number(result, check)) and Phrase("clause {number}", number=number)
+        basis = listed([*map(formula_of, check.working[-1:] if check.unit else ()), clause])
+        name = with_aside(check.name, basis)
+        gauge = check.subject if check.subject in result.sensors else ""
+        rows.append([name, gauge, *against_its_limit(check, decimals.get(gauge)), _outcome(result, check)])
+    notes = []
+    if result.verdict == "pass" and any(check.status != "pass" for check in checks):
+        notes.append(Phrase("Where the protocol offers two ways to acceptance, one is enough."))
+    if result.verdict != "pass" and any(check.status == "pass" for check in checks):
+        notes.append(Phrase("A criterion that is met does not by itself make the test pass."))
+    title = Phrase("Acceptance criteria")
+    if len(checks) < len(result.criteria):
+        title = Phrase("Acceptance criteria where they govern; the appendix has them all")
+    return Table(title, columns, rows, listed(notes), is_page_only=True)
+
+
+def checks_table(title: str, checks: Sequence[Check], result: Evaluation, note: str, is_brief: bool = False) -> Table:
+    """A brief one has no working, and leaves what is lacking to the first page."""
+    columns = [
+        *(Column(Phrase("Check"), is_wide=True), Column(Phrase("Subject")), Column(Phrase("Found"))),
+        *(Column("", is_workbook_only=True), Column(Phrase("Limit")), Column(Phrase("Unit"), is_workbook_only=True)),
+        *(Column(Phrase("Result")), Column(Phrase("Clause"), is_detail=not is_brief)),
+        *(Column(each, is_detail=True, is_workbook_only=is_brief) for each in (Phrase("Working"), Phrase("Remark"))),
+    ]
+    decimals, rows = gauge_decimals(result), list[list[Cell]]()
+    for check in checks:
+        found, limit = against_its_limit(check, decimals.get(check.subject))
+        bound = "" if limit is None else Phrase("min.") if check.at_least else Phrase("max.")
+        subject = "" if check.subject == result.test and check.subject not in result.sensors else check.subject
+        clause = _clause_number(result, check) if is_brief else check.clause
+        rows.append(
+            [
+                *(check.name, subject, found, bound, limit, unit_words(check.unit), _outcome(result, check)),
+                *(clause, listed(map(_step, check.working)), check.doubt),
+            ]
+        )
+    return Table(title, columns, rows, note)
+
+
+def _step(step: Step) -> str:
+    value = with_unit(step.value, step.unit)
+    if isinstance(step.formula, Phrase):
+        return Phrase("{left} = {right}", left=with_aside(step.symbol, step.formula), right=value)
+    result = Phrase("{left} = {right}", left=formula_of(step), right=value) if step.formula else value
+    return Phrase("{left} = {right}", left=step.symbol, right=result)
+
+
+def _outcome(result: Evaluation, check: Check) -> Cell:
+    """In a test that passed, a criterion that is not met had another way beside it."""
+    if result.verdict == "pass" and check.status != "pass" and check in result.criteria:
+        return Phrase("Not met; not needed")
+    if check in result.conditions and check.status != "pass" and (check.utilisation or math.inf) > 1:
+        return Outcome(check.status, _MET_NAMES["inconclusive" if check.demand is None else "fail"])
+    return Outcome(check.status, _MET_NAMES[check.status])
+
+
+def _clause_number(result: Evaluation, check: Check) -> str:
+    """Without its standard, which the first page names."""
+    standard, _, number = check.clause.rpartition(" ")
+    return number if standard == result.protocol else ""
+
+
+def _gravity(result: Evaluation, subject: str, checks: list[Check]) -> tuple[bool, int, bool, float]:
+    """Damage first. A gauge in doubt must not hide one that counts."""
+    summary = result.sensors.get(subject)
+    failures = sum(check.status == "fail" for check in checks)
+    counts = any(check.status != "inconclusive" for check in checks)
+    peak = abs(summary.peak_net or summary.peak or 0.0) if summary else 0.0
+    return summary is None, failures, counts, peak
+
+
+def _worst_of_each_kind(checks: list[Check]) -> list[Check]:
+    """A cyclic test has the same criterion for every cycle."""
+    if len(checks) <= _MOST_ROWS // 2:
+        return checks
+    kinds: dict[str, list[Check]] = {}
+    for check in checks:
+        kinds.setdefault(getattr(check.name, "template", check.name), []).append(check)
+    return [max(alike, key=lambda check: (check.status == "fail", check.utilisation or 0)) for alike in kinds.values()]

@@ -1,0 +1,66 @@
+"""A test's loads in the units in which its crew counted them, beside kN."""
+
+from contextlib import suppress
+from dataclasses import dataclass
+
+from shm.errors import InputError
+from shm.language import Phrase, listed, side_by_side, with_aside
+from shm.project.project import Project
+from shm.report.document import Shown, number_text
+from shm.units import GRAVITY, conversion, counted_load, split_quantity
+
+_KILOGRAMS = 1e3 / GRAVITY  # In a kN.
+_WHOLE = 0.02  # A count of bags that is nearer than this to a whole number is one.
+
+
+@dataclass(frozen=True)
+class LoadUnit:
+    heading: str
+    name: str
+    per_kN: float
+    decimals: int | None = 0  # None for a count, which is whole unless a load cell says otherwise.
+
+    def of(self, kilonewtons: float) -> Shown:
+        value = kilonewtons * self.per_kN
+        decimals = int(abs(value - round(value)) > _WHOLE) if self.decimals is None else self.decimals
+        return Shown(value, number_text(value, decimals))
+
+
+def load_units(project: Project, test_id: str) -> list[LoadUnit]:
+    test, units = project.tests[test_id], []
+    cell = project.sensors[test.load] if test.load else None
+    counted = cell.calibration if cell and cell.calibration and cell.calibration.kind == "loading" else None
+    area = test.area or (counted.area if counted else None)
+    is_water = test.loading.kind == "water" if test.loading else bool(cell and counted_load(cell.unit or "") == "water")
+    if bag := getattr(test.loading, "bag", None) or (counted.bag if counted else None):
+        units.append(LoadUnit(Phrase("Count"), Phrase("bags"), 1e3 / bag, None))
+    elif is_water and area:
+        units.append(LoadUnit(Phrase("Water depth"), Phrase("mm of water"), _KILOGRAMS / (area / 1e6)))
+    elif weighed := _weighed_in(project, test_id):
+        units.append(weighed)
+    if area:
+        units.append(LoadUnit(Phrase("Spread load"), "kg/m²", _KILOGRAMS / (area / 1e6)))
+    return units
+
+
+def load_text(kilonewtons: float | None, units: list[LoadUnit]) -> str:
+    """Such as "41.19 kN (210 bags; 280 kg/m²)"."""
+    if kilonewtons is None:
+        return ""
+    force = side_by_side(number_text(kilonewtons, 2), "kN")
+    others = listed(side_by_side(unit.of(kilonewtons).text, unit.name) for unit in units)
+    return with_aside(force, others)
+
+
+def _weighed_in(project: Project, test_id: str) -> LoadUnit | None:
+    """The unit of force that was typed or logged, unless that is of newtons."""
+    test, written = project.tests[test_id], project.written.get("tests", {}).get(test_id, {})
+    typed = [project.sensors[test.load].unit or ""] if test.load else []
+    for quantity in (written.get("test_load", ""), *written.get("stages", ())[:1]):
+        with suppress(InputError):
+            typed.append(split_quantity(str(quantity))[1])
+    for unit in typed:
+        per_kN, _ = conversion("kN", unit) or (1.0, 0.0)
+        if per_kN not in (1e-3, 1.0, 1e3):
+            return LoadUnit(Phrase("Load"), unit, per_kN, 2 if per_kN < 1 else 0)
+    return None

@@ -1,0 +1,79 @@
+"""Text as a client reads it: dates in the language's own form, and words where a page or a command names a key."""
+
+import re
+from contextlib import suppress
+from datetime import datetime
+from zoneinfo import ZoneInfo
+
+from babel.dates import format_date, format_time
+
+from shm import times
+from shm.analysis.load_tests.record.marks import MARK_NAMES
+from shm.language import Language, Phrase, filled, template_in, translate
+from shm.project.names import key_words, path_words
+from shm.project.project import Project
+from shm.project.vocabulary import KEY_WORDS
+
+_LOCALES: dict[Language, str] = {"en": "en_GB", "id": "id_ID"}  # Day first, and 24 hours.
+_WALL_CLOCK = re.compile(r"(?<![\w/.-])\d{4}-\d\d-\d\d[ T]\d\d:\d\d(?::\d\d)?(?![\w:+-])")
+_QUOTED_KEY = re.compile(r'"([a-z_]+)(?: = true)?"')
+_COMMANDS = {'"shm clock"': Phrase("the review of clocks"), '"shm rename"': Phrase("the renaming of sensors")}
+_MARKS = {"placed": MARK_NAMES["placed"]}
+
+
+def in_print(text: str, language: Language, project: Project) -> str:
+    # Dates and commands are found in the finished text, since the journal keeps some of that ready-made.
+    words = _WALL_CLOCK.sub(lambda found: _dated(found[0], language), _without_keys(text, language, project))
+    for command, meaning in _COMMANDS.items():
+        words = words.replace(command, translate(meaning, language))
+    return words
+
+
+def date_text(moment: datetime, language: Language) -> str:
+    return format_date(moment.date(), "medium", _LOCALES[language])
+
+
+def time_text(moment: datetime, language: Language, with_seconds: bool) -> str:
+    return format_time(moment.time(), "medium" if with_seconds else "short", locale=_LOCALES[language])
+
+
+def moment_text(moment: datetime, language: Language, with_seconds: bool) -> str:
+    return f"{date_text(moment, language)} {time_text(moment, language, with_seconds)}"
+
+
+def zone_name(zone: ZoneInfo, instant: int) -> str:
+    """Such as "WIB (UTC+07:00)". A zone with summer time goes by its place."""
+    now, later = (times.to_datetime(instant + days * times.DAY, zone) for days in (0, 182))
+    name, offset = now.tzname() or "", f"UTC{now.isoformat()[-6:]}"
+    if now.utcoffset() != later.utcoffset():
+        return zone.key.replace("_", " ")
+    return name if name == "UTC" else f"{name} ({offset})" if name.isalpha() else offset
+
+
+def _dated(wall_clock: str, language: Language) -> str:
+    with suppress(ValueError):
+        moment = datetime.fromisoformat(wall_clock)
+        return moment_text(moment, language, with_seconds=moment.second > 0)
+    return wall_clock
+
+
+def _without_keys(text: str, language: Language, project: Project) -> str:
+    """Only templates are reworded. What people wrote is among their values."""
+    if not isinstance(text, Phrase):
+        return translate(text, language)
+
+    def meaning(found: re.Match[str]) -> str:
+        key = found[1]
+        if key in _MARKS:
+            return f"“{translate(_MARKS[key], language)}”"
+        return translate(key_words(key), language) if key in KEY_WORDS else found[0]
+
+    template = _QUOTED_KEY.sub(meaning, template_in(text, language))
+    template = template.replace("[{table}]", "{table}").replace('"{key}"', "{key}")
+    values = {
+        name: _without_keys(path_words(project, value) if name in ("key", "table") else value, language, project)
+        if isinstance(value, str)
+        else value
+        for name, value in text.values.items()
+    }
+    return filled(template, values, language)

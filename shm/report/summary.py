@@ -1,0 +1,77 @@
+"""The first page of a test's report: the verdict, what it rests on, and what follows from it."""
+
+from collections.abc import Iterator
+
+from shm.analysis.load_tests.findings.wording import excess, with_its_fate
+from shm.analysis.load_tests.protocols import protocol_of
+from shm.analysis.load_tests.results import Evaluation
+from shm.checks import Check
+from shm.language import Language, Phrase
+from shm.project.names import name_of_test
+from shm.project.project import Project
+from shm.report.conclusions import conclusions_of
+from shm.report.criteria import criteria_table
+from shm.report.document import Notes, Outcome, Part, Signatures, Verdict
+from shm.report.loads import load_text, load_units
+from shm.report.precision import against_its_limit, gauge_decimals
+from shm.report.wording import STATUS_NAMES, period_text
+from shm.site.site import Site
+
+
+def facts_of(project: Project, result: Evaluation) -> list[tuple[str, str]]:
+    test, units = project.tests[result.test], load_units(project, result.test)
+    return [
+        (Phrase("Test"), name_of_test(project, result.test)),
+        (Phrase("Members"), ", ".join(test.members)),
+        (Phrase("Protocol"), protocol_of(test).title),
+        (Phrase("Retest of"), name_of_test(project, test.retest_of) if test.retest_of else ""),
+        (Phrase("Period"), period_text(project, *result.period) if result.period else Phrase("No readings")),
+        (Phrase("Required test load"), load_text(result.required_load_kN, units)),
+        (Phrase("Greatest load"), load_text(result.peak_load_kN, units)),
+    ]
+
+
+def summary_parts(site: Site, result: Evaluation, language: Language) -> Iterator[Part]:
+    yield _verdict(result)
+    set_aside = [with_its_fate(each) for each in result.findings if each.set_aside]
+    if set_aside:
+        yield Verdict(Outcome("inconclusive", Phrase("Stops and doubts that were set aside")), set_aside)
+    if result.changes:
+        yield Verdict(Outcome("inconclusive", Phrase("Changed since an earlier report")), result.changes)
+    # Allowables stand beside the verdict. One that is passed must not hide behind a green box.
+    if failed := [check for check in result.limits if check.status == "fail"]:
+        decimals = gauge_decimals(result)
+        lines = [_exceeded(check, decimals.get(check.subject)) for check in failed]
+        yield Verdict(Outcome("fail", Phrase("Limits exceeded")), lines)
+    yield criteria_table(site.project, result)
+    notes = [each for each in result.warnings if each not in {*set_aside, *result.changes, *map(excess, failed)}]
+    peak, capacity = result.peak_load_kN, result.predicted_peak_load_kN
+    if peak and capacity and peak > capacity and not result.lab:
+        notes.append(Phrase("The load was above the predicted capacity of {load}.", load=load_text(capacity, [])))
+    yield Notes(notes, Phrase("Please note"))
+    yield from conclusions_of(site, result, language).parts()
+    yield Signatures()
+
+
+def _verdict(result: Evaluation) -> Verdict:
+    words = Phrase("Verdict: {status}", status=STATUS_NAMES[result.verdict])
+    peak, capacity = result.peak_load_kN, result.predicted_peak_load_kN
+    if not (result.lab and peak):
+        return Verdict(Outcome(result.verdict, words), result.reasons)
+    lines = list(result.reasons)
+    if capacity:
+        load = load_text(capacity, [])
+        lines.insert(0, Phrase("That is {ratio:.2f} times the predicted {load}.", ratio=peak / capacity, load=load))
+    ultimate = Phrase("Ultimate load: {load}", load=load_text(peak, []))
+    return Verdict(Outcome(result.verdict, ultimate), lines, is_neutral=True)
+
+
+def _exceeded(check: Check, decimals: int | None) -> str:
+    found, limit = ("" if each is None else each.text for each in against_its_limit(check, decimals))
+    return Phrase(
+        "{check}, {subject}: {found}, where it should be {limit}.",
+        check=check.name,
+        subject=check.subject,
+        found=found,
+        limit=limit,
+    )
