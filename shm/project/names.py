@@ -21,7 +21,7 @@ _TABLE_NAMES = {
 _BY_SENSOR = ("settlement", "values")  # Tables whose keys are the names of sensors.
 _OWN_WORDS = ("description", "name", "column", "formula", "path", "member", "members", "sensors")
 _A_QUANTITY = re.compile(r"\s*[-+−]?[\d.,]+(?:[eE][-+]?\d+)?\s*[^\d\s.,:-].*|[-+]?[\d.,]+")
-_SPELLINGS = {r"\^2|(?<=m)2\b": "²", r"\^3|(?<=m)3\b": "³", r"\bue\b": "µε"}
+_SPELLINGS = {r"\^2|(?<=m)2\b": "²", r"\^3|(?<=m)3\b": "³", r"\bue\b": "µε", r"\bdegC\b": "°C"}
 
 
 def materials_like(project: Project, material_id: str) -> list[str]:

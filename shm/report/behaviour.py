@@ -23,7 +23,7 @@ def deflected_plan(project: Project, result: Evaluation) -> Iterator[Part]:
 def behaviour_parts(result: Evaluation) -> Iterator[Part]:
     """Without the forecast, which is for a load that was never put on."""
     if behaviour := result.behaviour:
-        yield Notes([behaviour.fit.summary, *behaviour.contradictions.values()], Phrase("Stiffness from the test"))
+        yield Notes([behaviour.fit.summary], Phrase("Stiffness from the test"))
         yield fit_table(replace(behaviour, forecasts={}))
 
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from shm import times
 from shm.analysis.load_tests.findings.distress import ABORTED, DAMAGE
+from shm.analysis.load_tests.findings.finding import Finding
 from shm.analysis.load_tests.protocols import protocol_of
 from shm.analysis.load_tests.record.marks import standing
 from shm.analysis.load_tests.reported import VERDICT_NAMES
@@ -15,6 +16,7 @@ from shm.report.criteria import governing_checks
 from shm.report.document import Notes, Outcome, Part, Verdict
 from shm.report.loads import load_text, load_units
 from shm.report.precision import against_its_limit, gauge_decimals, with_unit
+from shm.report.stops import stops_met
 from shm.site.reporting.conclusions import Written, written_conclusions
 from shm.site.site import Site
 
@@ -48,7 +50,7 @@ def conclusions_of(site: Site, result: Evaluation, language: Language) -> Conclu
                 language=_IN_LANGUAGE[other.language],
             )
             remarks.append(words)
-    text = own if own and own.verdict == result.verdict else draft(site.project, result)
+    text = own if own and own.verdict == result.verdict else draft(site, result)
     return Conclusions(text.conclusions, text.recommendations, remarks)
 
 
@@ -70,13 +72,14 @@ def _outdated(project: Project, written: Written, result: Evaluation) -> str:
     )
 
 
-def draft(project: Project, result: Evaluation) -> Conclusions:
-    if not result.peak_load_kN and result.verdict != "fail":
+def draft(site: Site, result: Evaluation) -> Conclusions:
+    project, stops = site.project, stops_met(site, result)
+    if not (result.peak_load_kN or stops or result.verdict == "fail"):
         return Conclusions([Phrase("No load is on record, so nothing can be concluded.")], [])
-    measured = [*_load(project, result), *_deflection(result), *_stops(project, result)]
+    measured = [*_load(project, result), *_deflection(result), *_stops(project, result, stops)]
     if not protocol_of(project.tests[result.test]).has_acceptance:
         return Conclusions(measured, [])
-    return Conclusions([*measured, _verdict(project, result)], list(_recommendations(project, result)))
+    return Conclusions([*measured, _verdict(project, result)], list(_recommendations(result, stops)))
 
 
 def _load(project: Project, result: Evaluation) -> Iterator[str]:
@@ -87,7 +90,7 @@ def _load(project: Project, result: Evaluation) -> Iterator[str]:
     if required := result.required_load_kN:
         share = result.peak_load_kN / required
         # What falls short must not be rounded up to the whole.
-        share = min(share, 0.99) if share < 0.995 or _lacks(result, Phrase("Test load")) else share
+        share = min(share, 0.99) if _lacks(result, Phrase("Test load")) else share
         words = Phrase(
             "The greatest test load was {load}: {share:.0f} % of that required.", load=load, share=100 * share
         )
@@ -128,12 +131,11 @@ def _deflection(result: Evaluation) -> Iterator[str]:
     yield words
 
 
-def _stops(project: Project, result: Evaluation) -> Iterator[str]:
+def _stops(project: Project, result: Evaluation, met: list[Finding]) -> Iterator[str]:
+    if met:
+        when = times.wall_clock(met[0].time, project.zone)
+        yield Phrase("A criterion for stopping the test was met on {time}.", time=when)
     stops = [each for each in result.findings if each.stops]
-    if first := min((each for each in stops if not each.is_a_mark), key=lambda each: each.time, default=None):
-        yield Phrase(
-            "A criterion for stopping the test was met on {time}.", time=times.wall_clock(first.time, project.zone)
-        )
     if any(each.name == DAMAGE for each in stops):
         yield Phrase("The inspection found spalling, crushing or shear cracking.")
     elif result.verdict == "pass" and any(mark.kind == "inspected" for mark in standing(result.marks)):
@@ -162,13 +164,13 @@ def _verdict(project: Project, result: Evaluation) -> str:
     return side_by_side(words, Phrase("{text}.", text=listed(figures))) if figures else words
 
 
-def _recommendations(project: Project, result: Evaluation) -> Iterator[str]:
+def _recommendations(result: Evaluation, stops: list[Finding]) -> Iterator[str]:
     exceeded = ", ".join(dict.fromkeys(check.subject for check in result.limits if check.status == "fail"))
     if result.verdict == "fail":
         yield Phrase("Restrict the use of the structure and keep load off it until an engineer has assessed it.")
         yield Phrase("Find the cause. Then strengthen the structure or lower its allowed load, and test it again.")
     elif result.verdict == "inconclusive":
-        yield from _to_settle_it(result)
+        yield from _to_settle_it(result, stops)
     elif exceeded:
         yield Phrase("The test supports the strength of the structure under the load that was tested, and no more.")
     else:
@@ -184,12 +186,12 @@ def _recommendations(project: Project, result: Evaluation) -> Iterator[str]:
         yield Phrase("Have the findings that were set aside checked by a second engineer.")
 
 
-def _to_settle_it(result: Evaluation) -> Iterator[str]:
+def _to_settle_it(result: Evaluation, stops: list[Finding]) -> Iterator[str]:
     yield Phrase("Do not take this test as proof that the structure can carry its load.")
     doubted = dict.fromkeys(each.subject for each in result.findings if each.doubts and each.about == "gauge")
-    if is_distressed := any(each.stops and each.about == "structure" for each in result.findings):
+    if stops:
         yield Phrase("Inspect the structure and find the cause of the stop before it is loaded again.")
     if gauges := [name for name in doubted if name in result.sensors]:
         yield Phrase("Check the mounting and calibration of {sensors}.", sensors=", ".join(gauges))
-    if not is_distressed:
+    if not stops:
         yield Phrase("Settle what is lacking, as listed above, or repeat the test.")

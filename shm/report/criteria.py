@@ -2,10 +2,13 @@
 
 import math
 from collections.abc import Sequence
+from functools import reduce
 
+from shm.analysis.load_tests.protocols import protocol_of
+from shm.analysis.load_tests.protocols.base import Monotonic
 from shm.analysis.load_tests.results import Evaluation
 from shm.checks import Check, Step
-from shm.language import Phrase, listed, with_aside
+from shm.language import Phrase, listed, side_by_side, with_aside
 from shm.project.project import Project
 from shm.report.document import Cell, Column, Outcome, Table, formula_of
 from shm.report.precision import against_its_limit, gauge_decimals, unit_words, with_unit
@@ -40,15 +43,16 @@ def criteria_table(project: Project, result: Evaluation) -> Table:
         name = with_aside(check.name, basis)
         gauge = check.subject if check.subject in result.sensors else ""
         rows.append([name, gauge, *against_its_limit(check, decimals.get(gauge)), _outcome(result, check)])
-    notes = []
-    if result.verdict == "pass" and any(check.status != "pass" for check in checks):
+    notes: list[str] = []
+    has_two_ways = isinstance(protocol_of(project.tests[result.test]), Monotonic)
+    if has_two_ways and {"pass"} < {check.status for check in checks}:
         notes.append(Phrase("Where the protocol offers two ways to acceptance, one is enough."))
     if result.verdict != "pass" and any(check.status == "pass" for check in checks):
         notes.append(Phrase("A criterion that is met does not by itself make the test pass."))
     title = Phrase("Acceptance criteria")
     if len(checks) < len(result.criteria):
         title = Phrase("Acceptance criteria where they govern; the appendix has them all")
-    return Table(title, columns, rows, listed(notes), is_page_only=True)
+    return Table(title, columns, rows, reduce(side_by_side, notes, ""), is_page_only=True)
 
 
 def checks_table(title: str, checks: Sequence[Check], result: Evaluation, note: str, is_brief: bool = False) -> Table:

@@ -64,9 +64,6 @@ def _body(site: Site, result: Evaluation, plan: Plan) -> Iterator[Part]:
         yield sensors_table(result)
         yield from deflection_figures(result, plan, test.load)
         yield from deflected_plan(project, result)
-        note = Phrase("A test that does not meet these cannot pass.")
-        title = Phrase("Conditions of the protocol")
-        yield checks_table(title, result.conditions, result, note, is_brief=True)
     yield from lab_parts(result.lab) if result.lab else ()
     yield from photograph_parts(site, photographs_of(site, result.test))
 
@@ -116,6 +113,8 @@ def _calculations(project: Project, result: Evaluation, plan: Plan) -> Iterator[
 
     note = Phrase("Where the protocol offers two ways to acceptance, one is enough.")
     tables.append(checks_table(Phrase("Acceptance criteria"), result.criteria, result, note))
+    note = Phrase("A test that does not meet these cannot pass.")
+    tables.append(checks_table(Phrase("Conditions of the protocol"), result.conditions, result, note, is_brief=True))
     limits = list(dict.fromkeys([*result.limits, *(result.lab.checks if result.lab else ())]))
     note = Phrase("These stand beside the verdict, and do not decide it.")
     tables.append(checks_table(Phrase("Allowable limits"), limits, result, note))
@@ -138,7 +137,7 @@ def _journal(site: Site, result: Evaluation, language: Language) -> list[Journal
     """The test's own entries, and what else touched its sensors or the structure while it ran."""
     start, end = result.period or (0, -1)
     subjects = {"", *result.sensors, *(logger for name in result.sensors for logger in site.project.loggers_of(name))}
-    has_stopped = any(each.effect == "stop" and not each.is_a_mark for each in result.findings)
+    has_stopped = any(each.effect == "stop" for each in result.findings)
 
     def belongs(line: JournalLine) -> bool:
         event = line.event

@@ -1,5 +1,6 @@
 """A test's loads in the units in which its crew counted them, beside kN."""
 
+import math
 from contextlib import suppress
 from dataclasses import dataclass
 
@@ -20,8 +21,11 @@ class LoadUnit:
     per_kN: float
     decimals: int | None = 0  # None for a count, which is whole unless a load cell says otherwise.
 
-    def of(self, kilonewtons: float) -> Shown:
+    def of(self, kilonewtons: float, is_least: bool = False) -> Shown:
+        """A count that must be reached is rounded up."""
         value = kilonewtons * self.per_kN
+        if is_least and self.decimals is None:
+            value = math.ceil(round(value, 6))
         decimals = int(abs(value - round(value)) > _WHOLE) if self.decimals is None else self.decimals
         return Shown(value, number_text(value, decimals))
 
@@ -43,12 +47,12 @@ def load_units(project: Project, test_id: str) -> list[LoadUnit]:
     return units
 
 
-def load_text(kilonewtons: float | None, units: list[LoadUnit]) -> str:
+def load_text(kilonewtons: float | None, units: list[LoadUnit], is_least: bool = False) -> str:
     """Such as "41.19 kN (210 bags; 280 kg/m²)"."""
     if kilonewtons is None:
         return ""
     force = side_by_side(number_text(kilonewtons, 2), "kN")
-    others = listed(side_by_side(unit.of(kilonewtons).text, unit.name) for unit in units)
+    others = listed(side_by_side(unit.of(kilonewtons, is_least).text, unit.name) for unit in units)
     return with_aside(force, others)
 
 

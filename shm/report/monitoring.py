@@ -1,6 +1,7 @@
 """The report on a period of monitoring. It is green only if every sensor was watched, against a limit, throughout."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 
 from shm import times
 from shm.analysis.alarms.book import ALARM, Alarm
@@ -30,7 +31,7 @@ from shm.report.document import (
     Verdict,
 )
 from shm.report.photographs import photograph_parts
-from shm.report.precision import decimals_of, reading
+from shm.report.precision import decimals_of, reading, telling_apart
 from shm.report.record import ABOUT_ALARMS, digest_parts, digest_rows, exclusion_parts, journal_parts, settle_project
 from shm.report.structure import calibrations_table, structure_parts
 from shm.report.trends import history_parts, trend_parts, trends_table
@@ -132,7 +133,7 @@ def _finding(
     for alarm in sorted((a for a in alarms if a.is_structural), key=lambda a: (a.level != "alarm", -abs(a.peak or 0))):
         worst.setdefault(alarm.sensor, alarm)
     passed = [
-        Phrase("{subject}: {text}", subject=LEVEL_NAMES[each.level], text=f"{describe(each, language)}.")
+        Phrase("{subject}: {text}", subject=LEVEL_NAMES[each.level], text=f"{_described(each, language)}.")
         for each in worst.values()
     ]
     signs = [*_changes(trends), *(sign.text for sign in history.signs)]
@@ -180,6 +181,13 @@ def _conclusions(
         found.append(Phrase("Part of the period or of the sensors was not checked, as listed above."))
         advised.append(Phrase("Set the limits and mend the instruments that are lacking."))
     return Conclusions(found, [*advised, Phrase("Go on with the monitoring.")])
+
+
+def _described(alarm: Alarm, language: Language) -> str:
+    if alarm.peak is not None and alarm.limit is not None:
+        decimals = telling_apart(abs(alarm.peak), alarm.limit, decimals_of(alarm.unit, [alarm.peak]))
+        alarm = replace(alarm, peak=round(alarm.peak, decimals) or alarm.peak)
+    return describe(alarm, language)
 
 
 def _first_few(lines: Sequence[str]) -> list[str]:
@@ -255,7 +263,7 @@ def _alarms_table(project: Project, alarms: Sequence[Alarm], language: Language,
             )
         level = Outcome("fail" if alarm.level == "alarm" else "inconclusive", LEVEL_NAMES[alarm.level])
         cleared = Phrase("still open") if alarm.cleared is None else Instant(alarm.cleared)
-        return [level, Instant(alarm.raised), cleared, describe(alarm, language), seen]
+        return [level, Instant(alarm.raised), cleared, _described(alarm, language), seen]
 
     rows = [row(each) for each in alarms]
     if are_structural:

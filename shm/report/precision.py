@@ -47,13 +47,18 @@ def with_unit(value: float, unit: str, decimals: int | None = None) -> str:
     return side_by_side(number_text(value, decimals, 4), unit)
 
 
+def telling_apart(value: float, limit: float, decimals: int) -> int:
+    """More decimals, where the two would look the same."""
+    enough = (each for each in range(decimals, _MOST_DECIMALS) if round(value, each) != round(limit, each))
+    return next(enough, decimals)
+
+
 def against_its_limit(check: Check, gauge: int | None) -> tuple[Shown | None, Shown | None]:
     """The figure and the limit, each with its unit. `gauge` is the decimals of the check's sensor, if it has one."""
     demand, limit = check.demand, check.limit
-    decimals = {"kN": 2, "mm": max(gauge or 0, 2), "µε": gauge or 0}.get(check.unit)
-    if demand is not None and limit is not None and check.status != "pass" and demand != limit:
-        while number_text(demand, decimals, 4) == number_text(limit, decimals, 4) and (decimals or 0) < _MOST_DECIMALS:
-            decimals = (decimals or 0) + 1
+    decimals = {"kN": 2, "mm": max(gauge or 0, 2), "µε": gauge or 0, "MPa": 1}.get(check.unit)
+    if demand is not None and limit is not None and check.status != "pass" and decimals is not None:
+        decimals = telling_apart(demand, limit, decimals)
 
     def text(value: float) -> str:
         return (

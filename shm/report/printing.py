@@ -9,6 +9,7 @@ from babel.dates import format_date, format_time
 
 from shm import times
 from shm.analysis.load_tests.record.marks import MARK_NAMES
+from shm.analysis.trends.events import EVENT_NAMES
 from shm.language import Language, Phrase, filled, template_in, translate
 from shm.project.names import key_words, path_words
 from shm.project.project import Project
@@ -17,15 +18,20 @@ from shm.project.vocabulary import KEY_WORDS
 _LOCALES: dict[Language, str] = {"en": "en_GB", "id": "id_ID"}  # Day first, and 24 hours.
 _WALL_CLOCK = re.compile(r"(?<![\w/.-])\d{4}-\d\d-\d\d[ T]\d\d:\d\d(?::\d\d)?(?![\w:+-])")
 _QUOTED_KEY = re.compile(r'"([a-z_]+)(?: = true)?"')
-_COMMANDS = {'"shm clock"': Phrase("the review of clocks"), '"shm rename"': Phrase("the renaming of sensors")}
-_MARKS = {"placed": MARK_NAMES["placed"]}
+_DATE = re.compile(r"\d{4}-\d\d-\d\d")
+_REWORDED = {
+    '"shm clock"': Phrase("the review of clocks"),
+    '"shm rename"': Phrase("the renaming of sensors"),
+    Phrase("set in the project file"): Phrase("set by the engineer"),
+}
+_ENTRIES = {"placed": MARK_NAMES["placed"], "loaded": EVENT_NAMES["loaded"], "replaced": EVENT_NAMES["replaced"]}
 
 
 def in_print(text: str, language: Language, project: Project) -> str:
-    # Dates and commands are found in the finished text, since the journal keeps some of that ready-made.
+    # Times and commands are found in the finished text, since the journal keeps some of that ready-made.
     words = _WALL_CLOCK.sub(lambda found: _dated(found[0], language), _without_keys(text, language, project))
-    for command, meaning in _COMMANDS.items():
-        words = words.replace(command, translate(meaning, language))
+    for inside_word, meaning in _REWORDED.items():
+        words = words.replace(translate(inside_word, language), translate(meaning, language))
     return words
 
 
@@ -53,7 +59,8 @@ def zone_name(zone: ZoneInfo, instant: int) -> str:
 def _dated(wall_clock: str, language: Language) -> str:
     with suppress(ValueError):
         moment = datetime.fromisoformat(wall_clock)
-        return moment_text(moment, language, with_seconds=moment.second > 0)
+        is_a_day = _DATE.fullmatch(wall_clock)
+        return date_text(moment, language) if is_a_day else moment_text(moment, language, moment.second > 0)
     return wall_clock
 
 
@@ -64,16 +71,17 @@ def _without_keys(text: str, language: Language, project: Project) -> str:
 
     def meaning(found: re.Match[str]) -> str:
         key = found[1]
-        if key in _MARKS:
-            return f"“{translate(_MARKS[key], language)}”"
+        if key in _ENTRIES:
+            return f"“{translate(_ENTRIES[key], language)}”"
         return translate(key_words(key), language) if key in KEY_WORDS else found[0]
 
     template = _QUOTED_KEY.sub(meaning, template_in(text, language))
     template = template.replace("[{table}]", "{table}").replace('"{key}"', "{key}")
-    values = {
-        name: _without_keys(path_words(project, value) if name in ("key", "table") else value, language, project)
-        if isinstance(value, str)
-        else value
-        for name, value in text.values.items()
-    }
+    values = dict(text.values)
+    for name, value in values.items():
+        if isinstance(value, str) and _DATE.fullmatch(value):
+            values[name] = _dated(value, language)
+        elif isinstance(value, str):
+            words = path_words(project, value) if name in ("key", "table") else value
+            values[name] = _without_keys(words, language, project)
     return filled(template, values, language)

@@ -3,6 +3,7 @@
 #let ink = rgb("#1b2733")
 #let accent = rgb("#17456e")
 #let muted = rgb("#56626e")
+#let margins = (x: 18mm, top: 20mm, bottom: 18mm)
 #let hairline = 0.4pt + rgb("#c9d0d7")
 #let tones = ("pass": rgb("#1a6b3c"), "fail": rgb("#b3261e"), "inconclusive": rgb("#8a5a00"), "neutral": accent)
 
@@ -22,7 +23,7 @@
 #set enum(spacing: 0.7em)
 #set page(
   paper: "a4",
-  margin: (x: 18mm, top: 20mm, bottom: 18mm),
+  margin: margins,
   header: context {
     set text(size: 7pt, fill: muted)
     if here().page() > 1 { cut(report.subject.replace("\n", " "), 64) + h(1fr) + report.title + " " + cut(report.number.replace("\n", " "), 40) }
@@ -142,27 +143,29 @@
   block(above: 2mm, caption("photograph", it.caption))
 })
 
-#if report.logo != "" or report.company.len() > 0 {
-  let company = report.company.enumerate().map(((at, line)) => if at == 0 {
-    text(size: 12pt, weight: "bold", fill: accent, prose(line))
-  } else { text(size: 7.5pt, fill: muted, prose(line)) }).join(linebreak())
-  let logo = if report.logo == "" { () } else {
-    (context {
-      let tall = image(report.logo, height: 14mm)
-      if measure(tall).width > 50mm { image(report.logo, width: 50mm) } else { tall }
-    },)
+#let opening = [
+  #if report.logo != "" or report.company.len() > 0 {
+    let company = report.company.enumerate().map(((at, line)) => if at == 0 {
+      text(size: 12pt, weight: "bold", fill: accent, prose(line))
+    } else { text(size: 7.5pt, fill: muted, prose(line)) }).join(linebreak())
+    let logo = if report.logo == "" { () } else {
+      (context {
+        let tall = image(report.logo, height: 14mm)
+        if measure(tall).width > 50mm { image(report.logo, width: 50mm) } else { tall }
+      },)
+    }
+    block(width: 100%, inset: (bottom: 2.5mm), below: 5mm, stroke: (bottom: 1pt + accent),
+      grid(columns: logo.map(_ => auto) + (1fr,), column-gutter: 5mm, align: horizon, ..logo, [#company]))
   }
-  block(width: 100%, inset: (bottom: 2.5mm), below: 5mm, stroke: (bottom: 1pt + accent),
-    grid(columns: logo.map(_ => auto) + (1fr,), column-gutter: 5mm, align: horizon, ..logo, [#company]))
-}
-#text(size: 17pt, weight: "bold", fill: accent, report.title)
-#block(above: 3mm, below: 4.5mm, text(size: 11.5pt, prose(report.subject)))
-#grid(
-  columns: (auto, 1fr), column-gutter: 6mm, row-gutter: 1.9mm,
-  ..report.facts.map(((name, value)) => (text(fill: muted, name), prose(value))).flatten(),
-)
+  #text(size: 17pt, weight: "bold", fill: accent, report.title)
+  #block(above: 3mm, below: 4.5mm, text(size: 11.5pt, prose(report.subject)))
+  #grid(
+    columns: (auto, 1fr), column-gutter: 6mm, row-gutter: 1.9mm,
+    ..report.facts.map(((name, value)) => (text(fill: muted, name), prose(value))).flatten(),
+  )
+]
 
-#for part in report.blocks {
+#let shown(part) = {
   if part.kind == "heading" { heading(part.number + h(3mm) + part.text) }
   else if part.kind == "appendix" {
     pagebreak(weak: true)
@@ -170,16 +173,12 @@
   }
   else if part.kind == "verdict" { verdict(part) }
   else if part.kind == "table" { block(above: 4.5mm, below: 4.5mm, data-table(part)) }
-  else if part.kind == "text" { block(prose(part.text)) }
+  else if part.kind == "text" { block(sticky: true, prose(part.text)) }
   else if part.kind in ("notes", "numbered") { notes(part) }
   else if part.kind == "photographs" {
     grid(columns: (1fr, 1fr), column-gutter: 6mm, row-gutter: 6mm, ..part.pictures.map(photograph))
   }
-  else if part.kind == "signatures" {
-    signatures(part.lines)
-    // The body starts a page, unless the summary has run on to a second.
-    context if here().page() == 1 { pagebreak(weak: true) }
-  }
+  else if part.kind == "signatures" { signatures(part.lines) }
   else {
     let figure = part.pictures.first()
     block(breakable: false, above: 5mm, below: 5mm, {
@@ -188,3 +187,16 @@
     })
   }
 }
+
+// All that is signed stands on the first page, in smaller print if need be. Only a very long summary runs on.
+#let signed = report.blocks.position(part => part.kind == "signatures") + 1
+#let summary = opening + report.blocks.slice(0, signed).map(shown).join()
+#context {
+  let (width, height) = (page.width - 2 * margins.x, page.height - margins.top - margins.bottom)
+  let share = (1.0, 0.94, 0.88, 0.82).find(share => measure(summary, width: width / share).height * share < height - 2mm)
+  if share in (none, 1.0) { summary } else {
+    place(scale(share * 100%, origin: top + left, block(width: width / share, height: height / share, summary)))
+  }
+  if share != none and signed < report.blocks.len() { pagebreak() }
+}
+#report.blocks.slice(signed).map(shown).join()

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from shm.analysis.load_tests.findings.finding import Finding
 from shm.analysis.load_tests.findings.wording import excess, with_its_fate
 from shm.analysis.load_tests.protocols import protocol_of
 from shm.analysis.load_tests.results import Evaluation
@@ -14,6 +15,7 @@ from shm.report.criteria import criteria_table
 from shm.report.document import Notes, Outcome, Part, Signatures, Verdict
 from shm.report.loads import load_text, load_units
 from shm.report.precision import against_its_limit, gauge_decimals
+from shm.report.stops import stops_met
 from shm.report.wording import STATUS_NAMES, period_text
 from shm.site.site import Site
 
@@ -26,13 +28,13 @@ def facts_of(project: Project, result: Evaluation) -> list[tuple[str, str]]:
         (Phrase("Protocol"), protocol_of(test).title),
         (Phrase("Retest of"), name_of_test(project, test.retest_of) if test.retest_of else ""),
         (Phrase("Period"), period_text(project, *result.period) if result.period else Phrase("No readings")),
-        (Phrase("Required test load"), load_text(result.required_load_kN, units)),
+        (Phrase("Required test load"), load_text(result.required_load_kN, units, is_least=True)),
         (Phrase("Greatest load"), load_text(result.peak_load_kN, units)),
     ]
 
 
 def summary_parts(site: Site, result: Evaluation, language: Language) -> Iterator[Part]:
-    yield _verdict(result)
+    yield _verdict(result, stops_met(site, result))
     set_aside = [with_its_fate(each) for each in result.findings if each.set_aside]
     if set_aside:
         yield Verdict(Outcome("inconclusive", Phrase("Stops and doubts that were set aside")), set_aside)
@@ -53,12 +55,21 @@ def summary_parts(site: Site, result: Evaluation, language: Language) -> Iterato
     yield Signatures()
 
 
-def _verdict(result: Evaluation) -> Verdict:
+def _verdict(result: Evaluation, stops: list[Finding]) -> Verdict:
     words = Phrase("Verdict: {status}", status=STATUS_NAMES[result.verdict])
     peak, capacity = result.peak_load_kN, result.predicted_peak_load_kN
+    known, decimals = {each.id for each in result.findings}, gauge_decimals(result)
+    precise = {
+        excess(check): _exceeded(check, decimals.get(check.subject))
+        for check in result.criteria
+        if (check.utilisation or 0) > 1
+    }
+    lines = [
+        *(Phrase("A stop was met: {reason}", reason=each.text) for each in stops if each.id not in known),
+        *(precise.get(reason, reason) for reason in result.reasons),
+    ]
     if not (result.lab and peak):
-        return Verdict(Outcome(result.verdict, words), result.reasons)
-    lines = list(result.reasons)
+        return Verdict(Outcome(result.verdict, words), lines)
     if capacity:
         load = load_text(capacity, [])
         lines.insert(0, Phrase("That is {ratio:.2f} times the predicted {load}.", ratio=peak / capacity, load=load))

@@ -1,0 +1,15 @@
+"""The stops that a test met, the one for which it was aborted included."""
+
+from shm.analysis.load_tests.findings.distress import ABORTED
+from shm.analysis.load_tests.findings.finding import Finding
+from shm.analysis.load_tests.results import Evaluation
+from shm.site.load_tests.results import guidance
+from shm.site.site import Site
+
+
+def stops_met(site: Site, result: Evaluation) -> list[Finding]:
+    """In time order. A stop for what the next stage would do is no finding once that stage is given up."""
+    stops = {each.id: each for each in result.findings if each.effect == "stop"}
+    for abort in [each for each in stops.values() if each.name == ABORTED]:
+        stops = {each.id: each for each in guidance(site, result.test, abort.time - 1).findings if each.stops} | stops
+    return sorted((each for each in stops.values() if each.stops and not each.is_a_mark), key=lambda each: each.time)
