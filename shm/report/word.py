@@ -1,9 +1,11 @@
 """A document as DOCX, to be finished in Word: real headings, lists, tables and captions."""
 
 import io
+import math
 from collections import Counter
 from collections.abc import Sequence
 from datetime import UTC
+from itertools import takewhile
 from typing import Any
 
 import docx
@@ -38,6 +40,9 @@ _LEAST_PROSE = 45.0
 _PHOTOGRAPH = (82.0, 63.0)
 _LOGO = (50.0, 14.0)
 _ROWS_KEPT_TOGETHER = 12
+_LINES_ON_A_PAGE = 56
+_LETTERS_IN_A_LINE = 105
+_SMALLEST_PRINT = 0.75  # As a share of the usual.
 _LONGEST_PROPERTY = 255
 _RULE = (HAIRLINE, 4)
 
@@ -63,7 +68,9 @@ class _Writer:
         self.file: Any = docx.Document()
         self._layout, self._counts = layout, Counter[str]()
         self._starts_a_page = False
-        set_styles(self.file, layout.language)
+        share = min(_LINES_ON_A_PAGE / _lines_to_sign(layout), 1.0)
+        self._is_one_page = share >= _SMALLEST_PRINT
+        set_styles(self.file, layout.language, share if self._is_one_page else 1.0)
         # python-docx searches all the styles each time one is named.
         self._style_ids = {style.name: style.style_id for style in self.file.styles}
 
@@ -130,7 +137,7 @@ class _Writer:
                 self._photographs(block.pictures)
             case "signatures":
                 self._signatures(block.lines)
-                self._starts_a_page = True
+                self._starts_a_page = self._is_one_page
 
     def _notes(self, block: Block) -> None:
         if block.text:
@@ -265,6 +272,16 @@ def _fill(line: Any, cell: PageCell) -> None:
         font.name, font.size = "Courier New", Pt(7)
     else:
         line.add_run(cell.text)
+
+
+def _lines_to_sign(layout: Layout) -> float:
+    """About how many there are up to the signatures. Only Word knows, and it is asked too late."""
+    title, signatures, heading, row = 4, 8, 1.6, 1.2
+    lines = title + signatures + len(layout.facts) + max(len(layout.company), 4.0 if layout.logo else 0.0)
+    for block in takewhile(lambda block: block.kind != "signatures", layout.blocks):
+        lines += heading + row * len(block.rows) + (heading if block.rows else 0)
+        lines += sum(math.ceil(len(line) / _LETTERS_IN_A_LINE) for line in block.lines)
+    return lines
 
 
 def _fitted(picture: bytes, box: tuple[float, float]) -> float:

@@ -1,5 +1,6 @@
 """The look of a Word report, as styles that its reader can change, and what python-docx has no call for."""
 
+import math
 from typing import Any
 
 from docx.document import Document
@@ -17,6 +18,7 @@ INK, ACCENT, MUTED, HAIRLINE, SHADE = "1B2733", "17456E", "56626E", "C9D0D7", "E
 TONES = {"pass": "1A6B3C", "fail": "B3261E", "inconclusive": "8A5A00", "neutral": ACCENT}
 TINTS = {"pass": "EDF3EF", "fail": "F9EEED", "inconclusive": "F6F2EB", "neutral": "ECF0F3"}
 _FACE = "Arial"
+_SHRINKING = ("List Bullet", "List Number", "Particulars")
 _SPELLING = {"en": "en-GB", "id": "id-ID"}
 # Size, colour, boldness, and the space before and after, in points.
 _STYLES = {
@@ -38,13 +40,16 @@ _STYLES = {
 }
 
 
-def set_styles(document: Document, language: Language) -> None:
+def set_styles(document: Document, language: Language, share: float) -> None:
+    """The first page's points and particulars are set at `share` of their size."""
     for name, (size, colour, is_bold, before, after) in _STYLES.items():
         styles = document.styles
         style: Any = styles[name] if name in styles else styles.add_style(name, WD_STYLE_TYPE.PARAGRAPH)
         # The template's fonts and rules would win over ours.
         for inherited in style.element.xpath("w:rPr | w:pPr/w:pBdr | w:pPr/w:tabs | w:pPr/w:contextualSpacing"):
             inherited.getparent().remove(inherited)
+        if name in _SHRINKING:
+            size, after = math.floor(2 * size * share) / 2, after * share
         font, form = style.font, style.paragraph_format
         font.name, font.size, font.bold, font.color.rgb = _FACE, Pt(size), is_bold, RGBColor.from_string(colour)
         form.space_before, form.space_after, form.line_spacing = Pt(before), Pt(after), 1.0

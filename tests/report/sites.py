@@ -2,9 +2,11 @@
 
 import io
 
+import docx
 import numpy as np
 import openpyxl
 import pypdf
+from PIL import Image
 
 from shm.readings.block import Block
 from shm.site.load_tests.marks import mark
@@ -74,3 +76,14 @@ def pages(pdf):
 
 def sheets(workbook):
     return {sheet.title: list(sheet.values) for sheet in openpyxl.load_workbook(io.BytesIO(workbook))}
+
+
+def word_text(content):
+    paragraphs = docx.Document(io.BytesIO(content)).element.xpath("//w:p")
+    return " ".join("".join(each.xpath(".//w:t/text()")) for each in paragraphs)
+
+
+def picture(colour="red", size=(64, 48), file_format="JPEG", **notes):
+    file = io.BytesIO()
+    Image.new("RGB", size, colour).save(file, file_format, **notes)
+    return file.getvalue()

@@ -4,6 +4,7 @@ import json
 import struct
 from datetime import datetime
 
+import docx
 import numpy as np
 import openpyxl
 import pytest
@@ -15,7 +16,7 @@ from shm.report.record import raw_digest
 from shm.site.load_tests.exclusions import exclude
 from shm.site.load_tests.marks import mark, retract
 from shm.times import MINUTE
-from tests.report.sites import FLOOR, START, TESTS, conduct, pages, sheets, site_with
+from tests.report.sites import FLOOR, START, TESTS, conduct, pages, sheets, site_with, word_text
 from tests.support import shm
 
 
@@ -27,8 +28,10 @@ def test_the_verdict_comes_first_and_all_it_rests_on_follows(tmp_path):
         retract(site, "before", None, "Wrong test", "Sari")
         first, *others = pages(load_test_report(site, "before", "pdf", "en"))
     assert "Verdict: Fail" in first
-    assert "mid mm 6.00 16.00 0.60 90" in first
+    assert "Maximum deflection mid 6.00 mm ≤ 5.00 mm Not met" in first
+    assert "Checked by" in first
     text = " ".join([first, *others])
+    assert "mid mm 6.0 16.0 0.6 90" in text
     digest = hashlib.sha256(site.file.path.read_bytes()).hexdigest()
     for words in (
         "Calibrations",
@@ -36,7 +39,6 @@ def test_the_verdict_comes_first_and_all_it_rests_on_follows(tmp_path):
         "A bag fell on it",
         "Rain (retracted)",
         digest,
-        "Checked by",
     ):
         assert words in text
 
@@ -71,8 +73,10 @@ def test_users_text_stays_text(tmp_path):
         for number, note in enumerate(words):
             mark(site, "before", "note", START + (20 + number) * MINUTE, note, note=f"{note}\x07")
         pdf = " ".join(pages(load_test_report(site, "before", "pdf", "en")))
+        word = word_text(load_test_report(site, "before", "docx", "en"))
         book = openpyxl.load_workbook(io.BytesIO(load_test_report(site, "before", "xlsx", "en")))
     assert all(each in pdf for each in [*words[:3], "_$a^$ -- <b>", "{0}"])
+    assert all(each in word for each in [*words, "_$a^$ -- <b>"])
     cells = [cell for sheet in book for row in sheet for cell in row]
     assert not any(cell.data_type == "f" or cell.hyperlink for cell in cells)
     assert set(words) <= {str(cell.value).strip() for cell in cells}
@@ -83,6 +87,8 @@ def test_simulated_readings_are_labelled_on_every_page_and_sheet(tmp_path):
         conduct(site, "before", 4.0)
         assert all("SIMULATED DATA" in page for page in pages(load_test_report(site, "before", "pdf", "en")))
         book = sheets(load_test_report(site, "before", "xlsx", "en"))
+        (section,) = docx.Document(io.BytesIO(load_test_report(site, "before", "docx", "en"))).sections
+    assert all("SIMULATED DATA" in each.paragraphs[-1].text for each in (section.header, section.first_page_header))
     assert all("SIMULATED DATA" in rows[1][0] for rows in book.values())
 
 
@@ -112,7 +118,7 @@ def test_the_digest_is_as_documented_however_the_rows_came(tmp_path):
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
-        (["before", "-o", "r.docx"], ".pdf or .xlsx"),
+        (["before", "-o", "r.doc"], ".pdf, .docx or .xlsx"),
         (["befor", "-o", "r.pdf"], 'Did you mean "before"'),
         (["before", "-o", "none/r.pdf"], "does not exist"),
         (["before", "--from", "2026-01-01", "-o", "r.pdf"], "its own period"),

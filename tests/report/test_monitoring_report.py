@@ -4,8 +4,9 @@ import pytest
 from shm.errors import InputError
 from shm.report import monitoring_report
 from shm.site.alarms.handling import acknowledge, catch_up, list_alarms
+from shm.site.editing import Draft, save
 from shm.times import DAY
-from tests.report.sites import FLOOR, START, pages, sheets, site_with, watch
+from tests.report.sites import FLOOR, START, pages, sheets, site_with, watch, word_text
 from tests.support import shm
 
 QUIET = 1 + np.random.default_rng(1).normal(0, 0.01, 60 * 24)
@@ -64,5 +65,17 @@ def test_the_command_takes_a_period_and_the_projects_language(tmp_path):
         watch(site, QUIET)
     shm("report", site.file.path, "-o", tmp_path / "r.xlsx", "--from", "2026-01-10", "--to", "2026-01-20")
     book = sheets((tmp_path / "r.xlsx").read_bytes())
-    assert ("Periode", "2026-01-10 00:00:00 s.d. 2026-01-20 00:00:00") in book["Ringkasan"]
+    assert ("Periode", "10 Jan 2026 00.00 s.d. 20 Jan 2026 00.00") in book["Ringkasan"]
     assert book["Hasil per sensor"][3][2] == 10 * 24 + 1
+
+
+def test_word_has_the_conclusions_and_an_edit_in_words(tmp_path):
+    with site_with(tmp_path, FLOOR) as site:
+        watch(site, np.where(np.arange(len(QUIET)) // 3 == 400, 9.5, QUIET))
+        draft = Draft(site)
+        draft.set(("sensors", "mid", "limits", "alarm"), "8.5 mm")
+        save(site, draft, "Budi")
+        text = word_text(monitoring_report(site, "docx", "id"))
+    assert "Batas alarm terlampaui pada mid." in text
+    assert "Sensor mid, batas, tingkat alarm: 8 mm → 8,5 mm" in text
+    assert "sensors" not in text

@@ -7,6 +7,7 @@ from shm.journal import Event
 from shm.site.alarms.worker_lock import WorkerLock
 from shm.site.site import Site
 from shm.store.copying import Verified, copy_store, verify_copy
+from shm.store.pictures import get_picture, put_picture
 from shm.store.protocol import Aside
 from tests.site.feeding import SENSOR
 from tests.store.blocks import T0, block, rows, withdrawal
@@ -101,3 +102,16 @@ def test_a_user_moves_a_project_to_influxdb(tmp_path, influxd):
     assert alarms == shm_json("alarms", project)
     assert [alarm["peak"] for alarm in alarms["alarms"]] == [6.25]
     assert not list((tmp_path / "other").rglob("*.sqlite"))
+
+
+def test_pictures_go_there_and_back_with_their_events(source, open_at, influxd):
+    content = np.random.default_rng(1).bytes(600_000)
+    digest = put_picture(source, content)
+    source.append([Event("photograph", "t", 0, "Sari", {"picture": digest})])
+    shared, back = open_at(influxd.url()), open_at("embedded")
+    copy_store(source, shared, [], quietly)
+    copy_store(shared, back, [], quietly)
+    assert get_picture(shared, digest) == get_picture(back, digest) == content
+    back.put_state(f"picture.{digest}", "")
+    with pytest.raises(OSError, match="lacks photographs"):
+        verify_copy(shared, back, quietly)

@@ -11,6 +11,7 @@ from dashboard.markup import draw, notice, quiet
 from dashboard.navigation import link_to
 from dashboard.problems import errors_shown, explain
 from dashboard.session import current_site, own_key, say
+from dashboard.views import reporting
 from dashboard.views.load_test import comparison, dials, marking, measurements, results
 from dashboard.views.load_test.answer import draw_answer, draw_progress, prepare_browser, trusted_guidance
 from dashboard.views.load_test.evaluations import current_evaluation
@@ -52,6 +53,7 @@ def show() -> None:
         marking.forms(
             test_id, marks, can_abort=bool(course.legs) and not (course.aborted or course.is_over), findings=findings
         )
+        reporting.camera(test_id)
         if is_live:
             st.toggle(say("Sound"), key="sound", persist_state="session")
     with errors_shown():
