@@ -1,5 +1,6 @@
 import uuid
 
+import numpy as np
 import pytest
 
 from shm.errors import InputError
