@@ -24,6 +24,16 @@ def zero(
 
     With `carry_from`, each goes on from the value that it had at that time, as a replaced sensor should.
     """
+    events = zeros_at(site, sensor_ids, at, author, carry_from)
+    note_sensors(site)
+    site.store.append(events)
+    return events
+
+
+def zeros_at(
+    site: Site, sensor_ids: Sequence[str], at: int | None, author: str | None, carry_from: int | None = None
+) -> list[Event]:
+    """Not yet in the journal."""
     project, readings = site.project, Readings(site)
     for sensor_id in sensor_ids:
         project.sensor(sensor_id)
@@ -53,6 +63,4 @@ def zero(
         _, raw = readings.raw_series(name, latest[name].time - _MEDIAN_WINDOW + 1, latest[name].time)
         data = {"raw": float(np.sort(raw)[len(raw) // 2]), "carried": carried[name]}
         events.append(Event(journal.ZERO, name, latest[name].time, author_or_login(author), data))
-    note_sensors(site)
-    site.store.append(events)
     return events

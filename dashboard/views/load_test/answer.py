@@ -52,7 +52,7 @@ def draw_progress(test: LoadTest, now: Guidance) -> None:
         (say("Load on"), _amount(test, now.load_kN)),
         _next_change(test, now),
         (say("Hold left"), _timer(now.hold_left) if now.stage else NOTHING),
-        (say("Readings"), say("Settled") if now.is_settled else say("Not settled")),
+        (say("Readings"), translated(now.state_of_readings)),
     ]
     draw(facts(pairs), css="progress")
 

@@ -6,8 +6,8 @@ from collections.abc import Iterator
 from shm.analysis.load_tests.findings.limits import is_more, next_load
 from shm.analysis.load_tests.findings.procedure import inspections
 from shm.analysis.load_tests.findings.search import firsts
-from shm.analysis.load_tests.findings.stiffness import forecast
 from shm.analysis.load_tests.findings.wording import with_its_fate
+from shm.analysis.load_tests.forecasts import forecasts
 from shm.analysis.load_tests.holding import problem_of, reasons_to_hold, unsettled
 from shm.analysis.load_tests.live import Live
 from shm.analysis.load_tests.plan.stop_limits import already_exceeded
@@ -24,6 +24,7 @@ def guide(live: Live) -> Guidance:
     findings = firsts(live.findings)
     next_mark, instruction = _next_step(live)
     watched = set(evidence.watches) - live.excluded
+    ahead = forecasts(live)
     answer: Answer
     if stop := next((each for each in findings if each.stops), None):
         answer, reason = "stop", stop.text
@@ -50,7 +51,7 @@ def guide(live: Live) -> Guidance:
         next_load_kN=next_load(evidence),
         hold_left=live.hold_left,
         is_settled=all(live.is_settled(name) and live.values[name] is not None for name in watched),
-        sensors={name: _sensor(live, name) for name in record.traces},
+        sensors={name: _sensor(live, name, ahead.get(name)) for name in record.traces},
         warnings=tuple(each for each in dict.fromkeys(warnings) if each != reason),
         findings=tuple(findings),
         may_read=_is_arrival_to_be_read(live),
@@ -63,11 +64,14 @@ def _is_arrival_to_be_read(live: Live) -> bool:
     return evidence.is_open and live.hold_left > 0 and evidence.stages[-1].hold >= live.record.test.holds.stage
 
 
+def _has_dials(live: Live) -> bool:
+    return any(map(live.record.project.is_read_by_eye, live.evidence.watches))
+
+
 def _waits(live: Live) -> Iterator[str]:
     yield from reasons_to_hold(live)
     # A logger has the values on arrival anyway. Dials have them only if they are read now.
-    has_dials = any(map(live.record.project.is_read_by_eye, live.evidence.watches))
-    if live.hold_left > 0 and not (has_dials and _is_arrival_to_be_read(live)):
+    if live.hold_left > 0 and not (_has_dials(live) and _is_arrival_to_be_read(live)):
         time = _timer(live.hold_left)
         yield (
             Phrase("Hold the load: {time} to go.", time=time) if live.load else Phrase("Wait: {time} to go.", time=time)
@@ -102,16 +106,14 @@ def _warnings(live: Live) -> Iterator[str]:
         yield Phrase("Some readings of {sensor} are left out: see the exclusions.", sensor=name)
 
 
-def _sensor(live: Live, name: str) -> LiveSensor:
+def _sensor(live: Live, name: str, forecast: float | None) -> LiveSensor:
     sensor, value, limit = live.record.project.sensors[name], live.values[name], live.record.plan.stop_limits.get(name)
-    load, stages = next_load(live.evidence), live.evidence.stages
-    has_forecast = load is not None and sensor.kind != "temperature"
     return LiveSensor(
         sensor.value_unit,
         value,
         cumulative=None if value is None or sensor.existing is None else sensor.existing + value,
         limit=limit.value if limit else None,
-        forecast=forecast(stages, name, load or 0.0, live.resolution(name)) if has_forecast else None,
+        forecast=forecast,
         is_settled=value is not None and live.is_settled(name),
         problem=problem_of(live, name),
         is_by_eye=live.record.project.is_read_by_eye(name) and name not in live.excluded,
@@ -141,6 +143,8 @@ def _next_step(live: Live) -> tuple[MarkKind | None, str]:
         return (None, "") if course.aborted else ("reading", Phrase("With no load on, take the zero reading."))
     if _is_arrival_to_be_read(live):
         return "reading", Phrase("Take a reading now, and again when the hold is over.")
+    if evidence.is_reading_due and _has_dials(live):
+        return "reading", Phrase("When the hold is over and the needles are still, read the dials.")
     if evidence.is_reading_due:
         return "reading", Phrase("When the hold is over and the readings have settled, take the reading.")
     if course.is_over or (course.aborted and course.next_load is None):

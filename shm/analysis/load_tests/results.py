@@ -210,6 +210,16 @@ class Guidance:
     findings: tuple[Finding, ...] = ()
     may_read: bool = False  # A reading is welcome now, though the hold goes on.
 
+    @property
+    def state_of_readings(self) -> str:
+        """Dials cannot show whether they have settled."""
+        dials = [each for each in self.sensors.values() if each.is_by_eye]
+        if any(each.value is None for each in dials):
+            return Phrase("Read the dials")
+        if not self.is_settled:
+            return Phrase("Not settled")
+        return Phrase("Read by eye") if dials else Phrase("Settled")
+
     def seen_at(self, now: int) -> Self:
         """Whoever keeps a guidance shows it through this: an old one never says continue."""
         if self.answer != "continue" or abs(now - self.time) <= GUIDANCE_LASTS:

@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from shm import times
-from shm.analysis.load_tests.results import Guidance
+from shm.analysis.load_tests.results import Guidance, LiveSensor
 from shm.cli import options
 from shm.cli.findings import print_how_to_set_aside
 from shm.cli.output import print_json, print_table
@@ -50,6 +50,12 @@ def _headline(advice: Guidance) -> str:
     return f"{advice.answer.upper()}: {advice.reason} {instruction}".strip()
 
 
+def _state(sensor: LiveSensor) -> str:
+    if sensor.is_by_eye:
+        return "read the dial" if sensor.value is None else "read by eye"
+    return "settled" if sensor.is_settled else "moving"
+
+
 def _print(advice: Guidance) -> None:
     print(_headline(advice))
     if advice.stage:
@@ -64,7 +70,7 @@ def _print(advice: Guidance) -> None:
                 each.cumulative,
                 each.forecast,
                 each.limit,
-                each.problem or ("settled" if each.is_settled else "moving"),
+                each.problem or _state(each),
             )
             for name, each in advice.sensors.items()
         ],

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from shm import times
 from shm.errors import InputError, suggest
 from shm.site.clocks.stretches import alone, move, stretch_id
+from shm.site.load_tests.moved_rows import follow_moved_rows
 from shm.site.site import Site, author_or_login
 from shm.store.placement import Stretch
 from shm.times import CLOCK_TOLERANCE
@@ -45,3 +46,5 @@ def correct(site: Site, stretches: Sequence[Stretch], by: int | None, reason: st
         # The one in front first, so that no alarm is moved twice.
         for stretch in sorted(stretches, key=lambda each: each.start, reverse=(by or 0) > 0):
             move(site, stretch, by or 0, "withdrawn" if by is None else "believed", author_or_login(author), reason)
+    if by:
+        follow_moved_rows(site, rows, by, reason, author)

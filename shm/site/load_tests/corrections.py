@@ -12,6 +12,7 @@ from shm.project.project import Project
 from shm.site.load_tests.marks import Marked, append_mark, note_of
 from shm.site.load_tests.readings import read_record
 from shm.site.load_tests.results import evaluate_test, live_test, plan_test
+from shm.site.load_tests.zeros import follow_the_zero
 from shm.site.site import Site
 from shm.times import DAY, MINUTE, SECOND
 from shm.units import parse_quantity
@@ -39,7 +40,9 @@ def correct_clock(site: Site, test_id: str, logger: str, offset: str | None, rea
     if abs(nanoseconds) > _FURTHEST_CLOCK:
         raise InputError("No clock is that far out. Give the difference, and not a date.")
     data = {"mark": "clock", "name": logger, "offset": nanoseconds} | note_of("clock", reason)
-    return append_mark(site, test_id, data, times.now(), author)
+    marked = append_mark(site, test_id, data, times.now(), author)
+    follow_the_zero(site, test_id, author)
+    return marked
 
 
 def correct_sign(site: Site, test_id: str, sensor: str, reason: str, author: str | None) -> Marked:

@@ -2,14 +2,13 @@
 
 import uuid
 from collections.abc import Sequence
-from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
 from shm import times
 from shm.analysis.load_tests.plan.required import required_load
 from shm.analysis.load_tests.plan.schedule import planned_loads
-from shm.analysis.load_tests.plan.sensors import find_test, sensors_of
+from shm.analysis.load_tests.plan.sensors import find_test
 from shm.analysis.load_tests.record.marks import (
     CORRECTIONS,
     MARK,
@@ -23,9 +22,8 @@ from shm.analysis.load_tests.record.marks import (
 from shm.errors import InputError, suggest
 from shm.journal import Event
 from shm.project.project import Project
-from shm.site.readings import Readings
+from shm.site.load_tests.zeros import follow_the_zero
 from shm.site.site import Site, author_or_login
-from shm.site.zeroing import zero
 from shm.units import parse_quantity, split_quantity
 
 LONGEST_NOTE = 2000
@@ -78,8 +76,8 @@ def mark(
         plan = planned_loads(test, required_load(site.project, test)[0])
         data |= {} if marks and marks[-1].plan == tuple(plan) else {"plan": plan}
     marked = append_mark(site, test_id, data, time, author, marks)
-    if marked.is_new and kind == "reading" and "reading" not in earlier:
-        _zero_new_sensors(site, test_id, time, author)
+    if marked.is_new and kind == "reading":
+        follow_the_zero(site, test_id, author)
     return marked
 
 
@@ -97,7 +95,9 @@ def retract(
     if not numbers or (number is not None and number not in numbers):
         raise InputError(f'There is no such mark to retract. "shm mark PROJECT {test_id} list" shows their numbers.')
     data["retracts"] = events[(number or numbers[-1]) - 1].id
-    return append_mark(site, test_id, data, now, author, marks)
+    marked = append_mark(site, test_id, data, now, author, marks)
+    follow_the_zero(site, test_id, author)
+    return marked
 
 
 def note_of(kind: MarkKind, note: str) -> dict[str, Any]:
@@ -179,13 +179,3 @@ def append_mark(
     if data["mark"] in ("abort", "damage"):
         return append_mark(site, test_id, data, time, author, marks)
     raise InputError("Somebody else has just recorded a step, so this one was not. Look at the test again.")
-
-
-def _zero_new_sensors(site: Site, test_id: str, time: int, author: str | None) -> None:
-    """So that alarms and tiles start from the same zero as the test."""
-    project, zeros = site.project, Readings(site).zeros
-    wanted = [name for name in sensors_of(project, test_id) if project.sensors[name].kind != "temperature"]
-    for name in dict.fromkeys(measured for each in wanted for measured in project.measured_inputs(each)):
-        if name not in zeros and project.sensors[name].kind != "temperature" and not project.is_read_by_eye(name):
-            with suppress(InputError):  # It has no reading, which the guidance says.
-                zero(site, [name], time, author)

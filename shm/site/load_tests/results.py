@@ -81,6 +81,12 @@ def live_test(site: Site, test_id: str, at: int | None = None) -> Live:
         logged_now = times.now() - (clocks[logger].offset if logger in clocks else 0)
         if any(map(len, site.store.read(logger, [], logged_now + _CLOCK_AHEAD, logged_now + DAY))):
             ahead = Phrase("The clock of {logger} is ahead. Set it, and check its time zone.", logger=logger)
+            if logger in clocks and clocks[logger].offset > 0:
+                ahead = Phrase(
+                    "The clock of {logger} is ahead with this test's correction. If it has been set since, move its "
+                    'earlier rows with "shm clock".',
+                    logger=logger,
+                )
             faults |= dict.fromkeys(group, ahead)
     faults |= {name: str(problem) for name, problem in readings.problems.items()}
     return Live(evidence, now, faults, alarms)

@@ -32,7 +32,8 @@ def requirements(watch: Watch, error: Error | None = None, stages: Sequence[Stag
         stages = [_corrected(watch, stage, error, number) for number, stage in enumerate(stages)]
     read = max(map(abs, _values(watch, stages)), default=None)
     if read is not None and greatest is not None:
-        greatest = read if read < as_read else max(read, abs(greatest) * (error.factor if error else 1.0))
+        between_readings = max(abs(greatest) - as_read, 0.0) * (error.factor if error else 1.0)
+        greatest = read if read < as_read else read + between_readings
     unloaded = unloaded_stages(record, stages)
     residual = unloaded[-1].deflection(watch.name) if unloaded else None
     most = max(each.greatest for each in evidence.judged if each.gauge and each.gauge.member == gauge.member)
@@ -74,20 +75,33 @@ def _status(watch: Watch, error: Error | None = None) -> Status:
 
 
 def settle_queries(evidence: Evidence, findings: Sequence[Finding]) -> Iterator[Finding]:
-    """A query becomes a doubt if its error would turn a pass or a fail. So does the error of a stop set aside."""
+    """A query becomes a doubt if its error would turn a pass or a fail.
+
+    So does a step that was set aside: whoever did that may have meant that the gauge was knocked, and then it is out.
+    """
     yield from (each for each in findings if each.effect != "query")
     is_over = bool(unloaded_stages(evidence.record, evidence.read))
     for watch in evidence.judged:
-        own = [each for each in findings if each.subject == watch.name and each.error and not each.doubts]
-        own = [each for each in own if each.effect == "query" or (each.effect == "stop" and each.set_aside)]
+        own = [each for each in findings if each.subject == watch.name and each.error]
+        own = [each for each in own if each.effect == "query" or each.set_aside]
         deciding = _deciding(watch, own) if own and is_over else []
         for each in own:
-            if each in deciding:
+            if each in deciding and each.effect == "query":
                 text = Phrase("{finding} That could have decided the verdict.", finding=each.text)
-                name, set_aside = (OFFSET, None) if each.effect == "stop" else (each.name, each.set_aside)
-                yield replace(each, name=name, effect="doubt", text=text, set_aside=set_aside)
-            elif each.name == OFFSET and each.error and max(map(abs, each.error.shifts)) > _WORTH_A_NOTE * watch.scale:
+                yield replace(each, effect="doubt", text=text)
+            elif each in deciding:
+                text = Phrase(
+                    "{finding} The step is still in its readings, and decides the verdict. Set this aside only if "
+                    "the structure itself moved, and not the gauge.",
+                    finding=each.text,
+                )
+                yield Finding("deciding-step", "gauge", "doubt", watch.name, each.time, text)
+            elif each.name == OFFSET and each.effect == "query" and _size(each) > _WORTH_A_NOTE * watch.scale:
                 yield replace(each, effect="note")
+
+
+def _size(finding: Finding) -> float:
+    return max(map(abs, finding.error.shifts)) if finding.error else 0.0
 
 
 def _deciding(watch: Watch, queries: Sequence[Finding]) -> list[Finding]:

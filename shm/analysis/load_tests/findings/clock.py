@@ -7,6 +7,7 @@ import numpy as np
 from shm.analysis.load_tests.findings.evidence import Evidence
 from shm.analysis.load_tests.findings.finding import Finding
 from shm.analysis.load_tests.findings.wording import duration
+from shm.analysis.load_tests.record.marks import corrections
 from shm.analysis.load_tests.record.traces import Trace
 from shm.language import Phrase
 from shm.readings.block import Times, Values
@@ -32,11 +33,13 @@ def wrong_clock(evidence: Evidence, sensors: list[str]) -> Iterator[Finding]:
             how = Phrase("{time} ahead", time=duration(ahead / SECOND))
         else:
             how = Phrase("{time} behind", time=duration(-ahead / SECOND))
+        # A correction replaces the one before, so it is named whole.
+        earlier = corrections(record.marks, "clock").get(logger)
         text = Phrase(
             "The readings fit the marks if the clock of {logger} is {how}. If so, correct it by {offset:+g} min.",
             logger=logger,
             how=how,
-            offset=-ahead / MINUTE,
+            offset=((earlier.offset if earlier else 0) - ahead) / MINUTE,
         )
         yield Finding("clock", "gauge", "doubt", logger, int(times[0]), text)
 

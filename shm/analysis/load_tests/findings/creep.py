@@ -54,7 +54,7 @@ def steady_movement(watch: Watch, hold: Hold, ends: Times, shortest: int) -> Val
     least = moves.min(axis=0)
     is_steady = (counts > 0).all(axis=0) & (quarters >= shortest) & (least > watch.resolution)
     is_steady &= moves[-1] >= _NOT_SLOWER * moves[:-1].max(axis=0)
-    size = max(watch.greatest_by(hold.number), watch.daily)
+    size = max(watch.daily, *(each.greatest_by(hold.number) for each in (watch, *watch.carried)))
     ages = [(ends - hold.start - back * quarters) / _SLOW_CREEP_TIME for back in (1.5, 0.5)]
     creep = 3 * _SLOW_CREEP * size * (np.exp(-ages[0]) - np.exp(-ages[1]))
     warmth = np.maximum(watch.warmth(3 * quarters), watch.daily * (3 * quarters > DAY / 2))

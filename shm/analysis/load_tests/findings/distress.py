@@ -145,7 +145,9 @@ def softer_than_predicted(evidence: Evidence) -> Iterator[Finding]:
     names = [
         name
         for name, watch in evidence.watches.items()
-        if name in most and abs(stage.on_arrival[name] or 0.0) > _BEYOND_THE_BAND * most[name] + 10 * watch.resolution
+        if name in most
+        and not watch.carried
+        and abs(stage.on_arrival[name] or 0.0) > _BEYOND_THE_BAND * most[name] + 10 * watch.resolution
     ]
     if names:
         text = Phrase(

@@ -17,6 +17,7 @@ from shm.readings.block import Values
 from shm.times import DAY, SECOND, wall_clock
 
 A_CHANGE = 0.05  # Of a load. A slope over less than this is mostly noise.
+_IDLE = 10  # Resolutions, under all of the load so far.
 _DAILY_SWING = 6.0  # °C each way between a member's top and its soffit, unless a thermometer shows more.
 _PER_DEGREE = {"deflection": 0.1, "crack": 0.02, "strain": 15.0}  # For a sensor whose member gives no figure.
 
@@ -179,7 +180,12 @@ class Watch:
     @cached_property
     def sense(self) -> int:
         """1 if the load makes its readings greater, and -1 if less."""
-        slopes = [each.flexibility for each in self._responses(1)]
+        responses = self._responses(1)
+        # A support or a crack may stand still until it gives way. Its noise must not say which way is outwards.
+        may_be_idle = not self.gauge and self.sensor.kind in ("deflection", "crack")
+        if may_be_idle and sum(abs(each.moved) for each in responses if each.is_new_high) < _IDLE * self.resolution:
+            return 1
+        slopes = [each.flexibility for each in responses]
         return -1 if slopes and np.median(slopes) < 0 else 1
 
     @cached_property
@@ -217,6 +223,12 @@ class Watch:
         """How far it moves, or will, under the whole test load."""
         highest, planned = self.evidence.highest_load, self.evidence.plan.peak_load_kN or 0.0
         return self.greatest * (max(planned / highest, 1.0) if highest else 1.0)
+
+    @cached_property
+    def carried(self) -> list["Watch"]:
+        """For a support, the gauges that it is taken from. It is measured against those."""
+        supports = self.evidence.record.supports
+        return [self.evidence.watches[name] for name in supports if self.name in supports[name]]
 
     def value(self, stage: Stage) -> float | None:
         value = stage.deflection(self.name)

@@ -21,6 +21,7 @@ JUMP, OFFSET = "jump", "offset"
 # Shares of a sensor's size.
 _LARGE = 0.1
 _LARGE_DRIFT = 0.05
+_EARLY = 0.4  # Under less of the test load, a jump is measured against this. Two people on the floor make one.
 _CREEP = 0.15  # The most in each e-fold of a hold's age.
 _YOUNG = 20 * SECOND  # Added to a hold's age, since that begins at 0.
 _IDLE_STRAIN = 50.0  # µε. A crack beside a gauge that the load hardly moves can change it by this.
@@ -28,6 +29,7 @@ _SUDDEN = 10 * SECOND  # A step takes this long, or two rows.
 _LASTS = 10 * MINUTE
 _STANDS_OUT = 2.0  # Times the changes around it.
 _GRADUAL = 0.3  # Of a move, in rows that are no steps: then the load did not go on at one stroke.
+_FELT = 0.25  # Of what a neighbour would move if the whole member had.
 _MOST_STEPS = 200
 _DRIFT_POINTS = 120
 
@@ -66,9 +68,7 @@ def offsets_in_moves(evidence: Evidence) -> Iterator[Finding]:
 
 
 def _large(watch: Watch, size: float, share: float = _LARGE) -> float:
-    """A support is measured against the deflection that it is taken from."""
-    carried = [name for name, supports in watch.evidence.record.supports.items() if watch.name in supports]
-    size = max([size, *(watch.evidence.watches[name].scale for name in carried)])
+    size = max([size, *(each.scale for each in watch.carried)])
     return max(share * size, 10 * watch.resolution, _IDLE_STRAIN if watch.sensor.kind == "strain" else 0.0)
 
 
@@ -119,7 +119,7 @@ def _steps_in_a_move(watch: Watch, move: Move, rows: Trace) -> list[_Step]:
     rest = np.delete(along, slice(first, end))
     is_lone = len(rest) > 2 and along[row] > _STANDS_OUT * rest.max() and gaps[row] <= 1.5 * np.median(gaps)
     gradual = np.maximum(rest, 0).sum() if steps else rest.sum()
-    if unexplained[row] and is_lone and gradual > _GRADUAL * along[row]:
+    if unexplained[row] and is_lone and gradual > _GRADUAL * along[first:end].sum():
         steps.append(_beside_the_ramp(rows, first, min(end, len(changes))))
     elif steps and along[row] > 0:
         # What came and went, as when someone steps on and off, is no offset.
@@ -177,7 +177,7 @@ def _not_undone(steps: list[_Step]) -> list[_Step]:
 def _of_a_step(watch: Watch, step: _Step, hold: Hold) -> Iterator[Finding]:
     error = watch.evidence.from_then_on(step.time, -step.size) if watch.gauge else None
     is_outward = step.size > 0 and hold.is_loaded
-    if is_outward and step.size > _large(watch, watch.greatest_by(hold.number)):
+    if is_outward and step.size > _large(watch, max(watch.greatest_by(hold.number), _EARLY * watch.scale)):
         text = Phrase(
             "{sensor} jumped by {size:.3g} {unit} at {time} while the load was held, and stayed there.",
             sensor=watch.name,
@@ -186,10 +186,24 @@ def _of_a_step(watch: Watch, step: _Step, hold: Hold) -> Iterator[Finding]:
             time=watch.evidence.clock(step.time),
         )
         yield Finding(JUMP, "structure", "stop", watch.name, step.time, text, error)
+        if error and _jumped_alone(watch, step):
+            yield Finding(OFFSET, "gauge", "query", watch.name, step.time, _knocked(watch, step), error)
     elif abs(step.size) > _large(watch, watch.scale):
-        yield Finding(OFFSET, "gauge", "doubt", watch.name, step.time, _knocked(watch, step))
+        yield Finding(OFFSET, "gauge", "doubt", watch.name, step.time, _knocked(watch, step), error)
     elif error:
         yield Finding(OFFSET, "gauge", "query", watch.name, step.time, _knocked(watch, step), error)
+
+
+def _jumped_alone(watch: Watch, step: _Step) -> bool:
+    """Whether its member has other gauges that were read across the jump, and none of them felt it."""
+    felt = []
+    for other in watch.evidence.judged:
+        after = other.trace.between(step.time, step.time + _LASTS)
+        is_beside = other is not watch and other.sensor.member == watch.sensor.member
+        if is_beside and len(after) and other.greatest > _FELT * watch.greatest:
+            moved = float(np.median(after.values)) - other.trace.last_before(step.before)
+            felt.append(moved * watch.greatest > _FELT * step.size * other.greatest)
+    return bool(felt) and not any(felt)
 
 
 def _knocked(watch: Watch, step: _Step) -> str:

@@ -1,11 +1,12 @@
 """Whether a gauge follows the load: in the right sense, at every stage, and by a believable amount."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Container, Iterator, Sequence
 from itertools import pairwise
 
 from shm.analysis.load_tests.findings.evidence import Evidence, Response, Watch
 from shm.analysis.load_tests.findings.finding import Error, Finding
 from shm.analysis.load_tests.record.stage_table import unloaded_stages
+from shm.analysis.load_tests.record.traces import ROWS_OF_A_TABLE
 from shm.language import Phrase
 from shm.times import HOUR, SECOND
 
@@ -19,6 +20,8 @@ _AS_USUAL = 0.9
 _MOST_SLACK = 1.0  # mm
 _A_LARGE_CHANGE = 0.3  # Of the peak load. Friction can hold a member still through a smaller one.
 _PAST_THE_ZERO = 0.1  # Of the peak.
+_MORE_THAN_CREPT = 0.1  # Of the peak. Friction in the cracks lets go of some in time.
+_UNSEEN_CREEP = 3 * HOUR  # A peak that was first read later than this does not show how much crept.
 # Shares of the stiffest and of the softest that the model allows. Real floors are often twice as stiff as drawn.
 _FAR_TOO_LITTLE = 0.25
 _LITTLE = 0.45
@@ -42,6 +45,7 @@ def follows_the_load(evidence: Evidence) -> Iterator[Finding]:
             yield from _wrong_sense(watch, rising)
             yield from _while_loading(watch, rising)
             yield from _on_the_way_back(watch, responses, rising)
+            yield from _in_the_recovery(watch, rising)
         elif watch.name in evidence.plan.stop_limits and not watch.gauge:
             yield from _lost(watch, rising)
 
@@ -156,6 +160,29 @@ def _on_the_way_back(watch: Watch, responses: Sequence[Response], rising: Sequen
         yield Finding("long-return", "gauge", "query", watch.name, start, text, evidence.from_then_on(start, more))
 
 
+def _in_the_recovery(watch: Watch, rising: Sequence[Response]) -> Iterator[Finding]:
+    """No more comes back in time than had crept. A logger shows a slip as a step, but a few readings only so."""
+    evidence = watch.evidence
+    unloaded, top = unloaded_stages(evidence.record, evidence.read), evidence.stages[rising[-1].number]
+    if not unloaded or len(watch.trace) > ROWS_OF_A_TABLE or rising[-1].took > _UNSEEN_CREEP:
+        return
+    first, left = unloaded[0].on_arrival[watch.name], watch.value(unloaded[-1])
+    if first is None or left is None or top.time > unloaded[0].start:
+        return
+    back, peak = watch.sense * first - left, max(watch.value(stage) or 0.0 for stage in evidence.read)
+    crept = max(peak - sum(each.moved for each in rising), 0.0)
+    if back - crept > _MORE_THAN_CREPT * peak + 3 * watch.resolution + watch.daily / 2:
+        text = Phrase(
+            "{sensor} came back {back:.2f} mm with the load off, though it had crept only {crept:.2f} mm. It may "
+            "have slipped, or been misread.",
+            sensor=watch.name,
+            back=back,
+            crept=crept,
+        )
+        error = evidence.from_then_on(unloaded[-1].time, back - crept)
+        yield Finding("long-recovery", "gauge", "query", watch.name, unloaded[-1].time, text, error)
+
+
 def _lost(watch: Watch, rising: Sequence[Response]) -> Iterator[Finding]:
     """A strain or a crack need not be in proportion to the load. But one that moved clearly must not just stop."""
     for before, response in pairwise(rising):
@@ -262,12 +289,11 @@ def _residual_beside(watch: Watch, others: Sequence[Watch]) -> Iterator[Finding]
         yield Finding("residual-differs", "gauge", "query", watch.name, unloaded[-1].time, text, error)
 
 
-def off_the_greatest(evidence: Evidence) -> Iterator[Finding]:
-    """For the best-placed gauge of each member."""
-    for watch in evidence.judged:
-        gauge = watch.gauge
-        assert gauge
-        best = max(each.share for each in evidence.plan.gauges.values() if each.member == gauge.member)
+def off_the_greatest(evidence: Evidence, doubted: Container[str]) -> Iterator[Finding]:
+    """For the best-placed gauge of each member that is not in doubt."""
+    sound = {name: gauge for name, gauge in evidence.plan.gauges.items() if name not in doubted}
+    for name, gauge in sound.items():
+        watch, best = evidence.watches[name], max(each.share for each in sound.values() if each.member == gauge.member)
         if _TELLING_PLACE < gauge.share == best < 0.98 and evidence.stages:
             text = Phrase(
                 "{sensor} sees only {share:.0%} of the greatest deflection of {member}.",

@@ -4,14 +4,17 @@ from collections.abc import Iterable, Iterator, Sequence
 
 from shm.analysis.load_tests.findings import creep, distress, gauges, history, limits, offsets, response, stiffness
 from shm.analysis.load_tests.findings.acceptance import cycles_not_accepted, settle_queries
+from shm.analysis.load_tests.findings.carriers import doubts_by_gauge
 from shm.analysis.load_tests.findings.clock import wrong_clock
 from shm.analysis.load_tests.findings.disputes import disputed_readings
 from shm.analysis.load_tests.findings.evidence import Evidence
 from shm.analysis.load_tests.findings.finding import Finding
 from shm.analysis.load_tests.findings.procedure import gaps, unlikely_spans
+from shm.analysis.load_tests.findings.references import supports_that_rise, zero_on_the_move
 from shm.analysis.load_tests.findings.warmth import temperature
 
 _WEIGHT = ("stop", "doubt", "note")
+_STEPS = (offsets.JUMP, offsets.OFFSET)  # A gauge that keeps a false one is no witness against its neighbours.
 
 
 def find(evidence: Evidence) -> list[Finding]:
@@ -22,10 +25,13 @@ def find(evidence: Evidence) -> list[Finding]:
 
     found = judged(_from_the_readings(evidence))
     if evidence.record.protocol.has_acceptance:
-        doubted = {each.subject for each in found if each.doubts}
+        doubted = {each.subject for each in found if each.doubts or (each.name in _STEPS and each.set_aside)}
         sound = [each for each in evidence.judged if each.name not in doubted]
         found = judged([*_clocks(evidence, found), *found, *response.agrees_with_its_neighbours(sound)])
     found = judged([*settle_queries(evidence, found), *history.stops_that_were_given(evidence, found)])
+    if evidence.record.protocol.has_acceptance:
+        off_centre = response.off_the_greatest(evidence, doubts_by_gauge(evidence, found))
+        found += judged(settle_queries(evidence, list(off_centre)))
     return sorted(found, key=lambda each: (each.set_aside is not None, _WEIGHT.index(each.effect)))
 
 
@@ -61,7 +67,8 @@ def _from_the_readings(evidence: Evidence) -> Iterator[Finding]:
         yield from gauges.load_cell(evidence)
         yield from response.follows_the_load(evidence)
         yield from response.believable_size(evidence)
-        yield from response.off_the_greatest(evidence)
+        yield from supports_that_rise(evidence)
+        yield from zero_on_the_move(evidence)
         yield from distress.softer_than_predicted(evidence)
         yield from temperature(evidence)
         yield from gaps(evidence)

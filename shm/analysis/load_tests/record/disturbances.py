@@ -29,6 +29,7 @@ _MOST_JUMPS = 2000  # For one sensor. What follows them is all kept.
 _JUMP = 0.02
 _JUMP_OF_A_LOAD = 0.15
 _CONFIRMS = 0.03
+_A_CREW = 0.3  # The most that it weighs, of the load that is on.
 
 
 @dataclass(frozen=True)
@@ -185,11 +186,21 @@ def _is_real(
         return True
     if kind == "load":
         return not others and len(excursion.away) >= _FEW_ROWS
+    if _is_the_crew_stepping_off(excursion, legs):
+        return True
     if excursion.is_slow_to_return and _may_the_load_have_moved(excursion, others.get(load_id or ""), legs):
         return True
     if load_id is not None and load_id in others:
         return _is_undone_by_the_load(excursion, others[load_id])
     return _is_undone_by_a_stage(excursion, legs)
+
+
+def _is_the_crew_stepping_off(excursion: _Excursion, legs: Sequence[Leg]) -> bool:
+    """They leave the floor for a stage's reading, and come back with the next load. What lies between is the truth."""
+    start, back = excursion.time(excursion.first), excursion.time(excursion.back)
+    is_read = any(leg.load and leg.read is not None and start < leg.read < back for leg in legs)
+    is_slight = not excursion.is_outward and excursion.usual_size < _A_CREW * abs(excursion.level)
+    return is_read and is_slight and back - start > _SHORT / 2
 
 
 def _may_the_load_have_moved(excursion: _Excursion, load: Trace | None, legs: Sequence[Leg]) -> bool:

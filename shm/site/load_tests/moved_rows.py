@@ -1,0 +1,25 @@
+"""What becomes of the tests when a logger's rows are moved in its history. Their marks stay where they are."""
+
+from collections.abc import Sequence
+
+from shm import times
+from shm.analysis.load_tests.record.marks import corrections, marks_in, standing
+from shm.site.load_tests.marks import LONGEST_NOTE, append_mark
+from shm.site.load_tests.zeros import follow_the_zero
+from shm.site.site import Site
+from shm.store.placement import Stretch, logger_of
+
+
+def follow_moved_rows(site: Site, rows: Sequence[Stretch], by: int, reason: str, author: str | None) -> None:
+    """`rows` are as they stood before. A shift that does the work of a test's own correction takes its place."""
+    for test_id in site.project.tests:
+        marks = marks_in(site.journal(), test_id)
+        if (zero := next((each.time for each in standing(marks) if each.kind == "reading"), None)) is None:
+            continue
+        for logger, clock in corrections(marks, "clock").items():
+            own = [each for each in rows if logger_of(each.track) == logger]
+            has_moved = any(each.start <= zero - clock.offset <= each.end for each in own)
+            if has_moved and abs(clock.offset - by) < abs(clock.offset) / 2:
+                data = {"mark": "clock", "name": logger, "offset": clock.offset - by, "note": reason[:LONGEST_NOTE]}
+                append_mark(site, test_id, data, times.now(), author)
+        follow_the_zero(site, test_id, author)
