@@ -22,6 +22,7 @@ Table = tuple[str, str]
 @dataclass(frozen=True)
 class Basis:
     tables: dict[str, str]  # Such as "members.B1", with its keys on one line.
+    stated: dict[Key, Mapping[str, Any]]  # The same tables, with their values as they were typed.
     remarks: list[Phrase]
 
 
@@ -37,6 +38,7 @@ def basis_of(path: Path, test: str, sensors: Iterable[str]) -> Basis:
     return Basis(
         tables={"project": _keys(own, (), understood)}
         | {".".join(table): _keys(_stated(document, table), table, understood) for table in tables},
+        stated={(): own} | {table: _stated(document, table) for table in tables},
         remarks=[remark.text for remark in remarks_on(document) if remark.key[:2] in tables],
     )
 

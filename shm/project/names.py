@@ -19,7 +19,19 @@ _TABLE_NAMES = {
     "notifications": Phrase("Notification"),
 }
 _BY_SENSOR = ("settlement", "values")  # Tables whose keys are the names of sensors.
-_OWN_WORDS = ("description", "name", "column", "formula", "path", "member", "members", "sensors")
+_OWN_WORDS = (
+    "description",
+    "name",
+    "column",
+    "formula",
+    "path",
+    "sheet",
+    "time_column",
+    "series_column",
+    "member",
+    "members",
+    "sensors",
+)
 _A_QUANTITY = re.compile(r"\s*[-+−]?[\d.,]+(?:[eE][-+]?\d+)?\s*[^\d\s.,:-].*|[-+]?[\d.,]+")
 _SPELLINGS = {r"\^2|(?<=m)2\b": "²", r"\^3|(?<=m)3\b": "³", r"\bue\b": "µε", r"\bdegC\b": "°C"}
 
@@ -56,7 +68,8 @@ def table_name(project: Project, section: str, name: str) -> str:
         return material_name(project, name)
     if section == "specimens" and name in project.specimens:
         return specimens_name(project, name)
-    return side_by_side(_TABLE_NAMES[section], "" if section == "tests" and len(project.tests) == 1 else name)
+    is_the_only_one = section in ("tests", "loggers") and list(getattr(project, section)) == [name]
+    return side_by_side(_TABLE_NAMES[section], "" if is_the_only_one else name)
 
 
 def key_words(key: str) -> str:

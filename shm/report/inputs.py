@@ -18,10 +18,9 @@ def input_parts(site: Site, test_id: str) -> Iterator[Part]:
     project, basis = site.project, basis_of_test(site, test_id)
     understood = {each.key: each.understood for each in inputs_of(project.written)}
     rows: list[list[str]] = []
-    for section, _, name in (table.partition(".") for table in basis.tables):
-        written = project.written[section][name]
-        stated = {key: value for key, value in written.items() if key != "description" or section == "specimens"}
-        rows += _rows(project, (section, name), f"{section}.{name}", stated, understood)
+    for key, written in basis.stated.items():
+        stated = {name: value for name, value in written.items() if name != "description" or key[0] == "specimens"}
+        rows += _rows(project, key, ".".join(map(str, key)), stated, understood)
     columns = [Column(Phrase("Subject")), Column(Phrase("As stated"), is_wide=True)]
     yield Table(Phrase("Inputs that the verdict rests on"), columns, rows)
     if basis.remarks:
@@ -42,7 +41,7 @@ def _rows(
         else:
             own[name] = value
     for at, place, values in [(key, path, own), *inner]:
-        yield [path_words(project, place), value_words(project, at, values, understood)]
+        yield [path_words(project, place) or Phrase("Project"), value_words(project, at, values, understood)]
 
 
 def counted_load_text(loading: LoadingCalibration, unit: str) -> str:

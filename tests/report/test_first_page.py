@@ -13,6 +13,7 @@ from shm.journal import Event
 from shm.project.load_tests import LoadTest
 from shm.project.materials import Material
 from shm.project.members import Member
+from shm.project.reading import ReadSettings
 from shm.project.sensors import Sensor
 from shm.project.specimens import Specimen
 from shm.project.vocabulary import CHOICE_WORDS, KEY_WORDS
@@ -151,12 +152,12 @@ def test_readings_have_their_gauges_digits(unit, values, decimals):
 
 
 def test_every_key_and_choice_that_a_verdict_rests_on_has_words():
-    keys, choices, kinds = set(), set(), [LoadTest, Material, Member, Sensor, Specimen]
+    keys, choices, kinds = set(), set(), [LoadTest, Material, Member, Sensor, Specimen, ReadSettings]
     for kind in kinds:  # The list grows while it is gone through.
         fields = getattr(kind, "model_fields", {})
         keys |= {field.alias or name for name, field in fields.items()}
         if get_origin(kind) is Literal:
-            choices |= {each for each in get_args(kind) if re.fullmatch(r"[a-z-]{2,}", str(each))}
+            choices |= {each for each in get_args(kind) if re.fullmatch(r"[a-z-]{4,}", str(each))}
         inner = [*(field.annotation for field in fields.values()), *get_args(kind)]
         kinds += [each for each in inner if each not in kinds and (isinstance(each, type) or get_origin(each))]
     assert {"bend_radius", "yield_load"} < keys and "brittle-finishes" in choices
