@@ -2,10 +2,13 @@
 
 import ipaddress
 import socket
+from contextlib import suppress
 
 import ifaddr
 
 from shm.errors import InputError
+
+_MOST_PORTS_TRIED = 100
 
 
 def is_loopback(host: str) -> bool:
@@ -44,6 +47,15 @@ def require_free(host: str, port: int, purpose: str, flag: str) -> None:
             f"Port {port}, for {purpose}, is already in use or not allowed. Is shm running in another window? "
             f"Stop that, or choose another port with {flag}."
         ) from None
+
+
+def free_from(first: int) -> int:
+    """The first port from `first` on that can be had on loopback."""
+    for port in range(first, first + _MOST_PORTS_TRIED):
+        with suppress(OSError):
+            socket.create_server(("127.0.0.1", port)).close()
+            return port
+    return first
 
 
 def answers(host: str, port: int, request: bytes) -> bool:

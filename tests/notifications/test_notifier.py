@@ -123,7 +123,7 @@ def test_a_message_is_in_the_projects_language(desk_with):
     desk.alarm(level="warning")
     (message,) = desk.after(3)
     assert "Peringatan pada P1" in message["title"]
-    assert "bacaan mencapai 8.4 mm; batasnya 8 mm" in message["message"]
+    assert "bacaan mencapai 8,4 mm; batasnya 8 mm" in message["message"]
 
 
 def test_a_route_gets_only_its_level_and_concerns(desk_with):

@@ -1,12 +1,16 @@
+import socket
+from contextlib import closing
+
 import psutil
 import pytest
 
 from shm.errors import InputError
 from shm.project import folder as folders
 from shm.project.folder import StructureFolder
+from shm.service.ports import free_from
 from shm.site.site import Site
 from tests.service.test_up import running
-from tests.support import wait_for
+from tests.support import shm, wait_for
 
 LOGGER = """
 [loggers.rig]
@@ -35,7 +39,7 @@ def test_structures_and_loggers_that_come_later_are_collected_stored_and_checked
         with Site.open(file) as site:
             wait_for(lambda: any(event.data.get("kind") == "limit" for event in site.journal()))
 
-    with running(folder, None, "start") as (supervisor, _, _):
+    with running(folder, None, "start") as (supervisor, port, _):
         parts = supervisor.children()
         (folder / "broken.toml").write_text("span = 6 m")
         hall = StructureFolder(folder).add(head("hall"))
@@ -43,6 +47,7 @@ def test_structures_and_loggers_that_come_later_are_collected_stored_and_checked
         add_logger_and_wait_for_its_alarm(hall.path, "hall")
         (folder / "bridge").mkdir()
         add_logger_and_wait_for_its_alarm(folder / "bridge" / "project.toml", "bridge")
+        assert f":{port}" in shm("start", folder, "--no-browser", status=2).stderr
         assert supervisor.children() == parts
         assert psutil.STATUS_ZOMBIE not in [part.status() for part in parts]
 
@@ -71,3 +76,8 @@ def test_a_file_outlasts_an_editors_saving_and_may_be_renamed(tmp_path, monkeypa
     monkeypatch.setattr(folders, "_GONE_AFTER_SECONDS", 0)
     monkeypatch.setattr(folders, "_RETRY_SECONDS", 0)
     assert [file.path.name for file in folder.files()] == ["aula.toml"]
+
+
+def test_a_taken_port_is_passed_over():
+    with closing(socket.create_server(("127.0.0.1", 0))) as taken:
+        assert free_from(port := taken.getsockname()[1]) > port

@@ -1,7 +1,9 @@
+import webbrowser
 from pathlib import Path
 from typing import Annotated
 
 import typer
+from filelock import FileLock, Timeout
 
 from shm.cli import options
 from shm.console import say
@@ -9,6 +11,7 @@ from shm.errors import InputError
 from shm.language import Phrase
 from shm.lifetime import running
 from shm.project.folder import StructureFolder
+from shm.service.ports import free_from
 from shm.service.stack import Listeners, run_folder
 
 # Not under Documents, which OneDrive often syncs: that can damage a database in use.
@@ -19,8 +22,18 @@ def command(
     folder: Annotated[
         Path | None, typer.Argument(metavar="[FOLDER]", help=f"Default: {_DEFAULT_FOLDER} in your home folder.")
     ] = None,
-    port: options.Port = options.DEFAULT_PORT,
-    mqtt_port: options.MqttPort = options.DEFAULT_MQTT_PORT,
+    port: Annotated[
+        int | None,
+        typer.Option(
+            min=1, max=65535, help=f"The dashboard's port. Default: {options.DEFAULT_PORT}, or the next that is free."
+        ),
+    ] = None,
+    mqtt_port: Annotated[
+        int | None,
+        typer.Option(
+            min=1, max=65535, help=f"The broker's port. Default: {options.DEFAULT_MQTT_PORT}, or the next that is free."
+        ),
+    ] = None,
     no_browser: options.NoBrowser = False,
     data: options.DataFolder = None,
 ) -> None:
@@ -29,5 +42,28 @@ def command(
     if folder.is_file():
         raise InputError(Phrase('{path} is a file. Name its folder, or run it alone with "shm up".', path=folder))
     folder.mkdir(parents=True, exist_ok=True)
+    structures = StructureFolder(folder, data)
+    structures.data.mkdir(parents=True, exist_ok=True)
+    lock, note = FileLock(structures.data / "start.lock"), structures.data / "start.address"
+    try:
+        lock.acquire(timeout=0)
+    except Timeout:
+        _open_the_running_one(note, is_wanted=not (port or mqtt_port or no_browser))
+        return
+    # After a double-click there is no way to give another port, and Mosquitto may well have 1883.
+    at = Listeners(port or free_from(options.DEFAULT_PORT), mqtt_port or free_from(options.DEFAULT_MQTT_PORT))
+    note.write_text(f"http://{at.host}:{at.port}", encoding="ascii")
+    if not mqtt_port and at.mqtt_port != options.DEFAULT_MQTT_PORT:
+        say(f"Port {options.DEFAULT_MQTT_PORT} is taken, so shm's broker is on {at.mqtt_port}.")
     with running() as stop:
-        run_folder(StructureFolder(folder, data), Listeners(port, mqtt_port), not no_browser, stop, say)
+        run_folder(structures, at, not no_browser, stop, say)
+
+
+def _open_the_running_one(note: Path, is_wanted: bool) -> None:
+    """A second double-click is how most people would get a closed browser back."""
+    address = note.read_text(encoding="ascii")
+    words = Phrase("shm already runs on this folder, at {address}", address=address)
+    if not is_wanted:
+        raise InputError(words)
+    print(words)
+    webbrowser.open(address)
