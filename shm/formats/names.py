@@ -10,7 +10,7 @@ from shm.readings.headings import folded
 from shm.units import WATER_DEPTH, find_unit, prefix_factor, same_unit
 
 _BRACKETED = re.compile(r"(.*?)[\s_,]*([(\[（［{])([^()\[\]（）]*)[)\]）］}]")
-_ONLY_BRACKETS = re.compile(r"[(\[（［]\s*(.*?)\s*[)\]）］]")
+_ONLY_BRACKETS = re.compile(r"[(\[（［](.*)[)\]）］]")
 # Endings that can be nothing but a unit. A single letter may as well be north, middle or centre.
 _ENDING = re.compile(
     r".*?[^\W_][)）]?[ _/]+((?:[x×] ?)?0[.,]0+[125] ?mm|(?:kgf?|kn)/m[2²]"
@@ -39,7 +39,7 @@ _LONGEST_NAME = 200
 
 def bare_unit(cell: str) -> str:
     cell = " ".join(unicodedata.normalize("NFC", cell).split())
-    unit = match[1] if (match := _ONLY_BRACKETS.fullmatch(cell)) else cell
+    unit = match[1].strip() if (match := _ONLY_BRACKETS.fullmatch(cell)) else cell
     return "" if unit in _NO_UNIT else unit[:_LONGEST_NAME]
 
 

@@ -58,3 +58,10 @@ def test_a_stray_cell_in_the_far_corner_of_a_sheet(read):
 def test_a_file_that_is_no_table(read, content, cause):
     with pytest.raises(InputError, match=cause):
         read(content)
+
+
+@pytest.mark.parametrize("filling", [" ", ":", "a ", "("])
+def test_a_very_long_cell_is_no_hang(read, filling):
+    cell = "(" + filling * 20_000 + "x"
+    table = read(f"{cell}\nTime (s),Sag (mm)\n0,1\n1,2\n2,3\n{cell},{cell}\n")
+    assert table.values == {"Sag": [1, 2, 3]}
