@@ -52,6 +52,10 @@ class RetentionKeeper:
         if not (ends := [each.end for each in believed if each]):
             return
         cutoff = (max(ends) - keep) // DAY * DAY
+        # Rows that our own clock dates leap with it. Old ones go only once there is a record to keep in their place.
+        older_half = (each.within(cutoff, max(ends) - keep // 2) for each in rows if each.standing == "believed")
+        if not any(store.bounded(part) for part in older_half if part):
+            return
         if (oldest := min(each.start for each in rows)) < cutoff:
             # Written first, so that the alarms of that time are not taken back for want of their readings.
             store.append([Event(journal.RETENTION, "", cutoff, WORKER, id=f"{journal.RETENTION}.{cutoff}")])

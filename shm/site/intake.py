@@ -25,7 +25,7 @@ from shm.store.protocol import LIVE, Aside, Written
 from shm.units import same_unit
 
 _SEARCHED_BYTES = 100_000
-_KEY = re.compile(r"""([^"'{,:=\s][^"'{,:=]{0,255}?)["']? ?[:=]""")
+_KEY = re.compile(r"""(?:^|["'{,]) ?([^"'{,:=]{1,256}?)["']? ?[:=]""")
 _BARE_NUMBERS = re.compile(r"[-+]?\d[-+\d.,; ]*")
 
 

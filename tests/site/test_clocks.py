@@ -332,3 +332,15 @@ def test_whatever_the_clock_does_every_row_is_checked_and_the_last_over_its_limi
         assert sorted(device.values()) == sorted(sent)
         if text == LIMIT and max(sent) > 5:
             assert max(alarm.peak for alarm in device.alarms()) == max(sent)
+
+
+def test_our_own_clock_leaping_ahead_lets_no_retention_empty_the_store(device_with):
+    device = device_with(LIMIT + '[retention]\nkeep = "30 d"\n', step=86400)
+    device.reads(*quiet(20), together=True)
+    device.second += TO_2036
+    device.publishes(b'{"P1": 1}')
+    keeper = RetentionKeeper(device.site, times.now)
+    for _ in range(5):
+        keeper.step(None, ())
+        device.second += 3600
+    assert len(device.history()) == 21
