@@ -27,7 +27,7 @@ _SYMBOLS = {
     "temperature": ("o", COLOURS[3]),
     "load": ("v", COLOURS[6]),
 }
-_HEIGHT = 85  # mm
+_HEIGHT, _CONTOURS_HEIGHT = 85, 110  # mm
 
 
 def floor_plan(
@@ -47,7 +47,7 @@ def contour_plan(project: Project, shapes: SlabShapes, load_kN: float, readings:
         caption = Phrase(
             "Deflection in mm under {load:.1f} kN: predicted as contours, and measured at the sensors.", load=load_kN
         )
-        yield Figure(caption, partial(_contours, project, shapes, readings), _HEIGHT)
+        yield Figure(caption, partial(_contours, project, shapes, readings), _CONTOURS_HEIGHT)
 
 
 def symbol(axes: Axes, kind: str, x: float, y: float, canvas: Canvas | None = None) -> None:
@@ -111,4 +111,4 @@ def _sensors(axes: Axes, project: Project, words: dict[str, str], canvas: Canvas
             symbol(axes, sensor.kind, x, y, canvas)
             labels.setdefault((round(x, -2), round(y, -2)), []).append(text)
     for place, names in labels.items():
-        axes.annotate("\n".join(names), place, (5, -5), textcoords="offset points", va="top", fontsize=6.5)
+        axes.annotate("\n".join(names), place, (0, -5), textcoords="offset points", ha="center", va="top", fontsize=6.5)

@@ -1,13 +1,9 @@
 """The report of one load test: a page to sign, a short body for the client, and an appendix for whoever checks it."""
 
 from collections.abc import Iterator
-from dataclasses import replace
-from itertools import pairwise
 
 from shm.analysis.load_tests.plan.expectations import model_warnings
 from shm.analysis.load_tests.protocols import protocol_of
-from shm.analysis.load_tests.record.marks import GUIDANCE, MARK, standing
-from shm.analysis.load_tests.reported import REPORT
 from shm.analysis.load_tests.results import Evaluation, Plan
 from shm.language import Language, Phrase, side_by_side
 from shm.project.project import Project
@@ -16,6 +12,7 @@ from shm.report.criteria import checks_table
 from shm.report.document import Appendix, Cell, Column, Document, Heading, Notes, Paragraph, Part, Table, formula_of
 from shm.report.inputs import input_parts
 from shm.report.lab import lab_parts
+from shm.report.load_test_journal import journal_of_test
 from shm.report.load_test_plots import deflection_figures, other_figures
 from shm.report.loads import load_text, load_units
 from shm.report.photographs import photograph_parts
@@ -24,12 +21,10 @@ from shm.report.record import digest_parts, digest_rows, exclusion_parts, journa
 from shm.report.stages import loading_table, sensors_table, stage_tables
 from shm.report.structure import calibrations_table, structure_parts
 from shm.report.summary import facts_of, summary_parts
-from shm.site.journal_text import JournalLine, journal_lines
 from shm.site.load_tests.results import plan_test
 from shm.site.readings import Readings
-from shm.site.reporting.conclusions import CONCLUSIONS
 from shm.site.reporting.logo import logo_of
-from shm.site.reporting.photographs import PHOTOGRAPH_WITHDRAWAL, photographs_of
+from shm.site.reporting.photographs import photographs_of
 from shm.site.site import Site
 from shm.units import GRAVITY
 
@@ -81,7 +76,7 @@ def _appendix(site: Site, result: Evaluation, plan: Plan, language: Language) ->
     yield from input_parts(site, result.test)
     yield calibrations_table(Readings(site), sensors)
     yield from exclusion_parts(result.exclusions)
-    yield from journal_parts(site, _journal(site, result, language))
+    yield from journal_parts(site, journal_of_test(site, result, language))
     yield from digest_parts(digest_rows(site, sensors, result.period))
 
 
@@ -131,35 +126,3 @@ def _calculations(project: Project, result: Evaluation, plan: Plan) -> Iterator[
     yield from (table for table in tables if table.rows)
     if assumed := model_warnings(project, test):
         yield Notes(assumed, Phrase("What the predictions assume"))
-
-
-def _journal(site: Site, result: Evaluation, language: Language) -> list[JournalLine]:
-    """The test's own entries, and what else touched its sensors or the structure while it ran."""
-    start, end = result.period or (0, -1)
-    subjects = {"", *result.sensors, *(logger for name in result.sensors for logger in site.project.loggers_of(name))}
-    has_stopped = any(each.effect == "stop" for each in result.findings)
-
-    def belongs(line: JournalLine) -> bool:
-        event = line.event
-        if event.kind == GUIDANCE:
-            # The worker notes its answer whether or not anybody is looking. Only a stop is sounded and sent.
-            is_a_stop = has_stopped and event.data["answer"] == "stop" and start <= event.time <= end
-            return event.subject == result.test and is_a_stop
-        if event.kind in (MARK, REPORT, CONCLUSIONS, PHOTOGRAPH_WITHDRAWAL):
-            return event.subject == result.test
-        covers = event.data.get("start", event.time), event.data.get("end", event.time)
-        return line.subject in subjects and covers[0] <= end and covers[1] >= start
-
-    lines = filter(belongs, journal_lines(site, language))
-    return [_as_the_tests_own(line, result) if line.event.subject == result.test else line for line in lines]
-
-
-def _as_the_tests_own(line: JournalLine, result: Evaluation) -> JournalLine:
-    """The mark that a load is in place also serves for unloading."""
-    event, text = line.event, line.text
-    is_plain = event.data.get("mark") == "placed" and not event.data.get("note")
-    is_standing = any(mark.kind == "placed" and mark.time == event.time for mark in standing(result.marks))
-    for before, stage in pairwise(result.stages) if is_plain and is_standing else ():
-        if before.time <= event.time < stage.time and (stage.load_kN or 0.0) < (before.load_kN or 0.0):
-            text = Phrase("Load lowered to {load}", load=load_text(stage.load_kN or 0.0, []))
-    return replace(line, subject="", text=text)

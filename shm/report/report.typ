@@ -80,7 +80,8 @@
     let longest = part.rows.map(row => row.at(at)).sorted(key: it => -it.text.len())
     let cells = longest.slice(0, calc.min(5, longest.len()))
     let bound = if cells.first().style == "code" { 110mm } else { 34mm }
-    let words = column.text.split(" ").map(word => calc.min(measure(strong(word)).width, 21mm))
+    let unbroken = if part.columns.len() <= 5 { (column.text,) } else { column.text.split(" ") }
+    let words = unbroken.map(word => calc.min(measure(strong(word)).width, 26mm))
     let needed = cells.map(it => calc.min(measure(cell(it)).width, bound))
     calc.max(..words, ..needed, measure(column.unit).width) + 2 * inset + gap(at) + 0.3mm
   })

@@ -39,6 +39,7 @@ _WIDEST_COLUMN = 36.0
 _LEAST_PROSE = 45.0
 _PHOTOGRAPH = (82.0, 63.0)
 _LOGO = (50.0, 14.0)
+_FEW_COLUMNS = 5  # Their headings have room for one line.
 _ROWS_KEPT_TOGETHER = 12
 _LINES_ON_A_PAGE = 56
 _LETTERS_IN_A_LINE = 105
@@ -295,7 +296,8 @@ def _widths(table: Block) -> list[float]:
     widths = []
     for at, column in enumerate(table.columns):
         cells = [row[at] for row in table.rows]
-        longest = max(len(text) for text in (*column.text.split(), column.unit, *(cell.text for cell in cells)))
+        unbroken = [column.text] if len(table.columns) <= _FEW_COLUMNS else column.text.split()
+        longest = max(len(text) for text in (*unbroken, column.unit, *(cell.text for cell in cells)))
         is_code = any(cell.style == "code" for cell in cells)
         needed = (longest + 1) * _LETTER + _CELL_MARGINS
         widths.append(_LEAST_PROSE if column.wide else needed if is_code else min(needed, _WIDEST_COLUMN))

@@ -1,0 +1,80 @@
+"""The lines of the journal that a test's report prints."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from itertools import groupby, pairwise
+from typing import Any
+
+from shm.analysis.load_tests.record.marks import GUIDANCE, MARK, MARK_NAMES, standing
+from shm.analysis.load_tests.reported import REPORT
+from shm.analysis.load_tests.results import Evaluation
+from shm.language import Language, Numeric, Phrase, listed, side_by_side
+from shm.report.document import (
+    number_text,
+)
+from shm.report.loads import load_text
+from shm.report.precision import gauge_decimals
+from shm.site.journal_text import JournalLine, journal_lines
+from shm.site.reporting.conclusions import CONCLUSIONS
+from shm.site.reporting.photographs import PHOTOGRAPH_WITHDRAWAL
+from shm.site.site import Site
+from shm.times import MINUTE
+
+
+def journal_of_test(site: Site, result: Evaluation, language: Language) -> list[JournalLine]:
+    """The test's own entries, and what else touched its sensors or the structure while it ran."""
+    start, end = result.period or (0, -1)
+    subjects = {"", *result.sensors, *(logger for name in result.sensors for logger in site.project.loggers_of(name))}
+    has_stopped = any(each.effect == "stop" for each in result.findings)
+
+    def belongs(line: JournalLine) -> bool:
+        event = line.event
+        if event.kind == GUIDANCE:
+            # The worker notes its answer whether or not anybody is looking. Only a stop is sounded and sent.
+            is_a_stop = has_stopped and event.data["answer"] == "stop" and start <= event.time <= end
+            return event.subject == result.test and is_a_stop
+        if event.kind in (MARK, REPORT, CONCLUSIONS, PHOTOGRAPH_WITHDRAWAL):
+            return event.subject == result.test
+        covers = event.data.get("start", event.time), event.data.get("end", event.time)
+        return line.subject in subjects and covers[0] <= end and covers[1] >= start
+
+    lines = filter(belongs, journal_lines(site, language))
+    own = [_as_the_tests_own(line, result) if line.event.subject == result.test else line for line in lines]
+    return list(_in_rounds(own, result))
+
+
+def _in_rounds(lines: list[JournalLine], result: Evaluation) -> Iterator[JournalLine]:
+    """Dials that one person read in the same minute share a line. One with a note, or retracted, has its own."""
+    decimals = gauge_decimals(result)
+    retracted = {(mark.time, mark.name, mark.value) for mark in result.marks if mark.is_retracted}
+
+    def round_of(line: JournalLine) -> object:
+        event, data = line.event, line.event.data
+        is_plain = data.get("mark") == "dial" and not data.get("note")
+        if not is_plain or (event.time, data["name"], data["value"]) in retracted:
+            return None
+        return event.author, event.time // MINUTE, event.recorded // MINUTE
+
+    def dial(data: Mapping[str, Any]) -> str:
+        value, digits = data["value"], decimals.get(data["name"], 0)
+        typed = number_text(value, digits) if round(value, digits) == value else Numeric(f"{value:g}")
+        return side_by_side(data["name"], side_by_side(typed, data.get("unit", "mm")))
+
+    for is_a_round, group in groupby(lines, round_of):
+        if is_a_round:
+            entries = list(group)
+            read = listed(dial(each.event.data) for each in entries)
+            yield replace(entries[0], text=Phrase("{mark}: {detail}", mark=MARK_NAMES["dial"], detail=read))
+        else:
+            yield from group
+
+
+def _as_the_tests_own(line: JournalLine, result: Evaluation) -> JournalLine:
+    """The mark that a load is in place also serves for unloading."""
+    event, text = line.event, line.text
+    is_plain = event.data.get("mark") == "placed" and not event.data.get("note")
+    is_standing = any(mark.kind == "placed" and mark.time == event.time for mark in standing(result.marks))
+    for before, stage in pairwise(result.stages) if is_plain and is_standing else ():
+        if before.time <= event.time < stage.time and (stage.load_kN or 0.0) < (before.load_kN or 0.0):
+            text = Phrase("Load lowered to {load}", load=load_text(stage.load_kN or 0.0, []))
+    return replace(line, subject="", text=text)
