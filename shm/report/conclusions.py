@@ -107,14 +107,18 @@ def _lacks(result: Evaluation, condition: str) -> bool:
 
 def _deflection(result: Evaluation) -> Iterator[str]:
     doubted = {each.subject for each in result.findings if each.doubts}
+    # A gauge at a support must not speak for the member.
+    judged = {check.subject for check in result.criteria} or set(result.sensors)
     peaks = {
         name: peak
         for name, each in result.sensors.items()
-        if each.kind == "deflection" and name not in doubted and (peak := each.peak_net or each.peak)
+        if each.kind == "deflection" and name in judged - doubted and (peak := each.peak_net or each.peak)
     }
     if not peaks:
         return
     name = max(peaks, key=lambda name: abs(peaks[name]))
+    if result.lab and result.lab.deflection_sensor in peaks:
+        name = result.lab.deflection_sensor
     summary, decimals = result.sensors[name], gauge_decimals(result)[name]
     greatest = with_unit(abs(peaks[name]), summary.unit, decimals)
     words: str = Phrase("The greatest deflection was {peak}, at {sensor}.", peak=greatest, sensor=name)
@@ -171,7 +175,7 @@ def _recommendations(result: Evaluation, stops: list[Finding]) -> Iterator[str]:
         yield Phrase("Find the cause. Then strengthen the structure or lower its allowed load, and test it again.")
     elif result.verdict == "inconclusive":
         yield from _to_settle_it(result, stops)
-    elif exceeded:
+    elif any(check.status != "pass" for check in result.limits):
         yield Phrase("The test supports the strength of the structure under the load that was tested, and no more.")
     else:
         yield Phrase(

@@ -34,6 +34,7 @@ from shm.site.reporting.images import size_of
 
 # In mm.
 _LETTER = 1.55  # Of a table's text, on average.
+_BOLD = 1.15
 _CELL_MARGINS = 4.2
 _WIDEST_COLUMN = 36.0
 _LEAST_PROSE = 45.0
@@ -41,7 +42,7 @@ _PHOTOGRAPH = (82.0, 63.0)
 _LOGO = (50.0, 14.0)
 _FEW_COLUMNS = 5  # Their headings have room for one line.
 _ROWS_KEPT_TOGETHER = 12
-_LINES_ON_A_PAGE = 56
+_LINES_ON_A_PAGE = 54
 _LETTERS_IN_A_LINE = 105
 _SMALLEST_PRINT = 0.75  # As a share of the usual.
 _LONGEST_PROPERTY = 255
@@ -297,7 +298,7 @@ def _widths(table: Block) -> list[float]:
     for at, column in enumerate(table.columns):
         cells = [row[at] for row in table.rows]
         unbroken = [column.text] if len(table.columns) <= _FEW_COLUMNS else column.text.split()
-        longest = max(len(text) for text in (*unbroken, column.unit, *(cell.text for cell in cells)))
+        longest = max(_BOLD * max(map(len, unbroken), default=0), len(column.unit), *(len(cell.text) for cell in cells))
         is_code = any(cell.style == "code" for cell in cells)
         needed = (longest + 1) * _LETTER + _CELL_MARGINS
         widths.append(_LEAST_PROSE if column.wide else needed if is_code else min(needed, _WIDEST_COLUMN))

@@ -118,3 +118,13 @@ def test_the_command_adds_lists_and_withdraws(tmp_path):
     assert (added["caption"], added["time"]) == ("Bags", "2026-01-01T08:00:00+07:00")
     assert shm_json(*photo, "--withdraw", added["id"]) == {"photographs": []}
     assert "cannot be read" in shm(*photo, "--add", tmp_path / "none.jpg", status=2).stderr
+
+
+def test_faulty_notes_do_not_spoil_a_picture():
+    notes, random = Image.Exif(), np.random.default_rng(1)
+    notes.update({ExifTags.Base.Orientation: 6, ExifTags.Base.Make: "Example", ExifTags.Base.XResolution: 72.0})
+    notes.get_ifd(ExifTags.IFD.Exif)[ExifTags.Base.DateTimeOriginal] = "2026:01:01 07:25:00"
+    for _ in range(400):
+        spoilt = np.frombuffer(notes.tobytes(), np.uint8).copy()
+        spoilt[random.integers(6, len(spoilt), 3)] = random.integers(0, 256, 3)
+        assert sorted(Image.open(io.BytesIO(as_photograph(picture(exif=spoilt.tobytes())).content)).size) == [48, 64]

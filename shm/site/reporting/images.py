@@ -1,14 +1,16 @@
 """An image file made fit to keep: upright, small, and without the camera's notes, such as where it stood."""
 
 import io
+import struct
 import warnings
+from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import datetime
 from pathlib import Path
 from typing import BinaryIO
 
-from PIL import ExifTags, Image, ImageOps
+from PIL import ExifTags, Image
 
 from shm.errors import InputError
 from shm.language import Phrase
@@ -20,6 +22,16 @@ LOGO_PIXELS = 600
 _MOST_DECODED_PIXELS = 50_000_000  # A JPEG is decoded at down to an eighth of its size.
 _FORMATS = ("JPEG", "PNG", "WEBP", "BMP", "GIF")
 _QUALITY = 80
+# By the orientation in the camera's notes. Pillow's own function writes the notes anew, and fails on faulty ones.
+_TURNS = {
+    2: Image.Transpose.FLIP_LEFT_RIGHT,
+    3: Image.Transpose.ROTATE_180,
+    4: Image.Transpose.FLIP_TOP_BOTTOM,
+    5: Image.Transpose.TRANSPOSE,
+    6: Image.Transpose.ROTATE_270,
+    7: Image.Transpose.TRANSVERSE,
+    8: Image.Transpose.ROTATE_90,
+}
 
 
 @dataclass(frozen=True)
@@ -72,19 +84,28 @@ def _decoded(file: BinaryIO, longest: int) -> tuple[Image.Image, datetime | None
             image.draft("RGB", (longest, longest))
             if image.width * image.height > _MOST_DECODED_PIXELS:
                 raise Image.DecompressionBombError
-            taken, upright = _taken(image), ImageOps.exif_transpose(image).convert("RGBA")
+            (turn, taken), pixels = _cameras_notes(image), image.convert("RGBA")
     except Image.DecompressionBombError:
         raise InputError(Phrase("This picture has too many pixels. Save it smaller, as a JPEG.")) from None
     except (OSError, ValueError, SyntaxError, EOFError):
         raise InputError(Phrase("This is not a whole JPEG, PNG or WebP picture. Save it as one of those.")) from None
-    upright.thumbnail((longest, longest))
+    pixels.thumbnail((longest, longest))
+    upright = pixels if turn is None else pixels.transpose(turn)
     sheet = Image.new("RGB", upright.size, "white")
     sheet.paste(upright, mask=upright)
     return sheet, taken
 
 
-def _taken(image: Image.Image) -> datetime | None:
-    notes = image.getexif().get_ifd(ExifTags.IFD.Exif)
+def _cameras_notes(image: Image.Image) -> tuple[Image.Transpose | None, datetime | None]:
+    """How to turn it upright, and when it was taken. Faulty notes do not spoil a picture."""
+    turn = taken = None
+    with suppress(struct.error, ValueError, TypeError, SyntaxError, OSError):
+        turn = _TURNS.get(image.getexif().get(ExifTags.Base.Orientation, 1))
+        taken = _taken(image.getexif().get_ifd(ExifTags.IFD.Exif))
+    return turn, taken
+
+
+def _taken(notes: Mapping[int, object]) -> datetime | None:
     clock, offset = (notes.get(tag, "") for tag in (ExifTags.Base.DateTimeOriginal, ExifTags.Base.OffsetTimeOriginal))
     for written, form in ((f"{clock}{offset}", "%Y:%m:%d %H:%M:%S%z"), (str(clock), "%Y:%m:%d %H:%M:%S")):
         with suppress(ValueError):
