@@ -6,7 +6,7 @@ from pytest import approx
 
 from benchmarks._plates import navier
 from shm import times
-from shm.analysis.load_tests.plan.planning import make_plan
+from shm.analysis.load_tests.plan.planning import lack_of_a_gauge, make_plan
 from shm.analysis.load_tests.plan.sensors import judged_sensors, supports_of
 from shm.errors import InputError
 from shm.examples.demo import Crew
@@ -163,6 +163,14 @@ def test_beams_that_are_not_described_hide_no_misplaced_load_or_gauge():
     on_beams = plan(edges("W", "E", "simple", "simple"), *(f'[members.{name}]\nkind = "beam"' for name in "WE"))
     assert on_beams.required_load_kN == approx(plan('"simple"').required_load_kN)
     assert on_beams.required_load_kN > 3 * REQUIRED and on_beams.gauges["D"].share < 0.2
+
+
+def test_no_gauge_carries_a_floor_that_cannot_be_analysed():
+    beams = [f'[members.{name}]\nkind = "beam"\nspan = "5 m"' for name in "WE"]
+    tables = slab(loads=LOADS, edges=edges("W", "E")), *beams, sensor("D", "deflection", "W")
+    plan = make_plan(floor_with(*tables, load_test(pond(end=(1000, 1000)), '"W"')), "T")
+    assert "cannot be worked out" in lack_of_a_gauge("W", plan.gauges)
+    assert lack_of_a_gauge("S", planned(pond()).gauges) == ""
 
 
 def test_part_of_a_long_one_way_slab_stands_for_all_of_it():

@@ -50,6 +50,7 @@ class Gauge:
     most: float | None  # and no softer.
     per_degree: float  # mm for each °C between the member's top and its soffit.
     is_down: bool  # Whether the load is known to make it positive.
+    lack: str = ""  # Why its place is not known.
 
 
 @dataclass(frozen=True)

@@ -37,5 +37,6 @@ def gauges_of(project: Project, test_id: str, stages: Sequence[PlannedStage]) ->
             most=most,
             per_degree=bow_per_degree(project, test, member),
             is_down=bends_down(project, member) and not is_lifted,
+            lack=place.lack,
         )
     return gauges

@@ -6,8 +6,9 @@ from dataclasses import dataclass
 from shm.design.members.kinds import member_of
 from shm.design.sections.materials import Incomplete
 from shm.design.structures.elastic import elastic_of
-from shm.design.structures.loads import LoadShape, Uniform
+from shm.design.structures.loads import AreaPatch, LoadShape, Uniform
 from shm.design.structures.seats import slabs_of
+from shm.language import Phrase
 from shm.project.load_tests import DesignLoad, LoadTest
 from shm.project.project import Project
 
@@ -21,6 +22,7 @@ class Place:
 
     share: float  # Of its member's greatest deflection.
     flexibility: float | None  # mm/kN on the gross sections.
+    lack: str = ""  # Why `share` is a guess that no pass may rest on.
 
 
 def span_of(project: Project, test: LoadTest, member_id: str) -> float | None:
@@ -85,8 +87,14 @@ def places(project: Project, test: LoadTest, shape: LoadShape | None, judged: Ma
     """`judged` gives each sensor's member. A sensor that states no position is where its member deflects most."""
     try:
         elastic = elastic_of(project, test.members, shape or Uniform())
-    except Incomplete:
-        return dict.fromkeys(judged, Place(1.0, None))
+    except Incomplete as error:
+        # On a floor, a load or a gauge that states its place may be anywhere but where it tells.
+        is_floor, is_patch = bool(slabs_of(project, test.members)), isinstance(shape, AreaPatch)
+        lack = Phrase("What the load does where the gauges stand cannot be worked out. {cause}", cause=error.reason)
+        return {
+            name: Place(1.0, None, lack if is_floor and (is_patch or project.sensors[name].is_placed) else "")
+            for name in judged
+        }
     found, is_known = {}, elastic.has_stiffness and shape is not None
     for name, member in judged.items():
         here, most = elastic.deflections(member, project.sensors[name])

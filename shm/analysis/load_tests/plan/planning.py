@@ -74,7 +74,7 @@ def lack_of_a_gauge(member: str, gauges: Mapping[str, Gauge]) -> str:
             member=member,
             share=max(shares),
         )
-    return ""
+    return next((gauge.lack for gauge in gauges.values() if gauge.member == member and gauge.lack), "")
 
 
 def curing_warnings(project: Project, test: LoadTest, time: int) -> list[str]:
