@@ -6,11 +6,12 @@ import threading
 import time
 import uuid
 from collections.abc import Sequence
+from contextlib import suppress
 
 from filelock import FileLock, Timeout
 
 from edge.outbox import Outbox
-from edge.publisher import Publisher
+from edge.publisher import IsDelivered, Publisher
 from edge.reader import Reader
 from edge.sources.opening import UNCOLLECTED
 from shm import times
@@ -64,6 +65,8 @@ class Collector:
             reader.stop()
         if self._link:
             self._link.close()
+        with suppress(OSError):
+            self._publisher.free_stored()
         self._outbox.close()
         self._lock.release()
 
@@ -107,10 +110,9 @@ class Collector:
         self._publisher.receive(receipt)
         self._wake.set()
 
-    def _publish(self, logger: str, leaf: str, payload: bytes, qos: int = 1) -> bool:
-        return self._link is not None and self._link.publish(
-            wire.topic(self._file.project.id, logger, leaf), payload, qos
-        )
+    def _publish(self, logger: str, leaf: str, payload: bytes, qos: int = 1) -> IsDelivered | None:
+        topic = wire.topic(self._file.project.id, logger, leaf)
+        return self._link.publish(topic, payload, qos) if self._link else None
 
     def _is_full(self) -> bool:
         return self._outbox.size >= self._file.project.collector.outbox_limit_mb * 1e6

@@ -5,6 +5,7 @@ import threading
 import time
 import uuid
 from collections.abc import Sequence
+from itertools import accumulate
 from pathlib import Path
 from typing import NamedTuple
 
@@ -30,7 +31,6 @@ CREATE TABLE positions (logger TEXT PRIMARY KEY, source TEXT NOT NULL, position 
 class Entry(NamedTuple):
     number: int
     id: str
-    logger: str
     size: int
 
 
@@ -41,6 +41,7 @@ class Outbox:
             rows = sql.execute("SELECT logger, count(*), sum(size) FROM messages GROUP BY logger").fetchall()
             self.last_number: int = sql.execute("SELECT coalesce(max(number), 0) FROM messages").fetchone()[0]
         self._depths: dict[str, tuple[int, int]] = {logger: (count, size) for logger, count, size in rows}
+        self._newest: dict[tuple[str, bool], int] = {}
         self._counting = threading.Lock()
         self._seen = 0
         # A message says when it was read, by a clock that never goes back, so that the ingest can tell their order.
@@ -49,8 +50,10 @@ class Outbox:
     def put(self, logger: str, source: str, block: Block, position: Position, live: bool) -> None:
         """Saves rows and the source's position after them, both or neither."""
         parts = block.split(max(MESSAGE_VALUES // (len(block.values) + 1), 1))
-        seen = self._seen = max(self._clock_start + time.monotonic_ns(), self._seen + len(parts))
-        messages = [wire.Message(uuid.uuid4().hex[:16], part, seen - len(parts) + n) for n, part in enumerate(parts, 1)]
+        # A nanosecond for each row, so that the pieces of a message can tell their order too.
+        seen = self._seen = max(self._clock_start + time.monotonic_ns(), self._seen + len(block))
+        ends = accumulate(map(len, parts))
+        messages = [wire.Message(uuid.uuid4().hex[:16], part, seen - len(block) + next(ends)) for part in parts]
         payloads = [wire.encode(message) for message in messages]
         number = None
         with self._counting:
@@ -60,7 +63,8 @@ class Outbox:
                     number = sql.execute("INSERT INTO messages VALUES (NULL, ?, ?, ?, ?, ?)", row).lastrowid
                 positions = [(logger, source, json.dumps(position)), (*_CLOCK, json.dumps({"seen": seen}))]
                 sql.executemany("INSERT OR REPLACE INTO positions VALUES (?, ?, ?)", positions)
-            self.last_number = number or self.last_number
+            if number:
+                self.last_number = self._newest[logger, live] = number
             self._count(logger, len(payloads), sum(map(len, payloads)))
 
     def position(self, logger: str, source: str) -> Position:
@@ -69,13 +73,15 @@ class Outbox:
             row = sql.execute(query, (logger, source)).fetchone()
         return json.loads(row[0]) if row else {}
 
-    def waiting(self, after: int, most: int, live_only: bool = False) -> list[Entry]:
-        """The oldest messages whose number is above `after`."""
+    def waiting(self, logger: str, first: int, last: int, most: int) -> list[Entry]:
+        """The logger's oldest messages with numbers from `first` to `last`."""
         with self._database.reading() as sql:
-            query = (
-                "SELECT number, id, logger, size FROM messages WHERE number > ? AND live >= ? ORDER BY number LIMIT ?"
-            )
-            return [Entry(*row) for row in sql.execute(query, (after, live_only, most))]
+            query = "SELECT number, id, size FROM messages WHERE number BETWEEN ? AND ? AND logger = ? ORDER BY number"
+            return [Entry(*row) for row in sql.execute(f"{query} LIMIT ?", (first, last, logger, most))]
+
+    def newest(self, logger: str, live: bool) -> int:
+        """The number of the logger's last live message, or last other one, since the outbox was opened; or 0."""
+        return self._newest.get((logger, live), 0)
 
     def payload(self, entry: Entry) -> bytes:
         with self._database.reading() as sql:

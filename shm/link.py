@@ -4,6 +4,7 @@ import logging
 import os
 import socket
 import ssl
+import threading
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
@@ -18,7 +19,12 @@ from shm.project.connections import BrokerSettings, parse_broker_url
 log = logging.getLogger(__name__)
 
 DEFAULT_PORT = 1883
-_KEEPALIVE_SECONDS = 20
+_KEEPALIVE_SECONDS = 10  # A link that has gone silent is given up after twice this.
+_DURABLE_KEEPALIVE_SECONDS = 20
+_LOCAL_RETRY_SECONDS = (0.05, 0.25)  # The first wait, and the longest.
+_RETRY_SECONDS = (1, 2)
+_QUICK_RETRIES = 60  # A longer outage, or a login that is refused, must not use up a data plan.
+_SLOW_RETRY_SECONDS = (15, 15)
 _MOST_QUEUED = 2000  # paho would otherwise queue without bound.
 
 
@@ -51,6 +57,7 @@ def broker_address(settings: BrokerSettings, local_port: int = DEFAULT_PORT) -> 
 class Link:
     """`receive(topic, payload)` is called on the network's thread. With `durable`, the broker keeps what it misses.
 
+    Without `durable`, what a lost connection had yet to send is dropped: the sender knows better what is due next.
     A message that the broker has retained from earlier goes to `receive_retained`, if there is one.
     """
 
@@ -68,32 +75,57 @@ class Link:
         self._news = ""
         self.is_up = False
         self.connections = 0
-        self._client = client = Client(CallbackAPIVersion.VERSION2, client_id, clean_session=not durable)
-        if address.username:
-            client.username_pw_set(address.username, address.password)
-        if address.tls:
-            try:
-                client.tls_set_context(ssl.create_default_context(cafile=address.ca_file))
-            except OSError as error:
-                raise InputError(f"{address.ca_file}: {error.strerror}. Name the broker's CA certificate.") from None
-        client.max_inflight_messages_set(100)
-        client.max_queued_messages_set(_MOST_QUEUED)
-        is_local = address.host in ("127.0.0.1", "localhost", "::1")
-        client.reconnect_delay_set(*((0.05, 0.25) if is_local else (1, 15)))
-        client.suppress_exceptions = True
-        client.on_connect, client.on_subscribe, client.on_message = self._connected, self._subscribed, self._message
-        client.on_disconnect = client.on_connect_fail = self._lost
-        client.connect_async(address.host, address.port, _KEEPALIVE_SECONDS)
-        client.loop_start()
+        self._client_id, self._is_durable = client_id, durable
+        self._is_local = address.host in ("127.0.0.1", "localhost", "::1")
+        self._retry_seconds: tuple[Any, Any] = _LOCAL_RETRY_SECONDS if self._is_local else _RETRY_SECONDS
+        self._failures = 0
+        try:
+            self._tls = ssl.create_default_context(cafile=address.ca_file) if address.tls else None
+        except OSError as error:
+            raise InputError(f"{address.ca_file}: {error.strerror}. Name the broker's CA certificate.") from None
+        self._closed, self._changing = threading.Event(), threading.Lock()
+        self._start_client()
 
-    def publish(self, topic: str, payload: bytes, qos: int = 1) -> bool:
-        """Whether the message was handed on. That says nothing of its arrival."""
-        return self._client.publish(topic, payload, qos).rc == MQTTErrorCode.MQTT_ERR_SUCCESS
+    def publish(self, topic: str, payload: bytes, qos: int = 1) -> Callable[[], bool] | None:
+        """None if the message was not handed on; or else a way to ask whether the broker has it yet."""
+        if not (self.is_up or self._is_durable):
+            return None
+        message = self._client.publish(topic, payload, qos)
+        return message.is_published if message.rc == MQTTErrorCode.MQTT_ERR_SUCCESS else None
 
     def close(self) -> None:
+        with self._changing:
+            self._closed.set()
         self._client.on_disconnect = None
         self._client.disconnect()
         self._client.loop_stop()
+
+    def _start_client(self) -> None:
+        address = self._address
+        self._client = client = Client(CallbackAPIVersion.VERSION2, self._client_id, not self._is_durable)
+        if address.username:
+            client.username_pw_set(address.username, address.password)
+        if self._tls:
+            client.tls_set_context(self._tls)
+        client.max_inflight_messages_set(100)
+        client.max_queued_messages_set(_MOST_QUEUED)
+        client.reconnect_delay_set(*self._retry_seconds)
+        client.suppress_exceptions = True
+        client.on_connect, client.on_subscribe, client.on_message = self._connected, self._subscribed, self._message
+        client.on_disconnect = client.on_connect_fail = self._lost
+        keep_alive = _DURABLE_KEEPALIVE_SECONDS if self._is_durable else _KEEPALIVE_SECONDS
+        client.connect_async(address.host, address.port, keep_alive)
+        client.loop_start()
+
+    def _replace_client(self) -> None:
+        """paho has no other way to forget its messages, and would send them first on the next connection."""
+        self._client.on_disconnect = self._client.on_connect_fail = None
+        self._client.disconnect()
+        self._client.loop_stop()
+        self._closed.wait(self._retry_seconds[0])
+        with self._changing:
+            if not self._closed.is_set():
+                self._start_client()
 
     def _connected(self, client: Client, _: Any, __: Any, reason: ReasonCode, ___: Any) -> None:
         if reason.is_failure:
@@ -108,6 +140,8 @@ class Link:
             self._tell(f"The broker at {self._address} refuses a subscription. Check this login's rights.")
         else:
             self._tell(f"Connected to the broker at {self._address}.")
+        self._failures = 0
+        self._client.reconnect_delay_set(*self._retry_seconds)
         self.connections += 1
         self.is_up = True
 
@@ -115,10 +149,15 @@ class Link:
         (self._receive_retained if message.retain else self._receive)(message.topic, bytes(message.payload))
 
     def _lost(self, *_: Any) -> None:
-        self.is_up = False
+        was_up, self.is_up = self.is_up, False
+        self._failures += 1
+        if self._failures == _QUICK_RETRIES and not self._is_local:
+            self._client.reconnect_delay_set(*_SLOW_RETRY_SECONDS)
         if "refuses us" not in self._news:
             hint = " If it runs, check its certificate and ca_file." if self._address.tls else ""
             self._tell(f"Waiting for the broker at {self._address}.{hint}")
+        if was_up and not self._is_durable:
+            self._replace_client()
 
     def _tell(self, news: str) -> None:
         if news != self._news:

@@ -72,7 +72,7 @@ def test_the_influxdb_store(folder):
 
 def test_the_outbox(folder):
     with closing(Outbox(folder / "shm-data" / "floor" / "outbox.sqlite")) as outbox:
-        (entry,) = outbox.waiting(0, 10)
+        (entry,) = outbox.waiting(*outbox.loggers(), 0, outbox.last_number, 10)
         assert outbox.position("air", "mqtt") == {"row": 6}
         assert wire.decode(outbox.payload(entry), UTC).block.values["air"].tolist() == [30, 31, 32]
 

@@ -144,6 +144,16 @@ def test_late_rows_fill_their_gap_and_are_no_leap(device_with):
     assert (device.alarms("clock"), standing(device), device.status().state) == ([], [], "ok")
 
 
+def test_rows_that_a_collector_sends_again_in_other_pieces_begin_no_second_leap(device_with):
+    device = device_with(LIMIT)
+    device.reads(*quiet(10))
+    device.second = 1000
+    device.collected(TO_2036, range(30), seen=400)
+    device.collected(TO_2036, range(50), seen=600)
+    assert device.values()[10:] == list(range(50))
+    assert sum(each.is_after_leap for each in device.site.store.stretches("rig")) == 1
+
+
 def test_a_collectors_backlog_does_not_pass_for_the_present(device_with):
     device = device_with(LIMIT)
     device.second = 5000

@@ -40,7 +40,7 @@ class Placer:
             if is_late or (self._is_collected and self._seen < self._heard.seen and not self._is_prompt(run)):
                 self._place_overtaken(run)
             else:
-                for part in self._cut_where_it_catches_up(run):
+                for part in self._cut_where_it_catches_up(self._without_rows_sent_before(run)):
                     self._place(part)
 
     @property
@@ -50,6 +50,14 @@ class Placer:
     @property
     def _step(self) -> int:
         return min(self._heard.step, HOUR) or SECOND
+
+    def _without_rows_sent_before(self, run: Block) -> Block:
+        """After a lost receipt a collector may send the same rows with more behind them. No clock has gone back."""
+        last = self._heard.claimed
+        overlaps = self._is_collected and run.time[0] <= last < run.time[-1] and last in run.time
+        if overlaps and not self._tracks.without_repeats(run.between(EARLIEST, last)):
+            return run.between(last + 1, LATEST)
+        return run
 
     def _cut_where_it_catches_up(self, run: Block) -> list[Block]:
         """In an old record, the clock may have been no better before it went back. Only the overlap is in doubt."""
