@@ -22,7 +22,7 @@ def errors_shown() -> Iterator[None]:
 
 def explain(error: Exception) -> str:
     if isinstance(error, InputError):
-        return translated(error.args[0]) if error.args and isinstance(error.args[0], str) else str(error)
+        return translated(error.words)
     if isinstance(error, OSError):
         return say("A file or the store cannot be used just now: {cause}", cause=error)
     log.error("A fault in the dashboard", exc_info=error)

@@ -1,13 +1,16 @@
 """What the commands `shm` and `shm-edge` share: how they run and fail, and their common options."""
 
 import io
+import re
 import sys
+from contextlib import suppress
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from shm.errors import InputError
+from shm.language import Language, Phrase, translate, words_of
 
 ProjectFiles = Annotated[list[Path], typer.Argument(metavar="PROJECT...", help="Project files, or folders of them.")]
 DataFolder = Annotated[
@@ -29,11 +32,28 @@ def run(app: typer.Typer, name: str) -> None:
     try:
         app(prog_name=name, windows_expand_args=False)  # Or "beam[1].csv" would stand for beam1.csv.
     except InputError as error:
-        _fail(str(error), 2)
+        _fail(error.words, 2)
     except OSError as error:
-        _fail(f"{error.filename}: {error.strerror}." if error.filename else str(error), 2 if error.filename else 1)
+        _fail(f"{error.filename}: {error.strerror}." if error.filename else words_of(error), 2 if error.filename else 1)
+
+
+def tell(message: str) -> None:
+    """An error or a warning, in the language of the project that the command names."""
+    print(translate(message, _language_of(sys.argv[1:])), file=sys.stderr)
+
+
+def _language_of(arguments: list[str]) -> Language:
+    """By the file's text, since it is often the file itself that cannot be loaded."""
+    from shm.project.loading import read_project_text  # Slow, and "--help" has no use for it.
+
+    for argument in arguments:
+        with suppress(InputError):
+            if argument.lower().endswith(".toml"):
+                top_keys = re.split(r"(?m)^\s*\[", read_project_text(Path(argument)))[0]
+                return "id" if re.search(r"""(?m)^\s*language\s*=\s*["']id["']""", top_keys) else "en"
+    return "en"
 
 
 def _fail(message: str, status: int) -> None:
-    print(f"Error: {message}", file=sys.stderr)
+    tell(Phrase("Error: {message}", message=message))
     raise SystemExit(status)

@@ -11,6 +11,7 @@ from pathlib import Path
 from filelock import FileLock
 
 from shm.errors import InputError, StoreUnavailableError
+from shm.language import Phrase
 
 _BUSY_SECONDS = 60
 
@@ -22,7 +23,13 @@ def taking_turns(lock_file: Path, seconds: float = _BUSY_SECONDS) -> Iterator[No
     try:
         connection = sqlite3.connect(lock_file, timeout=0, isolation_level=None)
     except sqlite3.Error as error:
-        raise StoreUnavailableError(f"{lock_file}: {error}. Check that its folder is there, and your rights.") from None
+        raise StoreUnavailableError(
+            Phrase(
+                "{lock_file}: {cause}. Check that its folder is there, and your rights.",
+                lock_file=lock_file,
+                cause=error,
+            )
+        ) from None
     with closing(connection):
         while True:
             try:
@@ -30,7 +37,9 @@ def taking_turns(lock_file: Path, seconds: float = _BUSY_SECONDS) -> Iterator[No
                 break
             except sqlite3.Error as error:
                 if error.sqlite_errorcode != sqlite3.SQLITE_BUSY or time.monotonic() > deadline:
-                    raise StoreUnavailableError(f"{lock_file}: {error}. Does another shm hang?") from None
+                    raise StoreUnavailableError(
+                        Phrase("{lock_file}: {cause}. Does another shm hang?", lock_file=lock_file, cause=error)
+                    ) from None
                 time.sleep(0.001)
         yield
 
@@ -60,7 +69,14 @@ class Database:
     def _prepare(self, schema: str, version: int) -> None:
         (found,) = self._connection.execute("PRAGMA user_version").fetchone()
         if found > version:
-            raise InputError(f"{self.path} has format {found}, and this release knows {version}. Install a newer shm.")
+            raise InputError(
+                Phrase(
+                    "{path} has format {found}, and this release knows {version}. Install a newer shm.",
+                    path=self.path,
+                    found=found,
+                    version=version,
+                )
+            )
         if found == 0:
             self._connection.executescript(
                 f"PRAGMA journal_mode = WAL; BEGIN; {schema}; PRAGMA user_version = {version}; COMMIT"
@@ -99,8 +115,11 @@ class Database:
             if os.path.samestat(self._opened, self.path.stat()):
                 return
         raise StoreUnavailableError(
-            f"{self.path} was deleted, moved or replaced while in use, so nothing can be stored. "
-            "Put it back; or stop shm, restore a backup, and start it again."
+            Phrase(
+                "{path} was deleted, moved or replaced while in use, so nothing can be stored. Put it back; or "
+                "stop shm, restore a backup, and start it again.",
+                path=self.path,
+            )
         )
 
     @contextmanager
@@ -109,9 +128,11 @@ class Database:
             yield
         except sqlite3.OperationalError as error:
             raise StoreUnavailableError(
-                f"{self.path}: {error}. Check the disk's free space and your rights."
+                Phrase("{path}: {cause}. Check the disk's free space and your rights.", path=self.path, cause=error)
             ) from error
         except sqlite3.DatabaseError as error:
             if type(error) is not sqlite3.DatabaseError:
                 raise
-            raise StoreUnavailableError(f"{self.path} is damaged: {error}. Keep it, and restore a backup.") from error
+            raise StoreUnavailableError(
+                Phrase("{path} is damaged: {cause}. Keep it, and restore a backup.", path=self.path, cause=error)
+            ) from error

@@ -38,10 +38,23 @@ class Numeric(str):
     """Numbers, symbols and units, such as "1.6 L" or "2.5 mm". A point between digits is a decimal mark."""
 
 
+class Translated(str):
+    """A phrase that was stored or sent, and so has lost its template, with what `in_every_language` made of it."""
+
+    versions: Mapping[str, str]
+
+    def __new__(cls, text: str, versions: Mapping[str, str] | None = None) -> Self:
+        translated = super().__new__(cls, text)
+        translated.versions = versions or {}
+        return translated
+
+
 def translate(text: str, language: Language) -> str:
     """`text` in `language`, with its decimal mark. Plain strings, such as users' own words, stay as they are."""
     if language == "en":
         return str(text)
+    if isinstance(text, Translated):
+        return text.versions.get(language, str(text))
     if isinstance(text, Phrase):
         return filled(template_in(text, language), text.values, language)
     return with_decimal_mark(text, language) if isinstance(text, Numeric) else str(text)
@@ -101,9 +114,31 @@ def joined(separator: str, parts: Iterable[str]) -> str:
     return first
 
 
+def either(choices: Iterable[str]) -> str:
+    """Such as "a, b or c"."""
+    *others, last = choices
+    return Phrase("{first} or {second}", first=joined(", ", others), second=last) if others else last
+
+
+def about(subject: object, text: str | Exception) -> Phrase:
+    """`text` after the file or the key that it is about."""
+    return Phrase("{subject}: {text}", subject=subject, text=text)
+
+
+def renamed(text: str, old: object, new: str) -> str:
+    """With `new` for each value that is `old`, such as a file's own name for the path of its copy."""
+    if not isinstance(text, Phrase):
+        return text.replace(str(old), new)
+    values = {
+        name: renamed(value, old, new) if isinstance(value, str) else new if value == old else value
+        for name, value in text.values.items()
+    }
+    return Phrase(text.template, **values)
+
+
 def words_of(error: Exception) -> str:
     """The phrase that `error` was raised with, or else its plain text."""
-    return error.args[0] if len(error.args) == 1 and isinstance(error.args[0], Phrase) else str(error)
+    return error.args[0] if len(error.args) == 1 and isinstance(error.args[0], str) else str(error)
 
 
 def with_aside(text: str, aside: str) -> str:

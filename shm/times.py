@@ -4,6 +4,7 @@ import time
 from datetime import UTC, datetime, timedelta, tzinfo
 
 from shm.errors import InputError
+from shm.language import Phrase
 
 SECOND = 1_000_000_000
 MINUTE = 60 * SECOND
@@ -26,7 +27,9 @@ def from_datetime(moment: datetime, zone: tzinfo) -> int:
     aware = moment if moment.tzinfo else moment.replace(tzinfo=zone)
     instant = (aware - _EPOCH) // timedelta(microseconds=1) * 1000
     if not EARLIEST < instant < LATEST:
-        raise InputError(f"The year {moment.year} is out of range. Times must lie between 1825 and 2115.")
+        raise InputError(
+            Phrase("The year {year} is out of range. Times must lie between 1825 and 2115.", year=moment.year)
+        )
     return instant
 
 
@@ -38,7 +41,9 @@ def parse_time(text: str, zone: tzinfo) -> int:
     try:
         moment = datetime.fromisoformat(text.strip())
     except ValueError:
-        raise InputError(f'"{text[:60]}" is not an ISO 8601 time. Write it like 2026-01-05T08:30:00.') from None
+        raise InputError(
+            Phrase('"{text}" is not an ISO 8601 time. Write it like 2026-01-05T08:30:00.', text=text[:60])
+        ) from None
     return from_datetime(moment, zone)
 
 

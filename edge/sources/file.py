@@ -124,11 +124,16 @@ class FollowedFile:
         self._lost_since = self._lost_since or time.monotonic()
         if not self._renamed and size < self._text.offset and time.monotonic() < self._lost_since + REWRITE_SECONDS:
             return False
+        name = self._path.name
         if self._text.begin_again(file):
-            self._notes.add(f"{self._path.name} was edited, and is read again. Stored readings stay as they are.")
+            note = Phrase("{name} was edited, and is read again. Stored readings stay as they are.", name=name)
+        elif self._renamed:
+            note = Phrase(
+                "{name} was renamed to {new}. The new file is read from its start.", name=name, new=self._renamed.name
+            )
         else:
-            fate = f"renamed to {self._renamed.name}" if self._renamed else "emptied or replaced"
-            self._notes.add(f"{self._path.name} was {fate}. The new file is read from its start.")
+            note = Phrase("{name} was emptied or replaced. The new file is read from its start.", name=name)
+        self._notes.add(note)
         return True
 
     def _rest_of_renamed(self, is_finished: bool) -> Block | None:

@@ -11,6 +11,7 @@ from edge.sources.file import FollowedFile
 from edge.sources.growing import REST_IF_WHOLE
 from shm.errors import InputError
 from shm.formats.folders import is_wanted
+from shm.language import Phrase, about
 from shm.project.loggers import FolderLogger
 from shm.readings.block import Block
 from shm.times import now
@@ -31,7 +32,7 @@ def _key(name: str, status: os.stat_result) -> str:
 class FolderSource:
     def __init__(self, settings: FolderLogger, zone: tzinfo, position: Position | None) -> None:
         if settings.start:
-            raise InputError('One "start" cannot date every file of a folder. Remove that key.')
+            raise InputError(Phrase('One "start" cannot date every file of a folder. Remove that key.'))
         saved = position or {}
         self._settings, self._zone = settings, zone
         self._done: str = saved.get("done", "")
@@ -64,7 +65,13 @@ class FolderSource:
                         status = os.stat(entry.path)  # noqa: PTH116
                         found.append((status.st_mtime_ns, entry.name, _key(entry.name, status)))
                 if len(found) > MAX_FILES:
-                    raise InputError(f"{self._settings.path} has more than {MAX_FILES:,} files. Move old ones away.")
+                    raise InputError(
+                        Phrase(
+                            "{path} has more than {most} files. Move old ones away.",
+                            path=self._settings.path,
+                            most=MAX_FILES,
+                        )
+                    )
         found.sort()
         done = {self._done[first : first + _KEY_LENGTH] for first in range(0, len(self._done), _KEY_LENGTH)}
         if found:  # A drive that is away for a while has not lost its files.
@@ -90,7 +97,7 @@ class FolderSource:
         if batch:
             self._places.pop(name, None)
             self._places[name] = batch.position
-            warnings = tuple(f"{name}: {warning}" for warning in batch.warnings)
+            warnings = tuple(about(name, warning) for warning in batch.warnings)
             return Batch(batch.block, self._position(), warnings, batch.backlog or self._is_old(name))
         if not key or file.is_waiting:
             return None
@@ -108,7 +115,11 @@ class FolderSource:
         self._unread.pop(name, None)
         is_known = key in self._refused
         self._refused[key] = time.monotonic() + _RETRY_SECONDS if isinstance(error, OSError) else float("inf")
-        return None if is_known else Batch(Block.empty(), self._position(), (f"A file is not read. {error}",))
+        return (
+            None
+            if is_known
+            else Batch(Block.empty(), self._position(), (Phrase("A file is not read. {cause}", cause=error),))
+        )
 
     def _position(self) -> Position:
         for name in list(self._places)[:-_MOST_FOLLOWED]:

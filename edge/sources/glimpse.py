@@ -14,6 +14,7 @@ from shm import windows
 from shm.files import patiently
 from shm.formats.text.head import HEAD_BYTES
 from shm.formats.text.lines import CHUNK_BYTES
+from shm.language import Phrase
 
 Version = tuple[int, ...]  # A file's identity, size and write time; empty where there is no file.
 _MARGIN_BYTES = 8192  # What was read last is looked at again, to know the file by.
@@ -69,7 +70,9 @@ class Glimpse(io.BufferedIOBase, BinaryIO):
         except (FileNotFoundError, PermissionError):
             pass
         # Not an error that a poll passes over: the source must start again from its saved position.
-        raise OSError(f"{self._path.name} was replaced or locked while it was being read. It is read again.")
+        raise OSError(
+            Phrase("{name} was replaced or locked while it was being read. It is read again.", name=self._path.name)
+        )
 
     def _fetch(self, size: int, seconds: float) -> tuple[os.stat_result, bytes]:
         def fetch() -> tuple[os.stat_result, bytes]:

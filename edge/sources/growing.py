@@ -14,6 +14,7 @@ from shm.formats.text.cursor import Cursor
 from shm.formats.text.head import HEAD_BYTES
 from shm.formats.text.layout import ROWS_THAT_SETTLE
 from shm.formats.text.reader import TextReader
+from shm.language import Phrase
 from shm.project.reading import ReadSettings
 from shm.readings.block import Block
 from shm.times import HOUR, SECOND, now
@@ -125,7 +126,7 @@ class GrowingText:
             )
         except NoTableError as error:
             if is_finished:
-                self._notes.add(str(error))
+                self._notes.add(error.words)
             return self._reader
         layout = reader.layout
         if layout.is_guessed and rest <= _REST_BEFORE_GUESSING and not (is_finished or self._table):
@@ -133,13 +134,13 @@ class GrowingText:
             return None
         table = [layout.first_line, layout.separator, layout.timing.clock, layout.is_dated_by_setting]
         if self._table and table != self._table:
-            self._notes.add("The file's table is not the one that its first lines suggested. It is read anew.")
+            self._notes.add(Phrase("The file's table is not the one that its first lines suggested. It is read anew."))
             self._table[-1] = False
             self._forget(is_same=False)
             reader.seek(self._cursor)
         series = reader.long_table.keys if reader.long_table else []
         if self._table and series != self._series:
-            self._notes.add("The file names other sensors than its first lines did. It is read anew.")
+            self._notes.add(Phrase("The file names other sensors than its first lines did. It is read anew."))
             self._forget(is_same=True)
             reader.seek(self._cursor)
         self._reader, self._examined_at, self._table, self._series = reader, size, table, series
@@ -165,7 +166,9 @@ class GrowingText:
             return None
         is_whole = reader.is_last_line_whole(file)
         if is_whole is False and is_finished:
-            self._notes.add(f"Line {self._cursor.line} is left out, as the file ends in the middle of it.")
+            self._notes.add(
+                Phrase("Line {line} is left out, as the file ends in the middle of it.", line=self._cursor.line)
+            )
         self.is_waiting = is_whole is None and not is_finished and rest < REST_IF_UNSURE
         if is_whole is False or self.is_waiting:
             return None

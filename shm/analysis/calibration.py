@@ -8,6 +8,7 @@ import numpy as np
 
 from shm import journal, times
 from shm.errors import InputError, suggest
+from shm.language import Phrase, about
 from shm.project.calibration import BridgeCalibration, LinearCalibration, LoadingCalibration, PolynomialCalibration
 from shm.project.project import Project
 from shm.project.sensors import Scaling, Sensor
@@ -68,22 +69,36 @@ def wire(sensor_id: str, sensor: Sensor, channels: Mapping[str, str]) -> Wiring:
     channel = find_channel(str(sensor.column), channels)
     if channel is None:
         mend = suggest(str(sensor.column), channels)
-        raise NoColumnError(f'{key}.column: The logger "{sensor.logger}" has no column "{sensor.column}". {mend}')
+        raise NoColumnError(
+            Phrase(
+                '{key}.column: The logger "{logger}" has no column "{column}". {mend}',
+                key=key,
+                logger=sensor.logger,
+                column=sensor.column,
+                mend=mend,
+            )
+        )
     logged = "" if channels[channel] == "-" else channels[channel]
     # A unit that we do not know, such as "Dehnung", cannot clash: the sensor's own says what it means.
     # Nor can a dial's "0.01 mm", where the sensor has a factor of its own.
     is_known = find_unit(logged) and not (find_graduation(logged) and _has_own_factor(sensor))
     if sensor.unit and logged and is_known and not same_unit(sensor.unit, logged):
         raise InputError(
-            f'{key}.unit: The project says "{sensor.unit}", but the logger writes "{channel}" in "{logged}". '
-            "Remove the key, or correct the logger."
+            Phrase(
+                '{key}.unit: The project says "{unit}", but the logger writes "{channel}" in "{logged}". '
+                "Remove the key, or correct the logger.",
+                key=key,
+                unit=sensor.unit,
+                channel=channel,
+                logged=logged,
+            )
         )
     unit = sensor.unit or logged
     try:
         for scaling in (sensor, *sensor.earlier):
             _measured(np.zeros(1), None, scaling, unit, sensor.value_unit)
     except InputError as error:
-        raise type(error)(f"{key}: {error}") from None
+        raise type(error)(about(key, error)) from None
     return Wiring(str(sensor.logger), channel, unit)
 
 
@@ -131,8 +146,13 @@ def _unit_conversion(scaling: Scaling, unit: str, target: str) -> tuple[float, f
     if target == "kN" and counted_load(unit):
         return _kilonewtons_per(unit, LoadingCalibration(kind="loading")), 0.0
     raise InputError(
-        f'Its column is in "{unit}", which does not convert to {target}. Check the column and the kind, or add '
-        f'calibration = {{ kind = "linear", slope = "2.5 {target}/{unit}" }} with the slope from its certificate.'
+        Phrase(
+            'Its column is in "{unit}", which does not convert to {target}. Check the column and the kind, or '
+            'add calibration = {{ kind = "linear", slope = "2.5 {target}/{unit}" }} with the slope from its '
+            "certificate.",
+            unit=unit,
+            target=target,
+        )
     )
 
 
@@ -150,8 +170,13 @@ def _kilonewtons_per(unit: str, loading: LoadingCalibration) -> float:
         return parse_quantity(f"1 {unit}", "MPa") * loading.area / 1e3
     example = 'kind = "water"' if counted == "water" else 'kind = "bags", bag = "25 kg"'
     raise NoLoadingError(
-        f'Its column is in "{unit}". Name the sensor as the "load" of a test, and say what is loaded with what, like '
-        f'loading = {{ {example}, area = "15 m2" }}. Or add a calibration with a slope in kN/{unit}.'
+        Phrase(
+            'Its column is in "{unit}". Name the sensor as the "load" of a test, and say what is loaded with '
+            'what, like loading = {{ {example}, area = "15 m2" }}. Or add a calibration with a slope in '
+            "kN/{unit}.",
+            unit=unit,
+            example=example,
+        )
     )
 
 
@@ -160,14 +185,25 @@ def _slope(slope: str, unit: str, target: str) -> float:
     measurement, signal = slope.split("/", 1)
     scale = (1.0, 0.0) if not unit or same_unit(unit, signal) else conversion(unit, signal)
     if scale is None:
-        raise InputError(f'Its slope is per "{signal}", but its column is in "{unit}". Correct the slope.')
+        raise InputError(
+            Phrase(
+                'Its slope is per "{signal}", but its column is in "{unit}". Correct the slope.',
+                signal=signal,
+                unit=unit,
+            )
+        )
     return parse_quantity(measurement, target, f"2.5 {target}/{signal}") * scale[0]
 
 
 def _bridge_strain(output: Values, bridge: BridgeCalibration, unit: str) -> Values:
     """Microstrain from a change of output over excitation. Only a quarter bridge is not linear."""
     if "/" not in unit or not (scale := conversion(unit, "V/V")):
-        raise InputError(f'A bridge needs a column in mV/V, and this one is in "{unit or "no unit"}". Set its "unit".')
+        raise InputError(
+            Phrase(
+                'A bridge needs a column in mV/V, and this one is in "{unit}". Set its "unit".',
+                unit=unit or Phrase("no unit"),
+            )
+        )
     ratio = output * scale[0]
     strain = 4e6 * ratio / (_ACTIVE_GAUGES[bridge.bridge] * bridge.gauge_factor)
     return strain / np.maximum(1 - 2 * ratio, 1e-6) if bridge.bridge == "quarter" else strain

@@ -11,11 +11,14 @@ from rich.progress import Progress
 from rich.table import Table
 from rich.text import Text
 
+from shm.command_line import tell
+from shm.language import Phrase
+
 _WIDTH_WHEN_PIPED = 200
 
 
 def warn(message: str) -> None:
-    print(f"Warning: {message}", file=sys.stderr)
+    tell(Phrase("Warning: {message}", message=message))
 
 
 def print_json(document: object) -> None:

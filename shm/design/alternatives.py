@@ -14,6 +14,7 @@ from shm.design.members.slab.deflection import MINIMUM_THICKNESS
 from shm.design.members.slab.shearing import PUNCHING
 from shm.design.members.survey import SURVEYED_CRACK, SURVEYED_DEFLECTION
 from shm.errors import InputError, suggest
+from shm.language import Phrase, either
 from shm.project.members import Beam
 from shm.project.project import Project
 from shm.project.reinforcement import Bars, circle_area
@@ -77,10 +78,18 @@ def compare_bars(
     outer = max(_tension_layers(beam), key=lambda bars: _from_compression(beam, bars), default=None)
     if outer is None:
         raise InputError(
-            f'members.{member_id}.bars: Give a layer with a "depth" on the side in tension, for its cover.'
+            Phrase(
+                'members.{member_id}.bars: Give a layer with a "depth" on the side in tension, for its cover.',
+                member_id=member_id,
+            )
         )
     if not (diameters or outer.diameter):
-        raise InputError(f'members.{member_id}.bars: They have no "diameter". Add it, or name sizes with --bar.')
+        raise InputError(
+            Phrase(
+                'members.{member_id}.bars: They have no "diameter". Add it, or name sizes with --bar.',
+                member_id=member_id,
+            )
+        )
     cover = own_size[1] - _from_compression(beam, outer) - (outer.diameter or 0) / 2
     choices = sizes or [own_size], materials or [outer.material], diameters or [outer.diameter or 0]
     check_choices(project, choices, ("steel", "frp"))
@@ -103,7 +112,12 @@ def compare_plies(
     """From no bonded FRP at all up to `MAX_PLIES`."""
     beam, own_size = _comparable(project, member_id)
     if (sheet := beam.bonded_frp) is None:
-        raise InputError(f"members.{member_id}.bonded_frp: This key is missing. Add it, with a material and a width.")
+        raise InputError(
+            Phrase(
+                "members.{member_id}.bonded_frp: This key is missing. Add it, with a material and a width.",
+                member_id=member_id,
+            )
+        )
     choices = sizes or [own_size], materials or [sheet.material]
     check_choices(project, choices, ("frp",))
 
@@ -123,11 +137,20 @@ def compare_plies(
 
 def _comparable(project: Project, member_id: str) -> tuple[Beam, Size]:
     if member_id not in project.members:
-        raise InputError(f'The project has no member "{member_id}". {suggest(member_id, project.members)}')
+        raise InputError(
+            Phrase(
+                'The project has no member "{member_id}". {mend}',
+                member_id=member_id,
+                mend=suggest(member_id, project.members),
+            )
+        )
     beam = project.members[member_id]
     if not isinstance(beam, Beam) or beam.section is None or beam.section.shape == "circle":
         raise InputError(
-            f'Alternatives are for a slab, or a beam with a rectangle, tee or ell section. "{member_id}" is none.'
+            Phrase(
+                'Alternatives are for a slab, or a beam with a rectangle, tee or ell section. "{member_id}" is none.',
+                member_id=member_id,
+            )
         )
     return beam, (beam.section.width, beam.section.height)
 
@@ -136,15 +159,24 @@ def check_choices(project: Project, choices: tuple[Sequence[object], ...], kinds
     suitable = [name for name, material in project.materials.items() if material.kind in kinds]
     for name in map(str, choices[1]):
         if name not in suitable:
-            raise InputError(f'The project has no {" or ".join(kinds)} material "{name}". {suggest(name, suitable)}')
+            raise InputError(
+                Phrase(
+                    'The project has no {kinds} material "{name}". {mend}',
+                    kinds=either(kinds),
+                    name=name,
+                    mend=suggest(name, suitable),
+                )
+            )
     if math.prod(map(len, choices)) > MAX_ALTERNATIVES:
-        raise InputError(f"At most {MAX_ALTERNATIVES} alternatives can be compared at once. Name fewer.")
+        raise InputError(
+            Phrase("At most {most} alternatives can be compared at once. Name fewer.", most=MAX_ALTERNATIVES)
+        )
 
 
 def designed(project: Project, member_id: str, member: Beam | Slab) -> MemberDesign:
     design = design_member(project.model_copy(update={"members": project.members | {member_id: member}}), member_id)
     if design.strengths.design_moment is None:
-        raise InputError(f"{design.missing[0]} Add it to compare alternatives.")
+        raise InputError(Phrase("{missing} Add it to compare alternatives.", missing=design.missing[0]))
     return design
 
 
@@ -155,9 +187,15 @@ def least_of(trials: Iterable[Alternative], size: Size) -> Alternative:
             return trial
         failed.append(trial)
     if not failed:
-        raise InputError(f"Two bars and their cover do not fit in {size[0]:g} x {size[1]:g} mm. Check the sizes.")
+        raise InputError(
+            Phrase(
+                "Two bars and their cover do not fit in {width:g} x {height:g} mm. Check the sizes.",
+                width=size[0],
+                height=size[1],
+            )
+        )
     if doubt := failed[-1].design.checks[0].doubt:
-        raise InputError(f"{doubt} Add it to compare alternatives.")
+        raise InputError(Phrase("{doubt} Add it to compare alternatives.", doubt=doubt))
     return min(failed, key=lambda trial: (trial.governing and trial.governing.utilisation) or math.inf)
 
 
@@ -184,7 +222,11 @@ def _resized(beam: Beam, size: Size) -> Beam:
     flange = getattr(section, "flange_thickness", 0.0), getattr(section, "flange_width", None) or width
     if flange[0] > height or flange[1] < width or not all(0 < (each.depth or height) <= 1.1 * height for each in bars):
         raise InputError(
-            f"The beam's flange or bars do not fit a section of {width:g} x {height:g} mm. Check the size."
+            Phrase(
+                "The beam's flange or bars do not fit a section of {width:g} x {height:g} mm. Check the size.",
+                width=width,
+                height=height,
+            )
         )
     return beam.model_copy(update={"section": section, "bars": bars})
 

@@ -7,7 +7,7 @@ from typing import Annotated, Any
 from pydantic import AfterValidator, BaseModel, ConfigDict, ValidationInfo, model_validator
 
 from shm.errors import InputError, suggest
-from shm.language import Phrase
+from shm.language import Phrase, either
 
 FORWARD_SLASHES = Phrase(
     "Between double quotes a backslash has a meaning of its own. "
@@ -35,7 +35,7 @@ class Table(BaseModel):
             known = [field.alias or name for name, field in cls.model_fields.items()]
             for key in table:
                 if key not in known:
-                    raise KeyProblem(key, f"This key is not known. {suggest(key, known)}")
+                    raise KeyProblem(key, Phrase("This key is not known. {mend}", mend=suggest(key, known)))
         return table
 
 
@@ -48,10 +48,20 @@ def refers_to(section: str, *kinds: str) -> AfterValidator:
         tables = info.context["document"].get(section)
         tables = tables if isinstance(tables, dict) else {}
         if name not in tables:
-            raise InputError(f"There is no [{section}.{name}]. {suggest(name, tables)}")
+            raise InputError(
+                Phrase("There is no [{section}.{name}]. {mend}", section=section, name=name, mend=suggest(name, tables))
+            )
         kind = tables[name].get("kind") if isinstance(tables[name], dict) else None
         if kinds and kind and kind not in kinds:
-            raise InputError(f'[{section}.{name}] is of kind "{kind}". Name one of kind {" or ".join(kinds)}.')
+            raise InputError(
+                Phrase(
+                    '[{section}.{name}] is of kind "{kind}". Name one of kind {names}.',
+                    section=section,
+                    name=name,
+                    kind=kind,
+                    names=either(kinds),
+                )
+            )
         return name
 
     return AfterValidator(check)
@@ -65,7 +75,11 @@ def _beside_project_file(path: Path, info: ValidationInfo) -> Path:
 
 def _topic_safe(name: str) -> str:
     if not re.fullmatch(r"\w(?:[\w.-]{0,62}[\w-])?", name):
-        raise InputError(f'"{name}" goes into topics and file names. Use up to 64 letters, digits, "-", "_" or ".".')
+        raise InputError(
+            Phrase(
+                '"{name}" goes into topics and file names. Use up to 64 letters, digits, "-", "_" or ".".', name=name
+            )
+        )
     return name
 
 

@@ -6,6 +6,7 @@ from urllib.parse import urlsplit
 from pydantic import AfterValidator, Field
 
 from shm.errors import InputError
+from shm.language import Phrase
 from shm.project.base import RelativePath, Table
 
 _DEFAULT_PORTS = {"mqtt": 1883, "mqtts": 8883}
@@ -19,14 +20,18 @@ class BrokerUrl(NamedTuple):
 
 def parse_broker_url(url: str) -> BrokerUrl:
     if "@" in url:
-        raise InputError('A broker\'s URL holds no login. Use the key "username" and the variable SHM_MQTT_PASSWORD.')
+        raise InputError(
+            Phrase('A broker\'s URL holds no login. Use the key "username" and the variable SHM_MQTT_PASSWORD.')
+        )
     try:
         parts = urlsplit(url)
         if parts.hostname:
             return BrokerUrl(parts.hostname, parts.port or _DEFAULT_PORTS[parts.scheme], parts.scheme == "mqtts")
     except (ValueError, KeyError):
         pass
-    raise InputError(f'"{url}" is not a broker\'s URL. Write it like "mqtt://host:1883", or "mqtts://host" for TLS.')
+    raise InputError(
+        Phrase('"{url}" is not a broker\'s URL. Write it like "mqtt://host:1883", or "mqtts://host" for TLS.', url=url)
+    )
 
 
 def _checked(url: str) -> str:

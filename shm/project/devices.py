@@ -6,6 +6,7 @@ from typing import Annotated, Literal, Self
 from pydantic import AfterValidator, Field, model_validator
 
 from shm.errors import InputError
+from shm.language import Phrase
 from shm.project.base import KeyProblem, Table
 from shm.project.quantities import Seconds
 from shm.project.reading import DecimalMark
@@ -18,19 +19,19 @@ _ADDRESSES = 65536
 
 def _framing(written: str) -> str:
     if not re.fullmatch(r"[78][NEO][12]", written.upper()):
-        raise InputError('Give data bits (7 or 8), parity (N, E or O) and stop bits (1 or 2), like "8N1".')
+        raise InputError(Phrase('Give data bits (7 or 8), parity (N, E or O) and stop bits (1 or 2), like "8N1".'))
     return written.upper()
 
 
 def _host(written: str) -> str:
     if written.count(":") == 1 or not re.fullmatch(r"[\w:%-]{1,63}(\.[\w%-]{1,63})*\.?", written, re.ASCII):
-        raise InputError('Give only the name or address, like "192.168.1.50". The port has a key of its own.')
+        raise InputError(Phrase('Give only the name or address, like "192.168.1.50". The port has a key of its own.'))
     return written
 
 
 def _bytes(written: str) -> str:
     if max(map(ord, written)) > 255:
-        raise InputError('Each character is sent as one byte. Use plain letters, and codes like "\\u0005".')
+        raise InputError(Phrase('Each character is sent as one byte. Use plain letters, and codes like "\\u0005".'))
     return written
 
 
@@ -63,13 +64,15 @@ class LineSettings(_Device):
     @model_validator(mode="after")
     def _keys_agree(self) -> Self:
         if self.columns and not any(heading.strip() for heading in self.columns):
-            raise KeyProblem("columns", 'Name at least one field, like ["", "LVDT 1 [mm]"].')
+            raise KeyProblem("columns", Phrase('Name at least one field, like ["", "LVDT 1 [mm]"].'))
         if self.poll is None and "interval" in self.model_fields_set:
             raise KeyProblem(
-                "interval", 'Without "poll" the device sends at its own pace. Remove this key, or add that.'
+                "interval", Phrase('Without "poll" the device sends at its own pace. Remove this key, or add that.')
             )
         if self.poll and re.search(r"\\[rn]$", self.poll):
-            raise KeyProblem("poll", 'A line end needs double quotes and one backslash, like poll = "READ?\\r\\n".')
+            raise KeyProblem(
+                "poll", Phrase('A line end needs double quotes and one backslash, like poll = "READ?\\r\\n".')
+            )
         return self
 
 
@@ -93,9 +96,13 @@ class ModbusChannel(Table):
     @model_validator(mode="after")
     def _can_be_read(self) -> Self:
         if self.end > _ADDRESSES:
-            raise KeyProblem("address", "Addresses run from 0 to 65535. A manual's 400001 is holding register 0.")
+            raise KeyProblem(
+                "address", Phrase("Addresses run from 0 to 65535. A manual's 400001 is holding register 0.")
+            )
         if self.scale == 0:
-            raise KeyProblem("scale", "A scale of 0 would hide every reading. Give the real factor, or remove the key.")
+            raise KeyProblem(
+                "scale", Phrase("A scale of 0 would hide every reading. Give the real factor, or remove the key.")
+            )
         return self
 
 

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from shm.errors import InputError
+from shm.language import Phrase
 from shm.project.loading import load_project
 
 DEFAULT_DATA_FOLDER = "shm-data"
@@ -37,7 +38,13 @@ class ProjectFile:
             edited = load_project(self.path)
             for key in ("id", "store"):
                 if getattr(edited, key) != getattr(self.project, key):
-                    raise InputError(f"{self.path}: {key}: This cannot change while shm runs. Undo it, or restart.")
+                    raise InputError(
+                        Phrase(
+                            "{path}: {key}: This cannot change while shm runs. Undo it, or restart.",
+                            path=self.path,
+                            key=key,
+                        )
+                    )
         except InputError as error:
             if self.problem != str(error):
                 log.warning("%s The last good version stays in force.", error)
@@ -62,8 +69,15 @@ def project_files(paths: Sequence[Path], data: Path | None) -> list[ProjectFile]
     for path in paths:
         found = sorted(path.glob("*.toml")) if path.is_dir() else [path]
         if not found:
-            raise InputError(f'{path} holds no project file. "shm init" makes one.')
+            raise InputError(Phrase('{path} holds no project file. "shm init" makes one.', path=path))
         for file in (ProjectFile(each, data) for each in found):
             if (other := files.setdefault(file.project.id, file)).path != file.path:
-                raise InputError(f'{file.path} and {other.path} both have id = "{file.project.id}". Change one.')
+                raise InputError(
+                    Phrase(
+                        '{file} and {other} both have id = "{id}". Change one.',
+                        file=file.path,
+                        other=other.path,
+                        id=file.project.id,
+                    )
+                )
     return list(files.values())

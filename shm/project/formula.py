@@ -9,6 +9,7 @@ from functools import reduce
 import numpy as np
 
 from shm.errors import InputError, suggest
+from shm.language import Phrase
 from shm.readings.block import Values
 
 MAX_LENGTH = 500
@@ -28,7 +29,7 @@ _OF_MANY: dict[str, Callable[[list[Values]], Values]] = {
     "max": lambda terms: reduce(np.maximum, terms),
     "mean": lambda terms: reduce(np.add, terms) / len(terms),
 }
-_ALLOWED = "Use sensors, numbers, + - * / ^, brackets, abs, sqrt, min, max and mean."
+_ALLOWED = Phrase("Use sensors, numbers, + - * / ^, brackets, abs, sqrt, min, max and mean.")
 
 
 @dataclass(frozen=True)
@@ -58,13 +59,17 @@ class Formula:
             case ast.Call(ast.Name(id=name), [_, *_] as arguments, []) if name in _OF_MANY:
                 result = _OF_MANY[name]([self._value(argument, sensors) for argument in arguments])
             case _:
-                raise InputError(f"This formula does something that formulas cannot. {_ALLOWED}")
+                raise InputError(
+                    Phrase("This formula does something that formulas cannot. {allowed}", allowed=_ALLOWED)
+                )
         return result
 
 
 def parse_formula(text: str, sensor_ids: Iterable[str]) -> Formula:
     if len(text) > MAX_LENGTH:
-        raise InputError(f"A formula may have {MAX_LENGTH} characters. Split it over several sensors.")
+        raise InputError(
+            Phrase("A formula may have {most} characters. Split it over several sensors.", most=MAX_LENGTH)
+        )
     sensor_ids = list(sensor_ids)
     source, inputs = _with_placeholders(text, sensor_ids)
     try:
@@ -72,11 +77,13 @@ def parse_formula(text: str, sensor_ids: Iterable[str]) -> Formula:
         formula.evaluate({sensor: np.ones(1) for sensor in inputs.values()})
     except KeyError as unknown:
         name = unknown.args[0]
-        raise InputError(f'The formula names "{name}", which is no sensor. {suggest(name, sensor_ids)}') from None
+        raise InputError(
+            Phrase('The formula names "{name}", which is no sensor. {mend}', name=name, mend=suggest(name, sensor_ids))
+        ) from None
     except (SyntaxError, OverflowError, RecursionError, MemoryError):
-        raise InputError(f'"{text}" is not a formula. {_ALLOWED}') from None
+        raise InputError(Phrase('"{text}" is not a formula. {allowed}', text=text, allowed=_ALLOWED)) from None
     if not inputs:
-        raise InputError("A formula must name at least one sensor.")
+        raise InputError(Phrase("A formula must name at least one sensor."))
     return formula
 
 

@@ -5,6 +5,7 @@ from typing import Annotated, Any, Self
 from pydantic import Field, model_validator
 
 from shm.errors import InputError
+from shm.language import Phrase
 from shm.project.base import KeyProblem, Table
 from shm.project.quantities import Seconds, quantity
 from shm.units import parse_quantity
@@ -17,7 +18,7 @@ class Levels(Table):
     @model_validator(mode="after")
     def _warning_comes_first(self) -> Self:
         if self.warning and self.alarm and self.warning > self.alarm:
-            raise KeyProblem("warning", "The warning level is above the alarm level. Swap them.")
+            raise KeyProblem("warning", Phrase("The warning level is above the alarm level. Swap them."))
         return self
 
 
@@ -62,7 +63,7 @@ def in_unit(written: object, unit: str, key: str) -> float:
     try:
         return parse_quantity(str(written), unit)
     except InputError as error:
-        raise KeyProblem(key, str(error)) from None
+        raise KeyProblem(key, error.words) from None
 
 
 def _converted(table: dict[str, Any], unit: str, path: str) -> dict[str, Any]:

@@ -5,6 +5,7 @@ from typing import Annotated, Literal, Self
 from pydantic import BeforeValidator, Field, model_validator
 
 from shm.errors import InputError
+from shm.language import Phrase
 from shm.project.base import KeyProblem, Table
 from shm.project.member_loads import Placed, Point, one_or_more
 from shm.project.quantities import Area, Distance, Force, Length, Positive
@@ -50,13 +51,15 @@ class _Patch(_Loading):
     @model_validator(mode="after")
     def _stands_in_one_place(self) -> Self:
         if self.patch is None and self.stated_area is None:
-            raise KeyProblem("area", 'This key is missing. Give the loaded "area", or the "patch" that it covers.')
+            raise KeyProblem(
+                "area", Phrase('This key is missing. Give the loaded "area", or the "patch" that it covers.')
+            )
         if self.patch and not self.patch.area:
-            raise KeyProblem("patch", "It has no area. Give two opposite corners, each as [x, y].")
+            raise KeyProblem("patch", Phrase("It has no area. Give two opposite corners, each as [x, y]."))
         if self.patch and (self.position is not None or self.length):
-            raise KeyProblem("patch", 'The place is given twice. Remove "position" and "length".')
+            raise KeyProblem("patch", Phrase('The place is given twice. Remove "position" and "length".'))
         if self.stated_area and abs(self.stated_area / self.area - 1) > _SAME_AREA:
-            raise KeyProblem("area", f"The patch covers {self.area / 1e6:.4g} m². Remove this key.")
+            raise KeyProblem("area", Phrase("The patch covers {area:.4g} m². Remove this key.", area=self.area / 1e6))
         return self
 
 

@@ -7,6 +7,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import BeforeValidator, Field, ValidationInfo, field_validator, model_validator
 
 from shm.errors import InputError
+from shm.language import Phrase
 from shm.project.base import KeyProblem, MemberId, SensorId, Table, refers_to
 from shm.project.limits import in_unit
 from shm.project.load_arrangements import PLAIN_FORCE, Loading
@@ -56,7 +57,9 @@ class DesignLoad(Table):
     @model_validator(mode="after")
     def _absent_is_part_of_the_dead_load(self) -> Self:
         if self.absent > (self.dead + self.superimposed) * (1 + 1e-9):
-            raise KeyProblem("absent", 'This is more than "dead" and "superimposed" together. It is a part of them.')
+            raise KeyProblem(
+                "absent", Phrase('This is more than "dead" and "superimposed" together. It is a part of them.')
+            )
         return self
 
 
@@ -87,7 +90,9 @@ class Cycles(Table):
     @model_validator(mode="after")
     def _levels_rise(self) -> Self:
         if self.levels != sorted(self.levels) or self.levels[0] <= self.minimum:
-            raise KeyProblem("levels", 'Give rising levels above the "minimum", like ["50 %", "75 %", "100 %"].')
+            raise KeyProblem(
+                "levels", Phrase('Give rising levels above the "minimum", like ["50 %", "75 %", "100 %"].')
+            )
         return self
 
 
@@ -158,26 +163,35 @@ class LoadTest(Table):
             try:
                 self.force_of(change)
             except InputError as error:
-                mend = 'A plain number counts bags, and needs loading = { kind = "bags", ... }.'
-                raise KeyProblem(f"stages[{number}]", f"{error} {mend}") from None
+                mend = Phrase('A plain number counts bags, and needs loading = {{ kind = "bags", ... }}.')
+                raise KeyProblem(f"stages[{number}]", Phrase("{cause} {mend}", cause=error, mend=mend)) from None
         for number, total in enumerate(self.stage_loads, 1):
             if total < 0:
-                raise KeyProblem(f"stages[{number}]", "This takes off more than is on. Check the stages before it.")
+                raise KeyProblem(
+                    f"stages[{number}]", Phrase("This takes off more than is on. Check the stages before it.")
+                )
         if self.stages and not any(self.stage_loads):
-            raise KeyProblem("stages", "No stage puts any load on. Give what is put on or taken off at each.")
+            raise KeyProblem("stages", Phrase("No stage puts any load on. Give what is put on or taken off at each."))
         return self
 
     @model_validator(mode="after")
     def _keys_suit_each_other(self) -> Self:
         if self.criteria and self.protocol != "custom":
-            raise KeyProblem("criteria", f'{self.protocol} has its own. Remove this key, or write protocol = "custom".')
+            raise KeyProblem(
+                "criteria",
+                Phrase(
+                    '{protocol} has its own. Remove this key, or write protocol = "custom".', protocol=self.protocol
+                ),
+            )
         if "cycles" in self.model_fields_set and (self.protocol != "ACI 437.2" or self.stages):
-            raise KeyProblem("cycles", 'This key plans an "ACI 437.2" test that has no "stages". Remove it.')
+            raise KeyProblem("cycles", Phrase('This key plans an "ACI 437.2" test that has no "stages". Remove it.'))
         if self.axial and self.axial_load is not None:
-            raise KeyProblem("axial", 'The axial load is given twice. Keep either "axial" or "axial_load".')
+            raise KeyProblem("axial", Phrase('The axial load is given twice. Keep either "axial" or "axial_load".'))
         if self.start and self.end and self.start.tzinfo == self.end.tzinfo and self.start >= self.end:
-            raise KeyProblem("end", "The end is not after the start. Swap them.")
+            raise KeyProblem("end", Phrase("The end is not after the start. Swap them."))
         for sensor, supports in self.settlement.items():
             if set(supports) & set(self.settlement):
-                raise KeyProblem(f"settlement.{sensor}", "A sensor at a support has no supports of its own. Remove it.")
+                raise KeyProblem(
+                    f"settlement.{sensor}", Phrase("A sensor at a support has no supports of its own. Remove it.")
+                )
         return self

@@ -3,6 +3,7 @@
 import codecs
 import re
 import tomllib
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -12,6 +13,7 @@ from pydantic_core import ErrorDetails
 from shm.decoding import AS_WESTERN
 from shm.errors import InputError, suggest
 from shm.files import patiently
+from shm.language import Phrase, about, joined, words_of
 from shm.project.base import FORWARD_SLASHES, KeyProblem
 from shm.project.calibration import LoadingCalibration
 from shm.project.inputs import Remark, inputs_of, misreadings, remarks_on
@@ -20,13 +22,28 @@ from shm.units import conversion
 
 MAX_BYTES = 4_000_000
 _MOST_PROBLEMS_SHOWN = 5
-_EXPECTED = {
-    "dict_type": "a table",
-    "model_type": "a table",
-    "model_attributes_type": "a table",
-    "list_type": "a list in square brackets",
-    "string_type": "text in quotes",
+_TABLE = Phrase("This must be a table.")
+_NUMBER = Phrase("This must be a number.")
+_WHOLE_NUMBER = Phrase("This must be a whole number.")
+_LIST = Phrase("This must be a list in square brackets.")
+_TEXT = Phrase("This must be text in quotes.")
+_BOOLEAN = Phrase("This must be true or false.")
+_BY_TYPE_OF_ERROR = {  # Pydantic's names for them.
+    **dict.fromkeys(["dict_type", "model_type", "model_attributes_type"], _TABLE),
+    **dict.fromkeys(["float_type", "float_parsing", "finite_number"], _NUMBER),
+    **dict.fromkeys(["int_type", "int_parsing", "int_from_float"], _WHOLE_NUMBER),
+    **dict.fromkeys(["list_type", "tuple_type"], _LIST),
+    **dict.fromkeys(["string_type", "path_type"], _TEXT),
+    **dict.fromkeys(["bool_type", "bool_parsing"], _BOOLEAN),
 }
+
+
+class ProjectError(InputError):
+    """What is wrong in a project file: `problems` has each dotted key with its cause and mend."""
+
+    def __init__(self, path: Path, problems: Sequence[tuple[str, str]]) -> None:
+        self.problems = list(dict.fromkeys(problems))[:_MOST_PROBLEMS_SHOWN]
+        super().__init__(joined("\n", (about(path, about(key, cause)) for key, cause in self.problems)))
 
 
 def load_project(path: Path) -> Project:
@@ -38,18 +55,32 @@ def read_project_text(path: Path) -> str:
         with patiently(lambda: path.open("rb"), seconds=0.2) as file:
             content = file.read(MAX_BYTES + 1)
     except OSError as error:
-        raise InputError(f'{path}: {error.strerror}. Give the path of a project file; "shm init" makes one.') from None
+        raise InputError(
+            Phrase(
+                '{path}: {cause}. Give the path of a project file; "shm init" makes one.',
+                path=path,
+                cause=error.strerror,
+            )
+        ) from None
     return project_text(content, path)
 
 
 def project_text(content: bytes, path: Path) -> str:
     """The file's text, however Notepad saved it."""
     if len(content) > MAX_BYTES:
-        raise InputError(f"{path}: a project file may have {MAX_BYTES // 10**6} MB. Is this a logger's file?")
+        raise InputError(
+            Phrase(
+                "{path}: a project file may have {most} MB. Is this a logger's file?",
+                path=path,
+                most=MAX_BYTES // 10**6,
+            )
+        )
     encoding = "utf-16" if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)) else "utf-8-sig"
     # Western text has a letter beyond ASCII here and there. A run of them is in some other code page.
     if encoding != "utf-16" and re.search("[\udc80-\udcff]{4}", content.decode(errors="surrogateescape")):
-        raise InputError(f'{path}: its text is not Unicode. Save it again, with "UTF-8" as the encoding.')
+        raise InputError(
+            Phrase('{path}: its text is not Unicode. Save it again, with "UTF-8" as the encoding.', path=path)
+        )
     text = content.decode(encoding, errors=AS_WESTERN)
     return re.sub(r"\r\n?", "\n", text).replace("\N{NO-BREAK SPACE}", " ")
 
@@ -58,13 +89,12 @@ def parse_project(text: str, path: Path) -> Project:
     """`path` names the file in messages, and its folder is where relative paths start."""
     document = _document(text, path)
     # First, since a number that is a thousand times too small makes other keys look wrong.
-    if misread := [f"{path}: {each.name}: {cause}" for each, cause in misreadings(inputs_of(document))]:
-        raise InputError("\n".join(misread[:_MOST_PROBLEMS_SHOWN]))
+    if misread := [(each.name, cause) for each, cause in misreadings(inputs_of(document))]:
+        raise ProjectError(path, misread)
     try:
         project = Project.model_validate(document, context={"document": document, "folder": path.absolute().parent})
     except ValidationError as error:
-        problems = dict.fromkeys(f"{path}: {_key(each, document)}: {_cause(each)}" for each in error.errors())
-        raise InputError("\n".join(list(problems)[:_MOST_PROBLEMS_SHOWN])) from None
+        raise ProjectError(path, [(_key(each, document), _cause(each)) for each in error.errors()]) from None
     return _with_loadings(project)
 
 
@@ -102,17 +132,26 @@ def _document(text: str, path: Path) -> dict[str, Any]:
     try:
         return tomllib.loads(text)
     except (tomllib.TOMLDecodeError, RecursionError) as error:
-        raise InputError(f"{path}: this is not valid TOML: {error}. {_syntax_mend(text, str(error))}") from None
+        raise InputError(
+            Phrase(
+                "{path}: this is not valid TOML: {cause}. {mend}",
+                path=path,
+                cause=error,
+                mend=_syntax_mend(text, str(error)),
+            )
+        ) from None
 
 
 def _syntax_mend(text: str, error: str) -> str:
     place = re.search(r"at line (\d+)", error)
     line = text.split("\n")[int(place[1]) - 1] if place else ""
     if line.startswith("```"):
-        return "Remove the lines of backticks that came with the copied text."
+        return Phrase("Remove the lines of backticks that came with the copied text.")
     if "\\" in line:
         return FORWARD_SLASHES
-    return 'Check that text and quantities stand in straight quotes, like span = "6 m", and that no key comes twice.'
+    return Phrase(
+        'Check that text and quantities stand in straight quotes, like span = "6 m", and that no key comes twice.'
+    )
 
 
 def _key(problem: ErrorDetails, document: dict[str, Any]) -> str:
@@ -138,23 +177,38 @@ def _cause(problem: ErrorDetails) -> str:
     context = problem.get("ctx", {})
     match problem["type"]:
         case "value_error":
-            return str(context["error"])
+            return words_of(context["error"])
         case "missing" if problem["loc"] == ("format",):
-            return 'This key is missing. Start the file with "format = 1".'
+            return Phrase('This key is missing. Start the file with "format = 1".')
         case "literal_error" if problem["loc"] == ("format",):
-            return 'This release reads "format = 1". Write that, or install a newer release of shm.'
+            return Phrase('This release reads "format = 1". Write that, or install a newer release of shm.')
         case "missing" | "union_tag_not_found":
-            return "This key is missing. Add it."
+            return Phrase("This key is missing. Add it.")
         case "union_tag_invalid":
             return _not_a_choice(context["tag"], context["expected_tags"])
         case "literal_error":
             return _not_a_choice(problem["input"], context["expected"])
-        case kind if kind in _EXPECTED:
-            return f"This must be {_EXPECTED[kind]}."
-    return f"{problem['msg'].replace('Input should', 'This must', 1)}."
+    return _BY_TYPE_OF_ERROR.get(problem["type"]) or _out_of_bounds(problem)
+
+
+def _out_of_bounds(problem: ErrorDetails) -> str:
+    match problem["type"], problem.get("ctx", {}):
+        case "greater_than", {"gt": bound}:
+            return Phrase("This must be greater than {bound:g}.", bound=bound)
+        case "greater_than_equal", {"ge": bound}:
+            return Phrase("This must be greater than or equal to {bound:g}.", bound=bound)
+        case "less_than", {"lt": bound}:
+            return Phrase("This must be less than {bound:g}.", bound=bound)
+        case "less_than_equal", {"le": bound}:
+            return Phrase("This must be less than or equal to {bound:g}.", bound=bound)
+        case _, {"min_length": bound}:
+            return Phrase("This is too short. Its length must be at least {bound}.", bound=bound)
+        case _, {"max_length": bound}:
+            return Phrase("This is too long. Its length must be at most {bound}.", bound=bound)
+    return Phrase("This cannot be used ({cause}).", cause=problem["msg"])
 
 
 def _not_a_choice(written: object, expected: str) -> str:
     choices = re.findall(r"'([^']*)'", expected)
-    mend = suggest(str(written), choices) if choices else f"Write {expected}, without quotes."
-    return f'"{written}" is not one of the choices. {mend}'
+    mend = suggest(str(written), choices) if choices else Phrase("Write {expected}, without quotes.", expected=expected)
+    return Phrase('"{written}" is not one of the choices. {mend}', written=written, mend=mend)

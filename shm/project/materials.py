@@ -5,6 +5,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
+from shm.language import Phrase
 from shm.project.base import KeyProblem, Table, refers_to
 from shm.project.quantities import Length, Positive, Strain, Stress, UnitWeight
 from shm.units import parse_quantity
@@ -49,11 +50,16 @@ class ConcreteMaterial(Table):
     @model_validator(mode="after")
     def _is_concrete(self) -> Self:
         if self.strength and self.specimens:
-            raise KeyProblem("specimens", 'The strength is given twice. Keep either "strength" or "specimens".')
+            raise KeyProblem("specimens", Phrase('The strength is given twice. Keep either "strength" or "specimens".'))
         if self.strength and self.strength > _STRONGEST_CONCRETE:
-            raise KeyProblem("strength", f"No concrete has a strength of {self.strength:g} MPa. Check the unit.")
+            raise KeyProblem(
+                "strength",
+                Phrase("No concrete has a strength of {strength:g} MPa. Check the unit.", strength=self.strength),
+            )
         if self.strength and self.tensile_strength and self.tensile_strength >= self.strength:
-            raise KeyProblem("tensile_strength", "Concrete is weaker in tension than in compression. Check both.")
+            raise KeyProblem(
+                "tensile_strength", Phrase("Concrete is weaker in tension than in compression. Check both.")
+            )
         return self
 
 
@@ -68,9 +74,11 @@ class SteelMaterial(Table):
     @model_validator(mode="after")
     def _yields_before_it_breaks(self) -> Self:
         if self.yield_strength and self.specimens:
-            raise KeyProblem("specimens", 'The strength is given twice. Keep either "yield_strength" or "specimens".')
+            raise KeyProblem(
+                "specimens", Phrase('The strength is given twice. Keep either "yield_strength" or "specimens".')
+            )
         if self.strength and self.yield_strength and self.strength < self.yield_strength:
-            raise KeyProblem("strength", "The tensile strength is below the yield strength. Swap them.")
+            raise KeyProblem("strength", Phrase("The tensile strength is below the yield strength. Swap them."))
         return self
 
 
@@ -90,7 +98,7 @@ class FrpMaterial(Table):
     @model_validator(mode="after")
     def _is_stiffer_than_strong(self) -> Self:
         if self.strength and self.strength >= self.modulus:
-            raise KeyProblem("modulus", "The modulus is not above the strength. Check its unit: GPa, not MPa?")
+            raise KeyProblem("modulus", Phrase("The modulus is not above the strength. Check its unit: GPa, not MPa?"))
         return self
 
 

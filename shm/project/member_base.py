@@ -6,6 +6,7 @@ from typing import Annotated, Literal
 from pydantic import BeforeValidator
 
 from shm.errors import InputError
+from shm.language import Phrase
 from shm.project.base import Table
 from shm.project.member_loads import Share
 from shm.project.quantities import Distance
@@ -22,7 +23,7 @@ def _length_or_share(written: object) -> float | str:
     if share := _SPAN_SHARE.fullmatch(str(written).strip()):
         return f"L/{share[1]}"
     if "/" in str(written) or (length := parse_quantity(str(written), "mm", "20 mm")) <= 0:
-        raise InputError('Write a share of the clear span, like "L/360", or a length above 0, like "20 mm".')
+        raise InputError(Phrase('Write a share of the clear span, like "L/360", or a length above 0, like "20 mm".'))
     return length
 
 

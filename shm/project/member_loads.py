@@ -6,6 +6,7 @@ from typing import Annotated, Any, Self
 from pydantic import BeforeValidator, Field, model_validator
 
 from shm.errors import InputError
+from shm.language import Phrase
 from shm.project.base import KeyProblem, Table
 from shm.project.quantities import Distance, Force, Length, LineLoad, Pressure, SignedLength, quantity
 from shm.units import parse_quantity
@@ -73,7 +74,7 @@ class WallOnBeam(_Wall):
     @model_validator(mode="after")
     def _has_a_length(self) -> Self:
         if self.end is not None and self.end <= self.start:
-            raise KeyProblem("end", "The wall's end is not beyond its start. Swap them.")
+            raise KeyProblem("end", Phrase("The wall's end is not beyond its start. Swap them."))
         return self
 
 
@@ -114,7 +115,7 @@ class BeamLoads(_Loads):
         try:
             width = parse_quantity(str(table.get("tributary_width")), "mm") if pressures else 0.0
         except InputError:
-            message = 'An area load needs the width of floor that the beam carries, like "3 m".'
+            message = Phrase('An area load needs the width of floor that the beam carries, like "3 m".')
             raise KeyProblem("tributary_width", message) from None
         return table | {key: f"{pressure * abs(width):.9f} N/mm" for key, pressure in pressures.items()}
 

@@ -5,6 +5,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
+from shm.language import Phrase
 from shm.project.base import KeyProblem, Table
 from shm.project.member_base import FloorMember, MemberTable, stated
 from shm.project.member_loads import BeamLoads, ColumnLoads, Point
@@ -44,14 +45,23 @@ class _Bar(MemberTable):
         for number, bars in enumerate(self.bars, 1):
             # A bar that lies on the soffit has its centre half a diameter below it.
             if bars.depth and bars.depth > self.section.height + (bars.diameter or 0) / 2 + 1e-6:
-                cause = f"Bars at a depth of {bars.depth:g} mm are outside a section {self.section.height:g} mm high."
-                raise KeyProblem(f"bars[{number}].depth", f"{cause} Measure from the top to the centre of the bars.")
+                cause = Phrase(
+                    "Bars at a depth of {depth:g} mm are outside a section {height:g} mm high.",
+                    depth=bars.depth,
+                    height=self.section.height,
+                )
+                raise KeyProblem(
+                    f"bars[{number}].depth",
+                    Phrase("{cause} Measure from the top to the centre of the bars.", cause=cause),
+                )
             room = min(self.section.width, self.section.height)
             if bars.ring_diameter and bars.ring_diameter + (bars.diameter or 0) > room + 1e-6:
-                message = f"This ring of bars is outside a section {room:g} mm across. Measure between bar centres."
+                message = Phrase(
+                    "This ring of bars is outside a section {room:g} mm across. Measure between bar centres.", room=room
+                )
                 raise KeyProblem(f"bars[{number}].ring_diameter", message)
         if sum(bars.total_area for bars in self.bars) >= self.section.area:
-            raise KeyProblem("bars", "The bars have more area than the section. Check their sizes and units.")
+            raise KeyProblem("bars", Phrase("The bars have more area than the section. Check their sizes and units."))
         return self
 
 
@@ -113,23 +123,32 @@ class Beam(_Bar, FloorMember):
     @model_validator(mode="after")
     def _spans_agree(self) -> Self:
         if self.span and self.clear_span and self.clear_span > self.span:
-            raise KeyProblem("clear_span", "The clear span is longer than the span. Swap them.")
+            raise KeyProblem("clear_span", Phrase("The clear span is longer than the span. Swap them."))
         if isinstance(self.allowable_deflection, str) and not (self.span or self.clear_span):
-            raise KeyProblem("span", f'The allowable deflection "{self.allowable_deflection}" needs a span. Add it.')
+            raise KeyProblem(
+                "span",
+                Phrase(
+                    'The allowable deflection "{allowable_deflection}" needs a span. Add it.',
+                    allowable_deflection=self.allowable_deflection,
+                ),
+            )
         if self.has_neighbours and self.supports != "continuous":
-            raise KeyProblem("supports", 'A beam with spans before or after it needs supports = "continuous".')
+            raise KeyProblem("supports", Phrase('A beam with spans before or after it needs supports = "continuous".'))
         if self.plan:
             length = math.dist(self.plan.start, self.plan.end)
             if not self.span or abs(length - self.span) > _PLAN_TOLERANCE * self.span:
-                raise KeyProblem("plan", f'The two ends are {length:.0f} mm apart. Give that length as the "span".')
+                raise KeyProblem(
+                    "plan",
+                    Phrase('The two ends are {length:.0f} mm apart. Give that length as the "span".', length=length),
+                )
         return self
 
     @model_validator(mode="after")
     def _all_is_within_the_span(self) -> Self:
         if self.fixity is not None and (self.supports in ("simple", "cantilever") or self.has_neighbours):
-            raise KeyProblem("fixity", 'This key is for supports = "fixed" or "propped". Write one of them.')
+            raise KeyProblem("fixity", Phrase('This key is for supports = "fixed" or "propped". Write one of them.'))
         if self.midspan_stirrups and not self.stirrups:
-            raise KeyProblem("stirrups", "This key is missing. Give the stirrups near the supports too.")
+            raise KeyProblem("stirrups", Phrase("This key is missing. Give the stirrups near the supports too."))
         places = {
             "support_zone": self.support_zone,
             "bonded_frp.end_distance": self.bonded_frp and self.bonded_frp.end_distance,
@@ -137,12 +156,16 @@ class Beam(_Bar, FloorMember):
         reach = (self.length or math.inf) / (1 if self.is_cantilever else 2)
         for key, place in places.items():
             if place and place > reach * (1 + 1e-9):
-                raise KeyProblem(key, f"This is more than {reach:g} mm. Measure from the nearer support.")
+                raise KeyProblem(
+                    key, Phrase("This is more than {reach:g} mm. Measure from the nearer support.", reach=reach)
+                )
         for key in ("points", "walls") if self.loads else ():
             for number, load in enumerate(getattr(self.loads, key), 1):
                 furthest = load.position if key == "points" else load.end or load.start * (1 + 1e-6)
                 if furthest > (self.length or math.inf) * (1 + 1e-9):
-                    raise KeyProblem(f"loads.{key}[{number}]", "This lies outside the span. Measure from its start.")
+                    raise KeyProblem(
+                        f"loads.{key}[{number}]", Phrase("This lies outside the span. Measure from its start.")
+                    )
         return self
 
     @model_validator(mode="after")
@@ -150,9 +173,13 @@ class Beam(_Bar, FloorMember):
         if self.section is None:
             return self
         if self.bonded_frp and self.bonded_frp.depth and self.bonded_frp.depth > 1.1 * self.section.height:
-            raise KeyProblem("bonded_frp.depth", "The FRP is below the section. Remove this key for FRP on the soffit.")
+            raise KeyProblem(
+                "bonded_frp.depth", Phrase("The FRP is below the section. Remove this key for FRP on the soffit.")
+            )
         if self.shear_wrap and self.shear_wrap.top and self.shear_wrap.top >= self.section.height:
-            raise KeyProblem("shear_wrap.top", "The wrap's upper edge is below the section. Measure from the top.")
+            raise KeyProblem(
+                "shear_wrap.top", Phrase("The wrap's upper edge is below the section. Measure from the top.")
+            )
         return self
 
 
@@ -191,11 +218,11 @@ class Column(_Bar):
     @model_validator(mode="after")
     def _has_one_kind_of_hoop(self) -> Self:
         if any(bars.at for bars in self.bars):
-            raise KeyProblem("bars", 'A column\'s bars run its whole length. Remove the key "at".')
+            raise KeyProblem("bars", Phrase('A column\'s bars run its whole length. Remove the key "at".'))
         if self.spiral and self.ties:
-            raise KeyProblem("ties", 'A column has a "spiral" or "ties". Remove one of the two.')
+            raise KeyProblem("ties", Phrase('A column has a "spiral" or "ties". Remove one of the two.'))
         if self.spiral and self.section and (self.spiral.core_diameter or 0) > self.section.width:
-            raise KeyProblem("spiral.core_diameter", "The spiral is outside the section. Check its size.")
+            raise KeyProblem("spiral.core_diameter", Phrase("The spiral is outside the section. Check its size."))
         return self
 
 

@@ -6,7 +6,7 @@ from typing import Annotated, Literal, get_args
 from pydantic import AfterValidator, Field
 
 from shm.errors import InputError
-from shm.language import Language
+from shm.language import Language, Phrase
 from shm.project.base import Table
 from shm.project.quantities import Seconds
 
@@ -19,15 +19,17 @@ def _variable_name(written: str) -> str:
     # What was written is not repeated: it may be the secret itself.
     if not re.fullmatch(r"[A-Za-z_][A-Za-z0-9_]{0,99}", written):
         raise InputError(
-            'Give the name of an environment variable, like "SHM_NOTIFY_ENGINEER", and put the address in that '
-            "variable. Addresses hold passwords, so they stay out of the project file."
+            Phrase(
+                'Give the name of an environment variable, like "SHM_NOTIFY_ENGINEER", and put the address in '
+                "that variable. Addresses hold passwords, so they stay out of the project file."
+            )
         )
     return written
 
 
 def _not_too_often(seconds: float) -> float:
     if 0 < seconds < _SHORTEST_REMINDER_SECONDS:
-        raise InputError('Reminders are at least a minute apart. Write it like "1 h", or "0 s" for none.')
+        raise InputError(Phrase('Reminders are at least a minute apart. Write it like "1 h", or "0 s" for none.'))
     return seconds
 
 

@@ -22,7 +22,9 @@ def check_places(members: Mapping[str, Member], sensors: Mapping[str, Sensor], t
             _check(f"tests.{name}.loading.position", loading, member)
         is_along = isinstance(loading, Bags | Water) and (loading.position is not None or loading.length)
         if is_along and isinstance(member, Slab):
-            raise KeyProblem(f"tests.{name}.loading", 'On a slab, give a "patch" in place of "position" and "length".')
+            raise KeyProblem(
+                f"tests.{name}.loading", Phrase('On a slab, give a "patch" in place of "position" and "length".')
+            )
         if isinstance(loading, Bags | Water) and loading.patch and _misses(loading.patch, members, test):
             raise KeyProblem(
                 f"tests.{name}.loading.patch",
@@ -51,8 +53,8 @@ def _touches(patch: Corners, slab: Slab) -> bool:
 def _check(key: str, placed: Placed, member: Member) -> None:
     if not isinstance(member, Slab):
         if placed.point:
-            raise KeyProblem(key, f"On a {member.kind}, give one distance from its start.")
+            raise KeyProblem(key, Phrase("On a beam or a column, give one distance from its start."))
     elif placed.position is not None:
-        raise KeyProblem(key, 'On a slab, give x and y from its corner, like ["2 m", "2.5 m"].')
+        raise KeyProblem(key, Phrase('On a slab, give x and y from its corner, like ["2 m", "2.5 m"].'))
     elif placed.point and not member.holds(placed.point):
-        raise KeyProblem(key, "This lies outside the slab. Measure from the slab's own corner.")
+        raise KeyProblem(key, Phrase("This lies outside the slab. Measure from the slab's own corner."))

@@ -9,7 +9,7 @@ from zoneinfo import ZoneInfo
 from pydantic import Field, PrivateAttr, model_validator
 
 from shm.errors import InputError, suggest
-from shm.language import Language
+from shm.language import Language, Phrase
 from shm.project.base import KeyProblem, Table, TopicSafeId
 from shm.project.connections import BrokerSettings, CollectorSettings
 from shm.project.formula import Formula, parse_formula
@@ -79,7 +79,13 @@ class Project(Table):
     def sensor(self, sensor_id: str) -> Sensor:
         """For an id that a user typed."""
         if sensor_id not in self.sensors:
-            raise InputError(f'The project has no sensor "{sensor_id}". {suggest(sensor_id, self.sensors)}')
+            raise InputError(
+                Phrase(
+                    'The project has no sensor "{sensor_id}". {mend}',
+                    sensor_id=sensor_id,
+                    mend=suggest(sensor_id, self.sensors),
+                )
+            )
         return self.sensors[sensor_id]
 
     @cached_property
@@ -90,7 +96,7 @@ class Project(Table):
                 try:
                     formulas[sensor_id] = parse_formula(sensor.formula, self.sensors)
                 except InputError as error:
-                    raise KeyProblem(f"sensors.{sensor_id}.formula", str(error)) from None
+                    raise KeyProblem(f"sensors.{sensor_id}.formula", error.words) from None
         return formulas
 
     def measured_inputs(self, sensor_id: str) -> list[str]:
@@ -115,11 +121,12 @@ class Project(Table):
                 raise KeyProblem(f"sensors.{name}.column", NO_SOURCE)
         for name, formula in self.formulas.items():
             if dial := next(filter(self.is_read_by_eye, formula.inputs.values()), None):
-                mend = (
+                mend = Phrase(
                     'To subtract a support, give its dial a "position" there, or name it in the test\'s "settlement".'
                 )
                 raise KeyProblem(
-                    f"sensors.{name}.formula", f'"{dial}" is read by eye, and no formula can use it. {mend}'
+                    f"sensors.{name}.formula",
+                    Phrase('"{dial}" is read by eye, and no formula can use it. {mend}', dial=dial, mend=mend),
                 )
         return self
 
@@ -134,6 +141,8 @@ class Project(Table):
             TopologicalSorter({name: formula.inputs.values() for name, formula in self.formulas.items()}).prepare()
         except CycleError as error:
             circle = error.args[1]
-            message = f"These formulas depend on each other: {' -> '.join(circle)}. Break the circle."
+            message = Phrase(
+                "These formulas depend on each other: {names}. Break the circle.", names=" -> ".join(circle)
+            )
             raise KeyProblem(f"sensors.{circle[0]}.formula", message) from None
         return self

@@ -7,6 +7,7 @@ from zoneinfo import ZoneInfo, available_timezones
 from pydantic import AfterValidator, BeforeValidator, Field
 
 from shm.errors import InputError, suggest
+from shm.language import Phrase
 from shm.units import parse_quantity
 
 _LARGEST_PLAIN_STRAIN = 0.5
@@ -19,7 +20,13 @@ def quantity(unit: str, example: str) -> BeforeValidator:
     def convert(written: object) -> float:
         value = parse_quantity(str(written), unit, example)
         if value and not _MAGNITUDES[0] <= abs(value) <= _MAGNITUDES[1]:
-            raise InputError(f'"{written}" is too large or too small to be real. Write it like "{example}".')
+            raise InputError(
+                Phrase(
+                    '"{written}" is too large or too small to be real. Write it like "{example}".',
+                    written=written,
+                    example=example,
+                )
+            )
         return value
 
     return BeforeValidator(convert)
@@ -36,8 +43,10 @@ def _known_zone(name: str) -> str:
         ZoneInfo(name)
     except (KeyError, ValueError, OSError):
         indonesian = {"WIB": "Asia/Jakarta", "WITA": "Asia/Makassar", "WIT": "Asia/Jayapura"}.get(name.upper())
-        hint = f'Write "{indonesian}".' if indonesian else suggest(name, sorted(available_timezones()))
-        raise InputError(f'"{name}" is not the name of a time zone. {hint}') from None
+        hint = (
+            Phrase('Write "{name}".', name=indonesian) if indonesian else suggest(name, sorted(available_timezones()))
+        )
+        raise InputError(Phrase('"{name}" is not the name of a time zone. {hint}', name=name, hint=hint)) from None
     return name
 
 
@@ -49,7 +58,9 @@ def _moment(written: object) -> datetime:
     try:
         return datetime.fromisoformat(str(written))
     except ValueError:
-        raise InputError(f'"{written}" is not an ISO 8601 time. Write it like "2026-01-05T08:30:00".') from None
+        raise InputError(
+            Phrase('"{written}" is not an ISO 8601 time. Write it like "2026-01-05T08:30:00".', written=written)
+        ) from None
 
 
 Positive = Field(gt=0)

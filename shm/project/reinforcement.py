@@ -5,6 +5,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
+from shm.language import Phrase
 from shm.project.base import KeyProblem, Table
 from shm.project.materials import FrpId, ReinforcementId
 from shm.project.quantities import Angle, Area, Distance, Length, LocalTime, Moment, Seconds
@@ -37,9 +38,9 @@ class Bars(Table):
     def _has_a_size_and_a_place(self) -> Self:
         if self.area is None and not (self.count and self.diameter):
             missing = "diameter" if self.count else "count"
-            raise KeyProblem(missing, 'This key is missing. Give "count" and "diameter", or the total "area".')
+            raise KeyProblem(missing, Phrase('This key is missing. Give "count" and "diameter", or the total "area".'))
         if (self.depth is None) == (self.ring_diameter is None):
-            raise KeyProblem("depth", 'Give either the "depth" of a layer, from the top, or a "ring_diameter".')
+            raise KeyProblem("depth", Phrase('Give either the "depth" of a layer, from the top, or a "ring_diameter".'))
         return self
 
 
@@ -60,7 +61,7 @@ class Stirrups(Table):
     @model_validator(mode="after")
     def _has_a_size(self) -> Self:
         if self.area is None and self.diameter is None:
-            raise KeyProblem("diameter", 'This key is missing. Give the "diameter", or the "area" of all legs.')
+            raise KeyProblem("diameter", Phrase('This key is missing. Give the "diameter", or the "area" of all legs.'))
         return self
 
 
@@ -73,7 +74,7 @@ class Spiral(Table):
     @model_validator(mode="after")
     def _turns_do_not_overlap(self) -> Self:
         if self.pitch < self.diameter:
-            raise KeyProblem("pitch", "The pitch is less than the spiral's bar is thick. Check both.")
+            raise KeyProblem("pitch", Phrase("The pitch is less than the spiral's bar is thick. Check both."))
         return self
 
 
@@ -87,9 +88,11 @@ class Sheet(Table):
     def _check_strips(width: float | None, spacing: float | None) -> None:
         if (width is None) != (spacing is None):
             missing = "width" if width is None else "spacing"
-            raise KeyProblem(missing, 'Strips need a "width" and a "spacing". For a continuous sheet give neither.')
+            raise KeyProblem(
+                missing, Phrase('Strips need a "width" and a "spacing". For a continuous sheet give neither.')
+            )
         if width and spacing and width > spacing:
-            raise KeyProblem("spacing", "The strips overlap. The spacing is from centre to centre.")
+            raise KeyProblem("spacing", Phrase("The strips overlap. The spacing is from centre to centre."))
 
 
 class BondedFrp(Sheet):
@@ -115,7 +118,9 @@ class ShearWrap(Sheet):
     def _strips_are_possible(self) -> Self:
         self._check_strips(self.width, self.spacing)
         if not 0 < self.angle <= math.pi / 2 + 1e-9:
-            raise KeyProblem("angle", "The angle of the fibres to the member's axis is above 0 and at most 90 deg.")
+            raise KeyProblem(
+                "angle", Phrase("The angle of the fibres to the member's axis is above 0 and at most 90 deg.")
+            )
         return self
 
 

@@ -5,6 +5,7 @@ from typing import Annotated
 from pydantic import AfterValidator
 
 from shm.errors import InputError
+from shm.language import Phrase
 from shm.project.base import Table
 from shm.project.quantities import quantity
 
@@ -14,7 +15,9 @@ _SHORTEST_SECONDS = 7 * 86400
 def _long_enough(seconds: float) -> float:
     # "5 min" typed for five months must not wipe a project.
     if seconds < _SHORTEST_SECONDS:
-        raise InputError('Older readings are deleted for good, so this is at least 7 days. Write it like "730 d".')
+        raise InputError(
+            Phrase('Older readings are deleted for good, so this is at least 7 days. Write it like "730 d".')
+        )
     return seconds
 
 

@@ -5,6 +5,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
+from shm.language import Phrase
 from shm.project.base import KeyProblem, Table
 from shm.project.materials import ConcreteId
 from shm.project.quantities import Length
@@ -39,9 +40,11 @@ class Flanged(Table):
     @model_validator(mode="after")
     def _flange_fits(self) -> Self:
         if self.flange_thickness > self.height:
-            raise KeyProblem("flange_thickness", "The flange is thicker than the section. The height includes it.")
+            raise KeyProblem(
+                "flange_thickness", Phrase("The flange is thicker than the section. The height includes it.")
+            )
         if self.flange_width and self.flange_width < self.width:
-            raise KeyProblem("flange_width", 'The flange is narrower than the web. "width" is that of the web.')
+            raise KeyProblem("flange_width", Phrase('The flange is narrower than the web. "width" is that of the web.'))
         return self
 
 

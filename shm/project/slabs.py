@@ -7,6 +7,7 @@ from typing import Annotated, Any, Literal, Self, get_args
 from pydantic import AfterValidator, BeforeValidator, Field, ValidationInfo, model_validator
 
 from shm.errors import InputError, suggest
+from shm.language import Phrase
 from shm.project.base import KeyProblem, Table
 from shm.project.materials import ConcreteId, ReinforcementId
 from shm.project.member_base import FloorMember, stated
@@ -35,7 +36,11 @@ def _word_or_beam(name: str, info: ValidationInfo) -> str:
     members = info.context["document"]["members"]
     beams = [each for each, table in members.items() if isinstance(table, dict) and table.get("kind") == "beam"]
     if name not in beams:
-        raise InputError(f'"{name}" is no kind of edge, and no beam. {suggest(name, [*EDGE_WORDS, *beams])}')
+        raise InputError(
+            Phrase(
+                '"{name}" is no kind of edge, and no beam. {mend}', name=name, mend=suggest(name, [*EDGE_WORDS, *beams])
+            )
+        )
     return name
 
 
@@ -44,7 +49,10 @@ def _on_all_sides(written: Any, info: ValidationInfo) -> Any:
         return written
     if _word_or_beam(written, info) not in EDGE_WORDS:
         raise InputError(
-            f'A beam carries one edge. Write a table, like {{ west = "{written}", east = "simple", ... }}.'
+            Phrase(
+                'A beam carries one edge. Write a table, like {{ west = "{written}", east = "simple", ... }}.',
+                written=written,
+            )
         )
     return dict.fromkeys(SIDES, written)
 
@@ -74,7 +82,7 @@ class SlabBars(Table):
     @model_validator(mode="after")
     def _do_not_overlap(self) -> Self:
         if self.spacing < self.diameter:
-            raise KeyProblem("spacing", "The bars overlap. The spacing is from centre to centre.")
+            raise KeyProblem("spacing", Phrase("The bars overlap. The spacing is from centre to centre."))
         return self
 
 
@@ -108,7 +116,7 @@ class SlabColumn(Table):
     @model_validator(mode="after")
     def _has_one_shape(self) -> Self:
         if (self.size is None) == (self.diameter is None):
-            raise KeyProblem("size", 'Give either a "size", like ["400 mm", "400 mm"], or a "diameter".')
+            raise KeyProblem("size", Phrase('Give either a "size", like ["400 mm", "400 mm"], or a "diameter".'))
         return self
 
 
@@ -212,25 +220,44 @@ class Slab(FloorMember):
     @model_validator(mode="after")
     def _is_a_plate(self) -> Self:
         if self.size and self.thickness and min(self.size) < _LEAST_SPAN_TO_THICKNESS * self.thickness:
-            raise KeyProblem("size", "This is a block, not a slab. Check the units of its size and thickness.")
+            raise KeyProblem("size", Phrase("This is a block, not a slab. Check the units of its size and thickness."))
         if self.size and max(self.size) > _MOST_ASPECT * min(self.size):
-            raise KeyProblem("size", f"One side is over {_MOST_ASPECT:g} times the other. Check their units.")
+            raise KeyProblem(
+                "size", Phrase("One side is over {most:g} times the other. Check their units.", most=_MOST_ASPECT)
+            )
         if isinstance(self.allowable_deflection, str) and not self.size:
-            raise KeyProblem("size", f'The allowable deflection "{self.allowable_deflection}" needs a size. Add it.')
+            raise KeyProblem(
+                "size",
+                Phrase(
+                    'The allowable deflection "{allowable_deflection}" needs a size. Add it.',
+                    allowable_deflection=self.allowable_deflection,
+                ),
+            )
         if self.fixity is not None and not {"fixed", "continuous"} & set(self.supports.values()):
-            raise KeyProblem("fixity", 'This key is for edges that are "fixed" or "continuous". The slab has none.')
+            raise KeyProblem(
+                "fixity", Phrase('This key is for edges that are "fixed" or "continuous". The slab has none.')
+            )
         if self.plan and self.plan.end and self.size:
             far = [start + size for start, size in zip(self.plan.start, self.size, strict=True)]
             if math.dist(far, self.plan.end) > _PLAN_TOLERANCE * max(self.size):
-                raise KeyProblem("plan.end", 'This is not "start" plus the slab\'s "size". Mend it, or remove it.')
+                raise KeyProblem(
+                    "plan.end", Phrase('This is not "start" plus the slab\'s "size". Mend it, or remove it.')
+                )
         return self
 
     @model_validator(mode="after")
     def _all_is_on_the_slab(self) -> Self:
         for number, bars in enumerate(self.bars, 1):
             if self.thickness and bars.depth > self.thickness:
-                cause = f"Bars at a depth of {bars.depth:g} mm are outside a slab {self.thickness:g} mm thick."
-                raise KeyProblem(f"bars[{number}].depth", f"{cause} Measure from the top to the centre of the bars.")
+                cause = Phrase(
+                    "Bars at a depth of {depth:g} mm are outside a slab {thickness:g} mm thick.",
+                    depth=bars.depth,
+                    thickness=self.thickness,
+                )
+                raise KeyProblem(
+                    f"bars[{number}].depth",
+                    Phrase("{cause} Measure from the top to the centre of the bars.", cause=cause),
+                )
         places = {f"columns[{n}].position": each.position for n, each in enumerate(self.columns, 1)}
         if self.loads:
             places |= {f"loads.points[{n}].position": each.position for n, each in enumerate(self.loads.points, 1)}
@@ -238,7 +265,9 @@ class Slab(FloorMember):
                 places |= {f"loads.walls[{number}].start": wall.start, f"loads.walls[{number}].end": wall.end}
         for key, point in places.items():
             if not self.holds(point):
-                raise KeyProblem(key, "This lies outside the slab. Measure from the slab's own corner.")
+                raise KeyProblem(key, Phrase("This lies outside the slab. Measure from the slab's own corner."))
         if len({(each.direction, each.face) for each in self.bonded_frp}) < len(self.bonded_frp):
-            raise KeyProblem("bonded_frp", 'Two layers have the same direction and face. Give one, with its "plies".')
+            raise KeyProblem(
+                "bonded_frp", Phrase('Two layers have the same direction and face. Give one, with its "plies".')
+            )
         return self

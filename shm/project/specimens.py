@@ -4,6 +4,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
+from shm.language import Phrase
 from shm.project.base import KeyProblem, Table
 from shm.project.materials import ConcreteStrength
 from shm.project.member_loads import one_or_more
@@ -27,7 +28,12 @@ class _Cast(_Series):
     def _tests_are_complete(self) -> Self:
         if len(self.loads) % self.per_test:
             raise KeyProblem(
-                "loads", f"{len(self.loads)} specimens make no whole tests of {self.per_test}. Check both."
+                "loads",
+                Phrase(
+                    "{count} specimens make no whole tests of {per_test}. Check both.",
+                    count=len(self.loads),
+                    per_test=self.per_test,
+                ),
             )
         return self
 
@@ -54,9 +60,14 @@ class Cores(_Series):
     @model_validator(mode="after")
     def _can_be_corrected(self) -> Self:
         if len(self.length) not in (1, len(self.loads)):
-            raise KeyProblem("length", f"Give one length for all cores, or one for each of the {len(self.loads)}.")
+            raise KeyProblem(
+                "length",
+                Phrase("Give one length for all cores, or one for each of the {count}.", count=len(self.loads)),
+            )
         if min(self.length) < self.diameter:
-            raise KeyProblem("length", "A core that is shorter than its diameter gives no strength. Leave it out.")
+            raise KeyProblem(
+                "length", Phrase("A core that is shorter than its diameter gives no strength. Leave it out.")
+            )
         return self
 
 
@@ -75,7 +86,7 @@ class PulledBar(Table):
     @model_validator(mode="after")
     def _yields_first(self) -> Self:
         if self.maximum_load < self.yield_load:
-            raise KeyProblem("maximum_load", "The maximum load is below the yield load. Swap them.")
+            raise KeyProblem("maximum_load", Phrase("The maximum load is below the yield load. Swap them."))
         return self
 
 

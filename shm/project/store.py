@@ -7,6 +7,7 @@ from urllib.parse import urlsplit
 from pydantic import AfterValidator
 
 from shm.errors import InputError
+from shm.language import Phrase
 from shm.project.base import RelativePath, Table
 
 EMBEDDED = "embedded"
@@ -23,8 +24,10 @@ def parse_store_url(url: str) -> InfluxUrl | None:
         return None
     if "@" in url or "?" in url:
         raise InputError(
-            'A store\'s URL holds no login. Use the key "username" and the variable SHM_STORE_PASSWORD, '
-            "or the variable SHM_STORE_TOKEN."
+            Phrase(
+                'A store\'s URL holds no login. Use the key "username" and the variable SHM_STORE_PASSWORD, '
+                "or the variable SHM_STORE_TOKEN."
+            )
         )
     try:
         parts = urlsplit(url)
@@ -35,8 +38,12 @@ def parse_store_url(url: str) -> InfluxUrl | None:
     except ValueError:
         pass
     raise InputError(
-        f'"{url}" is not a store\'s URL. Write "{EMBEDDED}", or InfluxDB\'s address and a database\'s name '
-        '(letters, digits, "-" and "_"), like "http://host:8086/shm".'
+        Phrase(
+            '"{url}" is not a store\'s URL. Write "{embedded}", or InfluxDB\'s address and a database\'s name '
+            '(letters, digits, "-" and "_"), like "http://host:8086/shm".',
+            url=url,
+            embedded=EMBEDDED,
+        )
     )
 
 

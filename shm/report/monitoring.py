@@ -112,12 +112,18 @@ def monitoring_document(site: Site, language: Language, start: int, end: int) ->
 
 def _period(site: Site, readings: Readings, start: int, end: int) -> tuple[int, int]:
     if start >= end:
-        raise InputError("The period ends before it starts. Swap the two times.")
+        raise InputError(Phrase("The period ends before it starts. Swap the two times."))
     if not (extent := readings.extent(site.project.sensors)):
-        raise InputError(f'{site.file.folder} holds no readings to report on. Use "shm import" or "shm up".')
+        raise InputError(
+            Phrase('{folder} holds no readings to report on. Use "shm import" or "shm up".', folder=site.file.folder)
+        )
     period = (extent[0] if start == EARLIEST else start, extent[1] if end == LATEST else end)
     if period[0] > period[1]:
-        raise InputError(f"The readings run from {period_text(site.project, *extent)}. Choose a period among them.")
+        raise InputError(
+            Phrase(
+                "The readings run from {period}. Choose a period among them.", period=period_text(site.project, *extent)
+            )
+        )
     return period
 
 

@@ -93,7 +93,7 @@ def settle_project(site: Site) -> None:
     """A report gives the digest of the project file, so the file must be the one that is in force."""
     site.file.refresh()
     if site.file.problem:
-        raise InputError(f"{site.file.problem} Mend the project file, then make the report.")
+        raise InputError(Phrase("{problem} Mend the project file, then make the report.", problem=site.file.problem))
 
 
 def digest_rows(site: Site, sensor_ids: Sequence[str], period: tuple[int, int] | None) -> list[list[Cell]]:

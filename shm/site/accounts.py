@@ -38,7 +38,7 @@ class Account:
 
 class ThrottledError(InputError):
     def __init__(self, seconds: float) -> None:
-        super().__init__(f"Too many failed attempts. Wait {seconds:.0f} s.")
+        super().__init__(Phrase("Too many failed attempts. Wait {seconds:.0f} s.", seconds=seconds))
         self.seconds = seconds
 
 
@@ -49,8 +49,12 @@ def accounts(data: Path) -> dict[str, Account]:
 def require_accounts(data: Path, host: str) -> None:
     if not accounts(data):
         raise InputError(
-            f"A dashboard on {host} can be reached by others, so it needs accounts. "
-            f'Make one with: shm account add NAME --role operator --data "{data}"'
+            Phrase(
+                "A dashboard on {host} can be reached by others, so it needs accounts. Make one with: shm "
+                'account add NAME --role operator --data "{data}"',
+                host=host,
+                data=data,
+            )
         )
 
 
@@ -74,9 +78,15 @@ def allow_phones(data: Path, are_allowed: bool) -> None:
 
 def set_account(data: Path, name: str, role: Role, password: str) -> None:
     if not name.strip() or len(name) > _LONGEST_TEXT:
-        raise InputError(f"An account needs a name of up to {_LONGEST_TEXT} characters.")
+        raise InputError(Phrase("An account needs a name of up to {most} characters.", most=_LONGEST_TEXT))
     if not SHORTEST_PASSWORD <= len(password) <= _LONGEST_TEXT:
-        raise InputError(f"Choose a password of {SHORTEST_PASSWORD} to {_LONGEST_TEXT} characters.")
+        raise InputError(
+            Phrase(
+                "Choose a password of {least} to {most} characters.",
+                least=SHORTEST_PASSWORD,
+                most=_LONGEST_TEXT,
+            )
+        )
     salt = secrets.token_hex(16)
     entry = {"role": role, "salt": salt, "scrypt": _SCRYPT, "hash": _hash(password, salt, _SCRYPT)}
     with _changing(data) as entries:
@@ -85,7 +95,7 @@ def set_account(data: Path, name: str, role: Role, password: str) -> None:
 
 def remove_account(data: Path, name: str) -> None:
     if name not in accounts(data):
-        raise InputError(f'There is no account "{name}". {suggest(name, accounts(data))}')
+        raise InputError(Phrase('There is no account "{name}". {mend}', name=name, mend=suggest(name, accounts(data))))
     with _changing(data) as entries:
         entries.pop(name, None)
 
@@ -158,7 +168,9 @@ def _load(data: Path) -> dict[str, Any]:
     except FileNotFoundError:
         return {}
     except (ValueError, KeyError, TypeError):
-        raise InputError(f'{file} is damaged. Delete it, and make the accounts again with "shm account add".') from None
+        raise InputError(
+            Phrase('{file} is damaged. Delete it, and make the accounts again with "shm account add".', file=file)
+        ) from None
 
 
 @contextmanager

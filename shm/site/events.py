@@ -4,6 +4,7 @@ from shm.analysis.trends.events import EVENT, EVENT_RETRACTION, EventKind, stand
 from shm.analysis.trends.results import TimelineEvent
 from shm.errors import InputError
 from shm.journal import Event
+from shm.language import Phrase
 from shm.site.site import Site
 from shm.times import EARLIEST, LATEST
 
@@ -18,11 +19,11 @@ def record_event(
     if sensor_id is not None:
         site.project.sensor(sensor_id)
     elif kind == "replaced":
-        raise InputError("Say with --sensor which sensor was replaced.")
+        raise InputError(Phrase("Say with --sensor which sensor was replaced."))
     if kind == "note" and not note.strip():
-        raise InputError("A note needs its text. Give it with --note.")
+        raise InputError(Phrase("A note needs its text. Give it with --note."))
     if len(note) > LONGEST_NOTE:
-        raise InputError(f"A note has {LONGEST_NOTE} characters at most. Shorten it.")
+        raise InputError(Phrase("A note has {most} characters at most. Shorten it.", most=LONGEST_NOTE))
     return site.record(EVENT, sensor_id or "", {"event": kind, "note": note.strip()}, author, at)
 
 
@@ -30,7 +31,9 @@ def retract_event(site: Site, short_id: str, author: str | None) -> None:
     """The event stays in the journal, but no longer counts."""
     ids = {event.id[:SHORT_ID]: event.id for event in standing_events(site.journal())}
     if short_id not in ids:
-        raise InputError(f'There is no event "{short_id}". "shm event PROJECT" lists them with their ids.')
+        raise InputError(
+            Phrase('There is no event "{short_id}". "shm event PROJECT" lists them with their ids.', short_id=short_id)
+        )
     site.record(EVENT_RETRACTION, ids[short_id], {}, author)
 
 

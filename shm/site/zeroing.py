@@ -7,6 +7,7 @@ import numpy as np
 from shm import journal, times
 from shm.errors import InputError
 from shm.journal import Event
+from shm.language import Phrase
 from shm.site.identity import note_sensors
 from shm.site.present import present_readings
 from shm.site.readings import Readings
@@ -40,7 +41,7 @@ def zeros_at(
     wanted = sensor_ids or [name for name, sensor in project.sensors.items() if sensor.kind != "temperature"]
     measured = list(dict.fromkeys(name for sensor_id in wanted for name in project.measured_inputs(sensor_id)))
     if not measured:
-        raise InputError("The project has no sensor to zero. Add its sensors first.")
+        raise InputError(Phrase("The project has no sensor to zero. Add its sensors first."))
     readings.refuse_clashes(measured)
     moment = times.now() if at is None else at
     latest = readings.latest(measured, moment)
@@ -55,11 +56,15 @@ def zeros_at(
     for name in measured:
         if name not in latest or moment - latest[name].time > _OLDEST_READING:
             raise InputError(
-                f'Sensor "{name}" has no reading in the hour before {times.wall_clock(moment, project.zone)}, so '
-                "nothing was zeroed. Check its logger, name only the other sensors, or choose another time with --at."
+                Phrase(
+                    'Sensor "{name}" has no reading in the hour before {time}, so nothing was zeroed. Check '
+                    "its logger, name only the other sensors, or choose another time with --at.",
+                    name=name,
+                    time=times.wall_clock(moment, project.zone),
+                )
             )
         if name not in carried:
-            raise InputError(f'Sensor "{name}" has no reading to continue from. Choose a later time.')
+            raise InputError(Phrase('Sensor "{name}" has no reading to continue from. Choose a later time.', name=name))
         _, raw = readings.raw_series(name, latest[name].time - _MEDIAN_WINDOW + 1, latest[name].time)
         data = {"raw": float(np.sort(raw)[len(raw) // 2]), "carried": carried[name]}
         events.append(Event(journal.ZERO, name, latest[name].time, author_or_login(author), data))

@@ -12,7 +12,7 @@ from dashboard.session import current_site, say, translated
 from dashboard.structures import add_structure, file_of, folder, structure_ids
 from shm import times
 from shm.errors import InputError
-from shm.language import Phrase
+from shm.language import Phrase, renamed
 from shm.site.keeping.backup import Backup, back_up, dated_name, read_backup
 from shm.site.keeping.restoring import restore_backup, restore_data, told_of
 from shm.site.site import Site
@@ -34,7 +34,9 @@ def show() -> None:
         for line in st.session_state.pop("restored", []):
             draw(notice(translated(line)))
     elif st.button(say("Restore"), type="primary"):
-        act_without_structure(lambda _: _restore(upload.getvalue()), say("The backup is restored."), "restore")
+        act_without_structure(
+            lambda _: _restore(upload.name, upload.getvalue()), say("The backup is restored."), "restore"
+        )
 
 
 def _backup(site: Site) -> bytes:
@@ -50,12 +52,16 @@ def _backup(site: Site) -> bytes:
         return made.read_bytes()
 
 
-def _restore(content: bytes) -> None:
+def _restore(name: str, content: bytes) -> None:
     with TemporaryDirectory() as scratch, st.spinner(say("Restoring"), show_time=True):
         path = Path(scratch, "backup.zip")
         path.write_bytes(content)
-        backup = read_backup(path)
-        st.session_state["restored"] = _into_its_own(backup) if backup.project_id in structure_ids() else _anew(backup)
+        try:
+            backup = read_backup(path)
+            told = _into_its_own(backup) if backup.project_id in structure_ids() else _anew(backup)
+        except InputError as error:
+            raise InputError(renamed(error.words, path, name)) from None
+        st.session_state["restored"] = told
 
 
 def _into_its_own(backup: Backup) -> list[str]:

@@ -14,6 +14,7 @@ from pathlib import Path
 
 from shm import times
 from shm.errors import InputError, StoreUnavailableError
+from shm.language import Phrase
 from shm.project.project import Project
 from shm.site.site import Site
 from shm.store.copying import copy_store
@@ -36,11 +37,13 @@ class Backup:
 def back_up(site: Site, target: Path, on_progress: Callable[[float], None] = lambda share: None) -> Backup:
     """Works while the service runs. `target` appears only once it is whole and has been read back."""
     if not (site.store.tracks.holdings() or site.journal()):
-        raise InputError(f"There is nothing to back up in {site.file.folder}. Check --data.")
+        raise InputError(Phrase("There is nothing to back up in {folder}. Check --data.", folder=site.file.folder))
     if target.exists():
         _refuse_to_replace_another_file(target, site.project.id)
     if not target.absolute().parent.is_dir():
-        raise InputError(f"The folder {target.absolute().parent} does not exist. Make it, or choose another.")
+        raise InputError(
+            Phrase("The folder {parent} does not exist. Make it, or choose another.", parent=target.absolute().parent)
+        )
     manifest = {"format": FORMAT_VERSION, "project": site.project.id, "time": times.now()}
     with (
         tempfile.TemporaryDirectory(prefix="backup-", dir=site.file.data if site.file.data.is_dir() else None) as near,
@@ -58,7 +61,12 @@ def back_up(site: Site, target: Path, on_progress: Callable[[float], None] = lam
             os.fsync(file.fileno())
         with zipfile.ZipFile(partial) as archive:
             if archive.testzip():
-                raise OSError(f"{target} does not read back as it was written. Check the disk, or choose another.")
+                raise OSError(
+                    Phrase(
+                        "{target} does not read back as it was written. Check the disk, or choose another.",
+                        target=target,
+                    )
+                )
         partial.replace(target)
     return read_backup(target)
 
@@ -73,7 +81,7 @@ def read_backup(path: Path) -> Backup:
             raise zipfile.BadZipFile
         manifest = json.loads(archive.read(_MANIFEST))
         if manifest["format"] > FORMAT_VERSION:
-            raise InputError(f"{path} is a backup from a later release. Install a newer shm.")
+            raise InputError(Phrase("{path} is a backup from a later release. Install a newer shm.", path=path))
         return Backup(path, str(manifest["project"]), int(manifest["time"]), archive.read(_PROJECT))
 
 
@@ -81,7 +89,13 @@ def unpack_store(backup: Backup, target: Path) -> None:
     """Raises unless the store is whole."""
     with _archive(backup.path) as archive:
         if (size := archive.getinfo(FILE_NAME).file_size) > shutil.disk_usage(target.parent).free:
-            raise OSError(f"Restoring needs {size / 1e6:.0f} MB in {target.parent.parent}. Free some space.")
+            raise OSError(
+                Phrase(
+                    "Restoring needs {size:.0f} MB in {parent}. Free some space.",
+                    size=size / 1000000.0,
+                    parent=target.parent.parent,
+                )
+            )
         with archive.open(FILE_NAME) as packed, target.open("wb") as file:
             shutil.copyfileobj(packed, file)
             file.flush()
@@ -111,9 +125,13 @@ def _take_snapshot(site: Site, snapshot: Path, on_progress: Callable[[float], No
         with closing(sqlite3.connect(own, timeout=60)) as source, closing(sqlite3.connect(snapshot)) as target:
             source.backup(target)
     except sqlite3.Error as error:
-        raise StoreUnavailableError(f"{own} could not be copied: {error}. Check the disk's free space.") from None
+        raise StoreUnavailableError(
+            Phrase("{own} could not be copied: {cause}. Check the disk's free space.", own=own, cause=error)
+        ) from None
     if not is_sound(snapshot):
-        raise StoreUnavailableError(f"{own} is damaged, so no backup was made. Keep it, and restore an earlier backup.")
+        raise StoreUnavailableError(
+            Phrase("{own} is damaged, so no backup was made. Keep it, and restore an earlier backup.", own=own)
+        )
 
 
 def _refuse_to_replace_another_file(target: Path, project_id: str) -> None:
@@ -122,17 +140,25 @@ def _refuse_to_replace_another_file(target: Path, project_id: str) -> None:
             return
     except InputError:
         pass
-    raise InputError(f'{target} exists, and is not a backup of "{project_id}". Choose another name.')
+    raise InputError(
+        Phrase(
+            '{target} exists, and is not a backup of "{project_id}". Choose another name.',
+            target=target,
+            project_id=project_id,
+        )
+    )
 
 
 @contextmanager
 def _archive(path: Path) -> Iterator[zipfile.ZipFile]:
     if not path.is_file():
-        raise InputError(f'{path} is not a file. Give a file that "shm backup" wrote.')
+        raise InputError(Phrase('{path} is not a file. Give a file that "shm backup" wrote.', path=path))
     try:
         with zipfile.ZipFile(path) as archive:
             yield archive
     except InputError:
         raise
     except (zipfile.BadZipFile, zlib.error, EOFError, KeyError, ValueError, TypeError, RuntimeError):
-        raise InputError(f'{path} is damaged, or is not from "shm backup". Nothing was changed. Use another.') from None
+        raise InputError(
+            Phrase('{path} is damaged, or is not from "shm backup". Nothing was changed. Use another.', path=path)
+        ) from None

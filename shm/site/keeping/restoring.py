@@ -40,8 +40,14 @@ def restore_backup(
     """Returns what was added, or None if there was no store and the backup's has taken its place."""
     if backup.project_id != file.project.id:
         raise InputError(
-            f'{backup.path} is a backup of "{backup.project_id}", and {file.path.name} is "{file.project.id}". '
-            "Name that project's file, or a new file to restore it into."
+            Phrase(
+                '{path} is a backup of "{project_id}", and {name} is "{id}". Name that project\'s file, or '
+                "a new file to restore it into.",
+                path=backup.path,
+                project_id=backup.project_id,
+                name=file.path.name,
+                id=file.project.id,
+            )
         )
     file.folder.mkdir(parents=True, exist_ok=True)
     with tempfile.TemporaryDirectory(prefix="restore-", dir=file.folder) as scratch:
@@ -97,7 +103,13 @@ def _takes_an_empty_place(unpacked: Path, folder: Path) -> bool:
             unpacked.replace(own)
             return True
     if not is_sound(own):
-        raise InputError(f"{own} is damaged. Stop shm, rename the folder {folder} to keep it, and restore again.")
+        raise InputError(
+            Phrase(
+                "{own} is damaged. Stop shm, rename the folder {folder} to keep it, and restore again.",
+                own=own,
+                folder=folder,
+            )
+        )
     return False
 
 

@@ -33,5 +33,5 @@ def logo_of(site: Site) -> bytes | None:
     try:
         return as_logo(read_image(path))
     except InputError as error:
-        words = Phrase("The logo cannot be used. {cause} Choose another, or none.", cause=error.args[0])
+        words = Phrase("The logo cannot be used. {cause} Choose another, or none.", cause=error)
         raise InputError(words) from None
