@@ -20,6 +20,7 @@ _TONES: dict[State, Tone] = {
     "alarm": "bad",
     "warning": "warning",
     "fault": "warning",
+    "unzeroed": "warning",
     "unsurveyed": "note",
     "by-eye": "note",
     "unchecked": "note",

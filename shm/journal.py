@@ -9,6 +9,7 @@ from shm import times
 
 # Kinds that the store itself or several packages act on. Others belong to the module that writes them.
 ZERO = "zero"  # Subject: a sensor.
+WIRING = "wiring"  # Subject: a sensor that was pushed by hand. It "moved" so much, with the sign that it had then.
 IMPORT = "import"  # Subject: the import's id, which is the origin of its readings.
 WITHDRAWAL = "withdrawal"  # Subject: the id of an import, whose readings no longer count.
 RETENTION = "retention"  # Readings before the event's time were deleted.

@@ -51,6 +51,7 @@ class Sensor(Scaling, Placed):
     existing: SignedLength | None = None
     temperature: Annotated[str, refers_to("sensors", "temperature")] | None = None
     limits: Limits = Limits()
+    needs_zero: bool = False  # Its raw reading says nothing of the structure, so no limit applies before its zero.
     range: tuple[float, float] | None = None  # Values outside it are an instrument fault.
     stuck_after: Annotated[Seconds, Positive] = 7 * 86400.0
 

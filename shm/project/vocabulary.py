@@ -170,6 +170,7 @@ KEY_WORDS: dict[str, str] = {
     "stirrups": Phrase("stirrups"),
     "strength": Phrase("strength"),
     "stress": Phrase("stress"),
+    "needs_zero": Phrase("limits apply only after its zero"),
     "stuck_after": Phrase("taken as stuck after"),
     "superimposed": Phrase("superimposed dead load"),
     "support_zone": Phrase("length of the support zone"),

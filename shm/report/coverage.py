@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from shm.analysis.alarms.rules import watched_from
 from shm.analysis.load_tests.record.exclusions import Exclusion, is_excluded
 from shm.readings.block import Times, Values
 from shm.site.readings import Readings
@@ -54,7 +55,7 @@ class Coverage:
 
 
 def coverages(readings: Readings, exclusions: Sequence[Exclusion], start: int, end: int) -> dict[str, Coverage]:
-    """Excluded readings do not count."""
+    """Excluded readings do not count, nor do those before a needed zero."""
     project = readings.project
     found: dict[str, Coverage] = {}
     for logger, sensors in readings.by_logger(project.sensors).items():
@@ -64,5 +65,6 @@ def coverages(readings: Readings, exclusions: Sequence[Exclusion], start: int, e
             for name in sensors:
                 time, values = block.valid(name)
                 counts = ~is_excluded(exclusions, [name, *project.measured_inputs(name)], time)
+                counts &= time >= watched_from(project, readings.zeros, name)
                 found[name].add(time[counts], values[counts])
     return {name: found[name] for name in project.sensors}

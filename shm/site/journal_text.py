@@ -97,6 +97,7 @@ def _headline(event: Event, project: Project) -> str:
         PHOTOGRAPH_WITHDRAWAL: Phrase("Photograph withdrawn"),
         LOGO: Phrase("Logo uploaded"),
         CONCLUSIONS: Phrase("Conclusions edited"),
+        journal.WIRING: Phrase("Wiring checked"),
         DISPUTE: Phrase("Readings disputed"),
         RETRY: Phrase("A message that was set aside has been stored"),
         EVENT_RETRACTION: Phrase("Event retracted"),

@@ -8,7 +8,7 @@ import numpy as np
 
 from shm import times
 from shm.analysis.alarms.book import Alarm
-from shm.analysis.alarms.rules import Rule, limit_rules
+from shm.analysis.alarms.rules import Rule, limit_rules, watched_from
 from shm.analysis.alarms.signals import signal_of
 from shm.analysis.identity import Roster
 from shm.analysis.load_tests.record.course import course_of
@@ -25,10 +25,12 @@ from shm.site.present import allowed_silence as allowed_silence
 from shm.site.readings import Reading, Readings
 from shm.site.site import Site
 from shm.times import CLOCK_TOLERANCE as CLOCK_TOLERANCE
-from shm.times import SECOND
+from shm.times import LATEST, SECOND
 
 # Worst first.
-State = Literal["alarm", "warning", "fault", "stale", "no-data", "unwatched", "unsurveyed", "by-eye", "unchecked", "ok"]
+State = Literal[
+    "alarm", "warning", "fault", "stale", "no-data", "unwatched", "unzeroed", "unsurveyed", "by-eye", "unchecked", "ok"
+]
 WORST_FIRST: tuple[State, ...] = get_args(State)
 STATE_NAMES: dict[State, Phrase] = {
     "alarm": Phrase("Alarm"),
@@ -37,6 +39,7 @@ STATE_NAMES: dict[State, Phrase] = {
     "stale": Phrase("Stale"),
     "no-data": Phrase("No data"),
     "unwatched": Phrase("Not being checked"),  # Of a whole structure only.
+    "unzeroed": Phrase("Not zeroed"),
     "unsurveyed": Phrase("Needs a survey"),
     "by-eye": Phrase("Read by eye"),  # Its readings are marks of a test, and no limit is watched between them.
     "unchecked": Phrase("No limit set"),
@@ -131,6 +134,9 @@ def sensor_statuses(readings: Readings, alarms: Sequence[Alarm]) -> dict[str, Se
             problem = " ".join(filter(None, problems))
             statuses[name] = SensorStatus(name, sensor.value_unit, _level(levels) or "no-data", problem=problem)
             continue
+        if watched_from(project, readings.zeros, name) == LATEST:
+            statuses[name] = _unzeroed(project, name, present[name], name in faulty, name in stale)
+            continue
         status = _status(project, name, present[name], usable.get(sensor.temperature or ""), levels)
         problem = status.problem or _doubt(project, name, present[name], doubts)
         states: list[State] = [status.state]
@@ -143,6 +149,18 @@ def sensor_statuses(readings: Readings, alarms: Sequence[Alarm]) -> dict[str, Se
         problem = problem or unsurveyed
         statuses[name] = replace(status, state=worst(states), is_stale=name in stale, problem=problem)
     return statuses
+
+
+def _unzeroed(project: Project, name: str, present: Present, is_faulty: bool, is_stale: bool) -> SensorStatus:
+    return SensorStatus(
+        sensor=name,
+        unit=project.sensors[name].value_unit,
+        state="fault" if is_faulty else "stale" if is_stale else "unzeroed",
+        latest=present.shown,
+        age=present.age / SECOND,
+        is_stale=is_stale,
+        problem=Phrase("No limit is checked until it is zeroed."),
+    )
 
 
 def _status(

@@ -1,14 +1,16 @@
 """What each sensor is held against: the user's limits, the design model's, and checks of the instrument itself."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 from typing import Literal
 
+from shm.analysis.calibration import Zero
 from shm.design.defaults import default_limits
 from shm.language import Phrase
 from shm.project.limits import Levels
 from shm.project.project import Project
 from shm.project.sensors import Sensor
-from shm.times import DAY, SECOND
+from shm.times import DAY, EARLIEST, LATEST, SECOND
 
 Level = Literal["warning", "alarm"]
 LEVELS: tuple[Level, ...] = ("warning", "alarm")
@@ -27,6 +29,7 @@ class Rule:
     basis: str  # Where the limit comes from.
     hysteresis: float = 0.0  # A share of the limit.
     delay: int = 0
+    since: int = EARLIEST  # Earlier readings are not held against it.
 
     @property
     def key(self) -> str:
@@ -57,6 +60,23 @@ def limit_rules(project: Project, sensor_id: str) -> list[Rule]:
         )
         for (quantity, level), (limit, basis) in found.items()
     ]
+
+
+def watched_from(project: Project, zeros: Mapping[str, Sequence[Zero]], sensor_id: str) -> int:
+    """When the sensor's limits begin to apply. `LATEST` while it, or a sensor in its formula, lacks a needed zero."""
+    waiting = [
+        name
+        for name in project.measured_inputs(sensor_id)
+        if project.sensors[name].needs_zero
+        or (project.sensors[sensor_id].needs_zero and project.sensors[name].kind != "temperature")
+    ]
+    return max((zeros[name][0].time if zeros.get(name) else LATEST for name in waiting), default=EARLIEST)
+
+
+def scanned_rules(project: Project, zeros: Mapping[str, Sequence[Zero]], sensor_id: str) -> list[Rule]:
+    since = watched_from(project, zeros, sensor_id)
+    limits = [replace(rule, since=since) for rule in limit_rules(project, sensor_id)]
+    return limits + instrument_rules(project, sensor_id)
 
 
 def instrument_rules(project: Project, sensor_id: str) -> list[Rule]:

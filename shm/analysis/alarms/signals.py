@@ -26,6 +26,8 @@ class Signal:
 
 def signal_of(project: Project, rule: Rule, block: Block, memory: Any = None) -> Signal:
     sensor = project.sensors[rule.sensor]
+    if len(block) and block.time[0] < rule.since:
+        block = block.take(block.time >= rule.since)
     if rule.quantity == "corrected" and (levels := sensor.limits.corrected):
         temperature, memory = _held(block, str(sensor.temperature), memory)
         effect = levels.per_degree * (temperature - levels.reference)

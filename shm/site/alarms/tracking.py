@@ -15,7 +15,7 @@ from shm import journal, times
 from shm.analysis.alarms.book import SCANNED_KINDS, Alarm, AlarmBook, Transition
 from shm.analysis.alarms.checkpoints import Checkpoint, advance, thinned
 from shm.analysis.alarms.reconciling import alarm_of, reconcile, returning
-from shm.analysis.alarms.rules import Rule, instrument_rules, limit_rules
+from shm.analysis.alarms.rules import Rule, scanned_rules
 from shm.analysis.alarms.scanning import Episode
 from shm.journal import Event
 from shm.project.project import Project
@@ -130,7 +130,7 @@ class AlarmTracker:
 
     def _new_group(self, sensor_ids: list[str]) -> Group:
         project = self.readings.project
-        rules = [rule for name in sensor_ids for rule in limit_rules(project, name) + instrument_rules(project, name)]
+        rules = [rule for name in sensor_ids for rule in scanned_rules(project, self.readings.zeros, name)]
         temperatures = [str(project.sensors[rule.sensor].temperature) for rule in rules if rule.quantity == "corrected"]
         loggers = {logger for name in sensor_ids + temperatures for logger in project.loggers_of(name)}
         related = [name for name in project.sensors if project.loggers_of(name)[0] in loggers]

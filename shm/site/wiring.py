@@ -1,0 +1,127 @@
+"""The wiring check of gauges that wait for their zero. It comes first, since a sign holds for past readings too."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Self
+
+from shm import journal, times
+from shm.analysis.alarms.rules import watched_from
+from shm.analysis.wiring import Push, find_push
+from shm.errors import InputError
+from shm.language import Phrase
+from shm.site.editing import Draft, save
+from shm.site.present import allowed_silence, present_readings
+from shm.site.readings import Readings
+from shm.site.site import Site
+from shm.times import LATEST, MINUTE, SECOND
+
+_PUSHED_KINDS = ("deflection", "crack")  # A hand strains no concrete, and loads no jack.
+_AT_REST_FOR = 2 * SECOND
+_LONGEST_WATCH = 30 * MINUTE
+
+
+@dataclass(frozen=True)
+class Checked:
+    moved: float  # When it was pushed the positive way.
+    sign: int  # That it had then.
+
+    @property
+    def right_sign(self) -> int:
+        return self.sign if self.moved > 0 else -self.sign
+
+
+def awaiting_zero(site: Site) -> list[str]:
+    project = site.project
+    if not any(sensor.needs_zero for sensor in project.sensors.values()):
+        return []
+    zeros = Readings(site).zeros
+    logged = [name for name in project.sensors if not project.is_read_by_eye(name)]
+    return [name for name in logged if watched_from(project, zeros, name) == LATEST]
+
+
+def unchecked_gauges(site: Site) -> list[str]:
+    sensors, checked = site.project.sensors, {each.subject for each in site.journal() if each.kind == journal.WIRING}
+    measured = [name for name in awaiting_zero(site) if sensors[name].formula is None]
+    return [name for name in measured if sensors[name].kind in _PUSHED_KINDS and name not in checked]
+
+
+def present_times(site: Site, gauges: Iterable[str]) -> dict[str, int]:
+    """For each gauge that delivers, the time of its present reading: its logger's, which need not be ours."""
+    readings = Readings(site)
+    present = present_readings(readings, times.now())
+    return {
+        name: present[name].shown.time
+        for name in gauges
+        if name in present and present[name].silence <= allowed_silence(readings, site.project.loggers_of(name)[0])
+    }
+
+
+@dataclass
+class WiringCheck:
+    """Goes through the gauges in turn, so that two cables which have changed places are found too."""
+
+    gauges: list[str]
+    at_rest: dict[str, int]  # When nobody was touching them.
+    since: dict[str, int]  # Earlier pushes are dealt with.
+    checked: dict[str, Checked] = field(default_factory=dict)
+    skipped: set[str] = field(default_factory=set)
+    held: Push | None = None
+    doubt: str = ""  # Why the last push did not count.
+
+    @classmethod
+    def begin(cls, site: Site) -> Self:
+        gauges = unchecked_gauges(site)
+        if not (at_rest := present_times(site, gauges)):
+            raise InputError(Phrase("No gauge gives readings yet. Start the logger."))
+        return cls(gauges, at_rest, dict(at_rest), skipped=set(gauges) - set(at_rest))
+
+    @property
+    def due(self) -> str | None:
+        return next((name for name in self.gauges if name not in self.checked and name not in self.skipped), None)
+
+    def look(self, site: Site) -> None:
+        """Takes in the readings that have come."""
+        if (due := self.due) is None:
+            return
+        readings, pairs, seen = Readings(site), {}, {}
+        # One that was skipped may be stuck where it was pushed to.
+        for name in set(self.at_rest) - self.skipped:
+            _, before = readings.series(name, self.at_rest[name] - _AT_REST_FOR, self.at_rest[name])
+            time, values = readings.series(name, self.since[name] + 1, self.since[name] + _LONGEST_WATCH)
+            pairs[name], seen[name] = (before, values), int(time.max(initial=self.since[name]))
+        push = find_push(pairs)
+        self.held = push if push and not push.is_back else None
+        if not self.held:
+            self.since |= seen
+        if push and push.is_back:
+            self.doubt = _doubt_about(push, due)
+            if not self.doubt:
+                self.checked[due] = Checked(push.size, site.project.sensors[due].sign)
+
+
+def _doubt_about(push: Push, due: str) -> str:
+    if not push.is_clear:
+        return Phrase("That was not clear. Move only {sensor}, one way, and let it come back gently.", sensor=due)
+    if push.sensor != due:
+        return Phrase(
+            "{other} moved, not {sensor}. If you did push {sensor}, their cables have changed places.",
+            other=push.sensor,
+            sensor=due,
+        )
+    return ""
+
+
+def record_wiring(site: Site, checked: Mapping[str, Checked], author: str | None) -> Sequence[str]:
+    """Sets the signs, and returns the gauges whose sign it has turned."""
+    if late := set(checked) - set(awaiting_zero(site)):
+        raise InputError(
+            Phrase("{sensors}: zeroed meanwhile, so no sign was changed.", sensors=", ".join(sorted(late)))
+        )
+    turned = [name for name, each in checked.items() if each.right_sign != site.project.sensors[name].sign]
+    draft = Draft(site)
+    for name in turned:
+        draft.set(("sensors", name, "sign"), checked[name].right_sign)
+    save(site, draft, author)
+    for name, each in checked.items():
+        site.record(journal.WIRING, name, {"moved": each.moved, "sign": each.sign}, author)
+    return turned
