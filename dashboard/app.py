@@ -9,10 +9,10 @@ from dashboard.access import SIGN_IN, SIGN_OUT, door
 from dashboard.actions import tell_what_was_done
 from dashboard.live import is_paused
 from dashboard.markup import LANGUAGE_NAMES, draw, notice, quiet, tag
-from dashboard.navigation import PAGES, link_to, page
+from dashboard.navigation import NEW, PAGES, go_to, link_to, offered, page
 from dashboard.problems import errors_shown
 from dashboard.session import say
-from dashboard.status_strip import status_strip
+from dashboard.status_strip import folder_strip, status_strip
 from dashboard.structures import file_of, structure_ids
 from shm.site.accounts import Account
 
@@ -29,36 +29,52 @@ def show() -> None:
         if (account := session.visitor()) is None:
             draw(notice(say("Your session has ended."), "unknown"), tag("a", say("Sign in"), href=SIGN_IN))
             return
-        st.set_page_config(page_title=f"{chosen.title} · {file_of(session.structure()).project.title}")
-        _header(next(name for name, each in pages.items() if each.title == chosen.title), account)
-        status_strip()
+        current = next(name for name, each in pages.items() if each.title == chosen.title)
+        if current not in offered():
+            go_to(offered()[0] if session.structure() else NEW)
+        is_of_a_structure = bool(session.structure()) and current != NEW
+        title = file_of(session.structure()).project.title if is_of_a_structure else "shm"
+        st.set_page_config(page_title=f"{chosen.title} · {title}")
+        _header(current, account, None if is_of_a_structure else chosen.title)
+        if is_of_a_structure:
+            status_strip()
+        else:
+            folder_strip()
         with st.container(key="page"):
             chosen.run()
 
 
-def _header(current: str, account: Account) -> None:
+def _header(current: str, account: Account, title: str | None) -> None:
+    """`title` is for a page that is about no structure."""
     with st.container(key="navigation", horizontal=True, gap=None):
-        for name in PAGES:
+        for name in offered():
             with st.container(key=f"{'here' if name == current else 'there'}-{name}", width="content"):
                 link_to(name)
     with st.container(key="heading", horizontal=True, vertical_alignment="center"):
-        titles = {each: file_of(each).project.title for each in structure_ids()}
-        if len(titles) > 1:
-            # Titles need not differ, and a choice is known by its label.
-            alike = len(set(titles.values())) < len(titles)
-            labels = {each: f"{title} ({each})" if alike else title for each, title in titles.items()}
-            st.selectbox(
-                say("Structure"), labels, format_func=labels.__getitem__, key="structure", label_visibility="collapsed"
-            )
+        if title:
+            draw(tag("h1", title))
         else:
-            draw(tag("h1", *titles.values()))
-        st.toggle(say("Pause"), key="paused")
+            _structure_choice()
+            st.toggle(say("Pause"), key="paused")
         with st.popover(session.language().upper(), icon=":material/person:", key="visitor"):
             _visitor_menu(account)
     with st.container(key="floating"):
         tell_what_was_done()
         if is_paused():
             draw(say("Paused: only the status line at the top is live."), css="paused signed")
+
+
+def _structure_choice() -> None:
+    titles = {each: file_of(each).project.title for each in structure_ids()}
+    if len(titles) < 2:
+        draw(tag("h1", *titles.values()))
+        return
+    # Titles need not differ, and a choice is known by its label.
+    alike = len(set(titles.values())) < len(titles)
+    labels = {each: f"{title} ({each})" if alike else title for each, title in titles.items()}
+    st.selectbox(
+        say("Structure"), labels, format_func=labels.__getitem__, key="structure", label_visibility="collapsed"
+    )
 
 
 def _visitor_menu(account: Account) -> None:

@@ -1,11 +1,12 @@
 """The pages. Each is a module of `dashboard.views` with a function `show()`."""
 
 from importlib import import_module
+from typing import NoReturn
 
 import streamlit as st
-from streamlit.navigation.page import Page
 
-from dashboard.session import address, translated
+from dashboard.session import address, structure, translated
+from dashboard.structures import folder
 from shm.language import Phrase
 
 # By module: the title and the icon. The first page is the one that opens.
@@ -17,10 +18,18 @@ PAGES = {
     "design": (Phrase("Design"), "architecture"),
     "setup": (Phrase("Set-up"), "tune"),
     "settings": (Phrase("Settings"), "settings"),
+    "new_structure": (Phrase("New structure"), "add_circle"),
 }
+NEW = "new_structure"
+_WITHOUT_A_STRUCTURE = (NEW, "settings")
 
 
-def page(name: str) -> Page:
+def offered() -> list[str]:
+    """The pages that can be shown now."""
+    return [name for name in PAGES if (structure() or name in _WITHOUT_A_STRUCTURE) and (name != NEW or folder())]
+
+
+def page(name: str) -> st.Page:
     def show() -> None:
         import_module(f"dashboard.views.{name}").show()
 
@@ -29,6 +38,10 @@ def page(name: str) -> Page:
     return st.Page(
         show, title=translated(title), icon=f":material/{icon}:", url_path=name.replace("_", "-"), default=is_first
     )
+
+
+def go_to(name: str, **query: str) -> NoReturn:
+    st.switch_page(page(name), query_params=address() | query)
 
 
 def link_to(name: str, words: str | None = None, **query: str) -> None:

@@ -78,7 +78,7 @@ def plan_drawing(project: Project, statuses: Mapping[str, SensorStatus]) -> Html
 
 
 def svg_image(shapes: str, width: float, height: float, alt: str) -> Html:
-    """As an image, since Streamlit strips SVG from HTML. `shapes` holds no user's text."""
+    """As an image, since Streamlit strips SVG from HTML. Any user's text in `shapes` is escaped."""
     frame = f'xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {width:.0f} {height:.0f}" preserveAspectRatio="none"'
     content = base64.b64encode(f"<svg {frame}>{shapes}</svg>".encode()).decode()
     return tag("img", src=f"data:image/svg+xml;base64,{content}", alt=alt)

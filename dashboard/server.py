@@ -25,6 +25,7 @@ _OPTIONS = {
     "client.toolbarMode": "minimal",
     "global.developmentMode": False,
     "logger.level": "warning",
+    "runner.fastReruns": False,  # With them, a click on one thing drops the click just before it, be that a mark.
     "runner.magicEnabled": False,
     "runner.postScriptGC": False,  # A full collection after each refresh would cost more than the refresh.
     "server.fileWatcherType": "none",

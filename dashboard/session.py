@@ -5,6 +5,7 @@ import streamlit as st
 from dashboard.access import door
 from dashboard.structures import file_of, site_of, structure_ids, zone_of
 from shm import times
+from shm.formats.times.typed import typed_time
 from shm.language import LANGUAGES, Language, Phrase, translate
 from shm.site.accounts import Account
 from shm.site.site import Site
@@ -12,15 +13,25 @@ from shm.site.site import Site
 
 def begin() -> None:
     """Takes the choices from the address, so that a reload or a bookmark keeps them."""
-    if "structure" not in st.session_state:
+    ids = structure_ids()
+    if st.session_state.get("structure") not in ids:
         asked = st.query_params.get("structure")
-        st.session_state["structure"] = asked if asked in structure_ids() else structure_ids()[0]
+        st.session_state["structure"] = asked if asked in ids else next(iter(ids), "")
     if "lang" not in st.session_state:
-        asked = st.query_params.get("lang")
-        st.session_state["lang"] = asked if asked in LANGUAGES else file_of(structure()).project.language
+        st.session_state["lang"] = _first_language()
     for name, value in address().items():
         if st.query_params.get(name) != value:
             st.query_params[name] = value
+
+
+def _first_language() -> str:
+    """Many browsers are in English only because they came so. There the structure's own language is a better guess."""
+    if (asked := st.query_params.get("lang")) in LANGUAGES:
+        return str(asked)
+    spoken = (st.context.locale or "").partition("-")[0].lower()
+    if spoken in LANGUAGES and spoken != "en":
+        return spoken
+    return file_of(structure()).project.language if structure() else "en"
 
 
 def address() -> dict[str, str]:
@@ -28,7 +39,8 @@ def address() -> dict[str, str]:
 
 
 def structure() -> str:
-    return str(st.session_state["structure"])
+    """Empty while the folder has none."""
+    return str(st.session_state.get("structure", ""))
 
 
 def current_site() -> Site:
@@ -58,6 +70,12 @@ def translated(text: str) -> str:
 
 def clock(instant: int) -> str:
     return times.wall_clock(instant, zone_of(structure()))
+
+
+def time_of(typed: str) -> int:
+    """For a date and time that was typed into a form."""
+    project = file_of(structure()).project
+    return typed_time(typed, project.zone, "id" if project.language == "id" else language())
 
 
 def visitor() -> Account | None:

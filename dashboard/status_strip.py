@@ -1,14 +1,19 @@
 """The line under the heading of every page. It cannot be paused, and it says when it is itself out of date."""
 
+from collections.abc import Iterable
+
 from dashboard.live import live
 from dashboard.markup import Html, badge, draw, notice, tag
 from dashboard.session import current_site, say, structure
 from dashboard.states import data_age, state_badge
-from dashboard.structures import file_of, status_of, structure_ids
+from dashboard.structures import file_of, folder, status_of, structure_ids
 from shm import times
+from shm.site.present import is_expected_to_deliver
+from shm.site.readings import Readings
 from shm.site.status import StructureStatus
 
 _OTHERS_SECONDS = 10.0
+_MOST_NAMED = 3
 
 
 @live(pausable=False)
@@ -23,13 +28,33 @@ def status_strip() -> None:
         parts.append(badge(say("Not acknowledged: {count}", count=len(unseen)), "bad" if is_grave else "warning"))
     if stale := [each for each in status.sensors.values() if each.is_stale]:
         words = say("No fresh data: {count} of {total} sensors", count=len(stale), total=len(status.sensors))
-        parts.append(badge(words, "unknown"))
+        readings = Readings(site)
+        is_recording = not any(is_expected_to_deliver(readings, logger) for logger in site.project.loggers)
+        parts.append(badge(say("Imported readings only"), "note") if is_recording else badge(words, "unknown"))
     if site.project.is_simulated:
         parts.append(badge(say("SIMULATED readings"), "note"))
-    if elsewhere := _alarms_elsewhere():
+    if elsewhere := _in_alarm(other for other in structure_ids() if other != structure()):
         parts.append(badge(say("Also in alarm: {structures}", structures=", ".join(elsewhere)), "bad"))
-    parts.append(tag("span", f"{data_age(status.age)} · {moment:%H:%M:%S %Z}", css="quiet"))
-    draw(tag("div", *parts, css="strip"), *_notices(status, site.file.problem))
+    is_by_eye = bool(status.sensors) and all(each.state == "by-eye" for each in status.sensors.values())
+    age = "" if is_by_eye else f"{data_age(status.age)} · "
+    parts.append(tag("span", f"{age}{moment:%H:%M:%S %Z}", css="quiet"))
+    draw(tag("div", *parts, css="strip"), *_notices(status, site.file.problem), *_unusable_files())
+
+
+@live(pausable=False)
+def folder_strip() -> None:
+    """For a page that is about no structure. An alarm must not go unseen there."""
+    _dead_mans_switch()
+    titles = _in_alarm(structure_ids())
+    alarms = badge(say("In alarm: {structures}", structures=", ".join(titles)), "bad") if titles else ""
+    place = say("Structures are kept in {folder}", folder=own.path) if (own := folder()) else ""
+    draw(tag("div", alarms, tag("span", place, css="quiet"), css="strip"), *_unusable_files())
+
+
+def _unusable_files() -> list[Html]:
+    """Such a structure is not watched, and has no page to say so."""
+    reasons = list(own.unusable.values()) if (own := folder()) else []
+    return [notice(say("This structure is not running. {cause}", cause=each), "bad") for each in reasons[:_MOST_NAMED]]
 
 
 def _dead_mans_switch() -> None:
@@ -38,15 +63,15 @@ def _dead_mans_switch() -> None:
     draw(tag("div", tag("div", words), css="lost", data_beat=str(times.now())))
 
 
-def _alarms_elsewhere() -> list[str]:
+def _in_alarm(structures: Iterable[str]) -> list[str]:
     titles = []
-    for other in structure_ids():
+    for other in structures:
         try:
-            if other != structure() and status_of(other, _OTHERS_SECONDS).state == "alarm":
+            if status_of(other, _OTHERS_SECONDS).state == "alarm":
                 titles.append(file_of(other).project.title)
         except OSError:
             continue  # The overview says that its store cannot be read.
-    return titles if len(titles) <= 3 else [*titles[:3], "…"]
+    return titles if len(titles) <= _MOST_NAMED else [*titles[:_MOST_NAMED], "…"]
 
 
 def _notices(status: StructureStatus, file_problem: str) -> list[Html]:

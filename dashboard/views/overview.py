@@ -13,6 +13,7 @@ from dashboard.problems import errors_shown
 from dashboard.session import current_site, own_key, say, structure, translated
 from dashboard.states import alarm_line, data_age, state_badge
 from dashboard.structures import file_of, status_of, structure_ids
+from dashboard.views import wiring
 from shm import times
 from shm.site.readings import Readings
 from shm.site.status import CLOCK_TOLERANCE, WORST_FIRST, StructureStatus, allowed_silence
@@ -31,6 +32,8 @@ def show() -> None:
         draw(notice(say("This project has no sensors yet. Upload a file from your logger to begin.")))
         link_to("setup", say("Go to Set-up"))
         return
+    if not current_site().project.tests:
+        wiring.before_monitoring()
     if len(structure_ids()) == 1:
         _plan_and_alarms()
     with st.container(horizontal=True, vertical_alignment="center"):

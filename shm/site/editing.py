@@ -88,6 +88,11 @@ def save(site: Site, draft: Draft, author: str | None) -> list[Change]:
     return changes
 
 
+def toml_text(document: dict[str, Any]) -> str:
+    """For a new file, laid out as edits are."""
+    return tomlkit.dumps({name: _item(value, 1) for name, value in document.items()})
+
+
 def _edited_text(text: str, changes: Sequence[Change]) -> str:
     try:
         wanted, document = tomllib.loads(text), tomlkit.parse(text)

@@ -54,9 +54,9 @@ def visit(browser):
     requests = []
     with ExitStack() as stack:
 
-        def open_page(url, width=1400):
-            # Far from any project's zone, so that a time shown in the browser's own would be noticed.
-            context = browser.new_context(viewport={"width": width, "height": 1000}, timezone_id="America/Lima")
+        def open_page(url, width=1400, height=1000, zone="America/Lima", locale="en-US"):
+            # By default far from any project's zone, so that a time shown in the browser's own would be noticed.
+            context = browser.new_context(viewport={"width": width, "height": height}, timezone_id=zone, locale=locale)
             stack.callback(context.close)
             context.set_default_timeout(PATIENCE)
             context.on("request", lambda request: requests.append(request.url))

@@ -65,10 +65,9 @@ def test_a_slab_from_the_form_to_its_checks_and_contours(tmp_path, serve, visit)
     settle(page)
     page.get_by_text("Service loads, for the design checks").click()
     values = {"Length along x [mm]": "4000", "Length along y [mm]": "5 m", "Thickness [mm]": "120"}
-    values |= {"Concrete strength [MPa]": "25", "Yield strength [MPa]": "420", "Live load [kPa]": "2,5"}
+    values |= {"Concrete strength [MPa]": "25", "fy of D bars [MPa]": "420", "Live load [kPa]": "2,5"}
     for number, depth in ((1, "95"), (2, "85")):
-        for key, value in (("diameter", "10"), ("spacing", "150"), ("depth", depth)):
-            values[f"Layer {number}: {key} [mm]"] = value
+        values |= {f"Layer {number}: bars": "D10-150", f"Layer {number}: depth [mm]": depth}
     fill(page, values)
     choose(page, "West edge", "fixed")
     press(page, "Save")

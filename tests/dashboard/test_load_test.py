@@ -264,7 +264,12 @@ def test_dials_are_read_into_the_page_and_a_false_stop_is_set_aside(tmp_path, se
     with floor.worker():
         page = visit(serve(floor.path).url + "/load-test", width=390)
         says(page, "Continue", "take the zero reading")
+        page.evaluate("delete Navigator.prototype.wakeLock")  # As over plain HTTP.
         enter("10,00")
+        page.wait_for_function(
+            """[...document.querySelectorAll('video')].some((film) => film.currentTime > 0 && !film.paused
+            && !film.muted && film.videoWidth > 0 && film.srcObject.getAudioTracks().length)"""
+        )
         step(page, "The load is in place")
         says(page, "Continue", "dials are to be read")
         enter("11.5")

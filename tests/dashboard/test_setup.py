@@ -50,7 +50,8 @@ def test_from_an_uploaded_file_to_a_downloaded_report(tmp_path, serve, visit):
     fill(page, {"Span [mm]": "6 kN", "Width [mm]": "250", "Height [mm]": "400"})
     press(page, "Save")
     expect(page.get_by_text("measures something else")).to_be_visible()
-    fill(page, {"Span [mm]": "6 m"})
+    fill(page, {"Span [mm]": "6 m", "Layer 1: bars": "3D16+2Ø12", "Layer 1: depth [mm]": "350"})
+    fill(page, {"Layer 2: bars": "2P12", "Layer 2: depth [mm]": "50", "Stirrups": "Ø8-100/150"})
     press(page, "Save")
     expect(page.get_by_role("button", name="Remove B1")).to_be_visible()
 
@@ -60,7 +61,11 @@ def test_from_an_uploaded_file_to_a_downloaded_report(tmp_path, serve, visit):
     choose(page, "Loaded by", "A jack at one point")
     expect(page.get_by_label("Weight of a bag [kg]")).to_have_count(0)
     settle(page)
-    fill(page, {"Greatest deflection [mm]": "3,5"})
+    page.get_by_text("Dates, and an earlier test").click()
+    fill(page, {"Greatest deflection [mm]": "3,5", "Hold at the full load [min]": "5", "It begins": "soon"})
+    press(page, "Save")
+    expect(page.get_by_text("is no date or time")).to_be_visible()
+    fill(page, {"It begins": "14 Maret 2026 07.30"})
     press(page, "Save")
     page.get_by_role("link", name="Go to the load test").click()
     expect(page.locator(".verdict")).to_contain_text("4 mm is beyond the limit of 3.5 mm")
@@ -70,6 +75,22 @@ def test_from_an_uploaded_file_to_a_downloaded_report(tmp_path, serve, visit):
 
     text = project.read_text(encoding="utf-8")
     assert [line for line in text.splitlines() if line.startswith("#")] == comments
-    assert tomllib.loads(text)["members"]["B1"]["section"]["height"] == "400 mm"
+    beam, test = tomllib.loads(text)["members"]["B1"], tomllib.loads(text)["tests"]["test-1"]
+    assert (beam["section"]["height"], beam["supports"]) == ("400 mm", "simple")
+    assert [(each["count"], each["material"], each["depth"]) for each in beam["bars"]] == [
+        (3, "B1-deformed-bars", "350 mm"),
+        (2, "B1-plain-bars", "350 mm"),
+        (2, "B1-plain-bars", "50 mm"),
+    ]
+    assert (beam["stirrups"]["spacing"], beam["midspan_stirrups"]["spacing"]) == ("100 mm", "150 mm")
+    assert (test["holds"], test["start"]) == ({"peak": "5 min"}, "2026-03-14 07:30:00")
     assert shm_json("evaluate", project, "test-1")["sensors"]["lvdt_1"]["residual"] == 0.2
     assert "members.B1" in shm("journal", project).stdout
+
+    go_to(page, "Set-up")
+    step(page, "Imported files")
+    press(page, "Withdraw")
+    fill(page, {"Reason": "Another beam's file"})
+    press(page, "Withdraw this file")
+    expect(page.locator(".badge", has_text="Withdrawn")).to_be_visible()
+    assert shm_json("evaluate", project, "test-1")["stages"] == []

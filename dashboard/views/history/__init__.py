@@ -6,9 +6,8 @@ from dashboard.courses import WINDOWS
 from dashboard.markup import draw, notice
 from dashboard.navigation import link_to
 from dashboard.problems import errors_shown
-from dashboard.session import clock, current_site, own_key, say, translated
+from dashboard.session import clock, current_site, own_key, say, time_of, translated
 from dashboard.views.history import measured, tools, trends
-from shm import times
 from shm.errors import InputError
 from shm.language import Phrase
 from shm.site.readings import Readings
@@ -85,11 +84,10 @@ def _period(window: int, extent: tuple[int, int]) -> tuple[int, int]:
         return start, last
     with st.container(horizontal=True):
         typed = [
-            st.text_input(label, key=key, placeholder="2026-01-05 08:30:00", persist_state="session").strip()
+            st.text_input(label, key=key, placeholder="14/03/2026 08:30", persist_state="session").strip()
             for label, key in zip((say("From"), say("To")), keys, strict=True)
         ]
-    zone = current_site().project.zone
-    start, end = (times.parse_time(text, zone) if text else limit for text, limit in zip(typed, extent, strict=True))
+    start, end = (time_of(text) if text else limit for text, limit in zip(typed, extent, strict=True))
     if end <= start:
         raise InputError(Phrase("The period ends before it starts. Swap the two times."))
     return start, end

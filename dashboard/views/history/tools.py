@@ -9,7 +9,7 @@ import streamlit as st
 from dashboard.actions import act, fresh, offer_file, submitted
 from dashboard.markup import draw, notice, quiet, table, tag
 from dashboard.problems import errors_shown
-from dashboard.session import clock, current_site, language, may_operate, own_key, say, translated
+from dashboard.session import clock, current_site, language, may_operate, own_key, say, time_of, translated
 from dashboard.views import reporting
 from shm import times
 from shm.analysis.load_tests.record.exclusions import Exclusion, exclusions_in
@@ -80,8 +80,8 @@ def _exclusions(sensors: list[str], start: int, end: int) -> None:
             reason = st.text_input(say("Reason"), max_chars=500, required=True)
 
         def change(site: Site, author: str) -> None:
-            until = site.parse_time(last.strip() or None, LATEST)
-            exclude(site, sensor, site.parse_time(first, 0), until, reason, author)
+            until = time_of(last) if last.strip() else LATEST
+            exclude(site, sensor, time_of(first), until, reason, author)
 
         if submitted(say("Exclude")):
             act(change, say("Excluded."), "exclude")
@@ -113,11 +113,11 @@ def _events(start: int, end: int) -> None:
         with st.container(horizontal=True, vertical_alignment="bottom"):
             kind = st.selectbox(say("Event"), kinds, list(kinds).index("note"), kinds.__getitem__)
             sensor = st.selectbox(say("Concerns"), site.project.sensors, None, placeholder=say("The whole structure"))
-            at = st.text_input(say("At"), placeholder=say("Now, or e.g. 2026-01-05 08:30:00")).strip()
+            at = st.text_input(say("At"), placeholder=say("Now, or e.g. 08:30 or 14/03/2026 08:30")).strip()
             note = st.text_input(say("Note"), max_chars=2000)
 
         def change(site: Site, author: str) -> None:
-            record_event(site, kind, site.parse_time(at or None, times.now()), author, note, sensor)
+            record_event(site, kind, time_of(at) if at else times.now(), author, note, sensor)
 
         if submitted(say("Record the event")):
             act(change, say("Recorded."), "event")

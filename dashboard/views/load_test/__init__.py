@@ -11,7 +11,7 @@ from dashboard.markup import draw, notice, quiet
 from dashboard.navigation import link_to
 from dashboard.problems import errors_shown, explain
 from dashboard.session import current_site, own_key, say
-from dashboard.views import reporting
+from dashboard.views import reporting, wiring
 from dashboard.views.load_test import comparison, dials, marking, measurements, results
 from dashboard.views.load_test.answer import draw_answer, draw_progress, prepare_browser, trusted_guidance
 from dashboard.views.load_test.evaluations import current_evaluation
@@ -33,13 +33,17 @@ def show() -> None:
     site = current_site()
     if not site.project.tests:
         draw(notice(say("This project has no load test yet. Describe one to get its plan and conduct it here.")))
-        link_to("setup", say("Go to Set-up"))
+        link_to("setup", say("Go to Set-up"), step="test")
         return
     use_check_styles()
     prepare_browser()
     test_id = _choose_test(site)
     marks = marks_in(site.journal(), test_id)
     is_live = not _is_past(site, test_id)
+    if is_live and not marks and wiring.before_test(test_id):
+        with errors_shown():
+            results.show_plan(test_id)
+        return
     with st.container(), errors_shown():
         if not is_live:
             draw(results.verdict_banner(current_evaluation(test_id)))
@@ -136,10 +140,10 @@ def _details(test_id: str, is_live: bool) -> None:
     view = st.pills(
         say("View"),
         views,
-        default="plots",
+        default="plots" if is_live else "verdict",
         required=True,
         format_func=lambda name: views[name][0],
-        key="test-view",
+        key="test-view" if is_live else "past-test-view",
         label_visibility="collapsed",
         persist_state="session",
         wrap=True,

@@ -8,7 +8,7 @@
     stop: [[1175, 880, 1175, 880, 1175, 880], 2500],
   };
   const marks = document.documentElement.classList;
-  let beat, beatAt = 0, played, playedAt = 0, audio, awake;
+  let beat, beatAt = 0, played, playedAt = 0, audio, awake, film;
 
   function play(tune) {
     tune.forEach((hertz, n) => {
@@ -21,7 +21,7 @@
 
   function look() {
     const panel = document.querySelector(".answer");
-    if (!panel) return;
+    if (!panel) return film?.pause();
     // The wall clock goes on while a phone sleeps, and the clock of an animation may not.
     const now = Date.now();
     if (panel.dataset.beat !== beat) [beat, beatAt] = [panel.dataset.beat, now];
@@ -35,17 +35,38 @@
     else if (answer !== played || now - playedAt > again) {
       [played, playedAt] = [answer, now];
       play(tune);
+      if (answer === "stop") navigator.vibrate?.([400, 150, 400, 150, 400]);
     }
+  }
+
+  // Over plain HTTP a browser has no wake lock. But it keeps the screen on for a film with sound, so this is one:
+  // a blank picture and a hum too low and too faint to hear.
+  function blankFilm() {
+    const canvas = Object.assign(document.createElement("canvas"), { width: 16, height: 16 });
+    const paint = () => canvas.getContext("2d").fillRect(0, 0, 16, 16);
+    paint();
+    setInterval(paint, 1000);
+    const hum = new OscillatorNode(audio, { frequency: 20 }), sound = audio.createMediaStreamDestination();
+    hum.connect(new GainNode(audio, { gain: 0.001 })).connect(sound);
+    hum.start();
+    const srcObject = new MediaStream([...canvas.captureStream().getTracks(), ...sound.stream.getTracks()]);
+    const video = Object.assign(document.createElement("video"), { srcObject, playsInline: true, className: "awake" });
+    return document.body.appendChild(video);
   }
 
   // Browsers allow sound, and keep the screen awake, only after a touch.
   function wake() {
     if (!document.querySelector(".answer")) return;
     (audio ??= new AudioContext()).resume();
-    if (!awake || awake.released) navigator.wakeLock?.request().then((lock) => (awake = lock), () => {});
+    const playFilm = () => (film ??= blankFilm()).play().catch(() => {});
+    if (!navigator.wakeLock) playFilm();
+    else if (!awake || awake.released) navigator.wakeLock.request().then((lock) => (awake = lock), playFilm);
   }
 
   window.answerWatch = setInterval(look, 200);
-  document.addEventListener("visibilitychange", look);
+  document.addEventListener("visibilitychange", () => {
+    look();
+    if (audio && !document.hidden) wake();  // A page that was hidden has lost its lock.
+  });
   document.addEventListener("click", wake, true);
 })();

@@ -9,7 +9,7 @@ import streamlit as st
 
 from dashboard.actions import act, fresh, submitted
 from dashboard.markup import draw, quiet
-from dashboard.session import clock, may_operate, own_key, say, translated
+from dashboard.session import clock, may_operate, own_key, say, time_of, translated
 from dashboard.views.load_test import corrections
 from shm.analysis.load_tests.findings.finding import Finding
 from shm.analysis.load_tests.record.marks import MARK_NAMES, Mark, MarkKind, count_steps, standing
@@ -31,9 +31,16 @@ _OTHER_STEPS: tuple[MarkKind, ...] = ("placed", "reading", "inspected", "damage"
 
 def record_pressed_step() -> None:
     """Before anything is drawn, since the button that was pressed may be gone by now."""
-    if pressed := st.session_state.pop("pressed-step", None):
-        test_id, kind, steps = pressed
-        _record(test_id, kind, expected=steps)
+    if not (pressed := st.session_state.get("pressed-step")):
+        return
+    test_id, kind, steps = pressed
+
+    def change(site: Site, author: str) -> None:
+        mark(site, test_id, kind, author=author, expected=steps)
+        del st.session_state["pressed-step"]  # Not before: the next click may cut this run short.
+
+    act(change, say("Recorded: {mark}", mark=MARK_NAMES[kind]))
+    del st.session_state["pressed-step"]
 
 
 def step_button(now: Guidance) -> None:
@@ -62,9 +69,14 @@ def step_button(now: Guidance) -> None:
 def _words_of(now: Guidance, step: MarkKind) -> str:
     if now.phase == "not-started":
         return say("Take the zero reading")
-    if step == "placed" and now.next_load_kN is not None and now.next_load_kN < (now.load_kN or 0.0):
+    if step == "placed" and _is_unloading(now):
         return say("The load is taken off")
     return translated(_BUTTONS[step])
+
+
+def _is_unloading(now: Guidance) -> bool:
+    """The load that is on may be unknown, or a load sensor may show that it is off already."""
+    return now.next_load_kN is not None and (now.next_load_kN == 0 or now.next_load_kN < (now.load_kN or 0.0))
 
 
 def forms(test_id: str, marks: list[Mark], can_abort: bool, findings: Sequence[Finding]) -> None:
@@ -93,7 +105,7 @@ def forms(test_id: str, marks: list[Mark], can_abort: bool, findings: Sequence[F
 
 def _record(test_id: str, kind: MarkKind, form: str | None = None, at: str = "", **details: Any) -> None:
     def change(site: Site, author: str) -> None:
-        mark(site, test_id, kind, site.parse_time(at, 0) if at else None, author, **details)
+        mark(site, test_id, kind, time_of(at) if at else None, author, **details)
 
     act(change, say("Recorded: {mark}", mark=MARK_NAMES[kind]), form)
 
@@ -119,7 +131,7 @@ def _other_step(test_id: str, seen: int, form: str) -> None:
     load = st.text_input(
         say("All the load that is on, if not as planned"), max_chars=30, placeholder="95 / 120 mm / 18 kN"
     )
-    at = st.text_input(say("At"), max_chars=40, placeholder=say("Now, or e.g. 2026-01-05 08:30:00")).strip()
+    at = st.text_input(say("At"), max_chars=40, placeholder=say("Now, or e.g. 08:30 or 14/03/2026 08:30")).strip()
     note = st.text_input(say("Remark"), max_chars=LONGEST_NOTE)
     if submitted(say("Record")) and _is_given(kind) and kind:
         _record(test_id, kind, form, at, expected=seen, load=load.strip() or None, note=note)

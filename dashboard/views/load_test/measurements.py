@@ -6,13 +6,13 @@ import streamlit as st
 from dashboard.charts import show_chart
 from dashboard.live import live
 from dashboard.markup import Html, Tone, badge, draw, number, percent, quiet, tag
-from dashboard.session import current_site, own_key, say, translated
+from dashboard.session import clock, current_site, own_key, say, translated
 from dashboard.views.load_test.answer import trusted_guidance
 from dashboard.views.load_test.evaluations import current_evaluation, recent_evaluation
 from dashboard.views.load_test.floor import draw_behaviour, measured_figure
 from dashboard.views.load_test.laboratory import draw_laboratory
 from dashboard.views.load_test.plots import load_figure, shape_figure
-from shm.analysis.load_tests.results import Evaluation, Guidance, Plan
+from shm.analysis.load_tests.results import Evaluation, Guidance, Plan, Stage
 from shm.design.defaults import stress_at
 from shm.project.project import Project
 from shm.site.load_tests.results import plan_test
@@ -81,14 +81,16 @@ def _draw(sensor: str, plan: Plan, result: Evaluation, now: Guidance | None) -> 
 def _gauge(project: Project, name: str, plan: Plan, result: Evaluation, now: Guidance | None) -> Html:
     unit, limit = project.sensors[name].value_unit, plan.stop_limits.get(name)
     value = cumulative = stress = forecast = None
-    problem = ""
+    problem = read = ""
     if now and (sensor := now.sensors.get(name)):
         value, cumulative, forecast, problem = sensor.value, sensor.cumulative, sensor.forecast, sensor.problem
+        if sensor.is_by_eye and value is None and (last := _last_read(result, name)):
+            value, read = last.values[name], say("As read at {time}", time=clock(last.time))
         stress = _stress(project, name, value)
     elif not now and (summary := result.sensors.get(name)):
         value, cumulative, stress = summary.peak, summary.peak_cumulative, summary.peak_stress_MPa
     share = abs(value) / limit.value if limit and limit.value and value is not None else None
-    words, tone = _state(value, share, problem)
+    words, tone = _state(value, share, problem, is_old=bool(read))
     parts = [tag("header", tag("strong", name), badge(words, tone)), tag("div", number(value, unit), css="value")]
     if cumulative is not None:
         parts.append(tag("div", say("Cumulative {value}", value=number(cumulative, "mm"))))
@@ -96,13 +98,16 @@ def _gauge(project: Project, name: str, plan: Plan, result: Evaluation, now: Gui
         parts.append(tag("div", say("Stress {value}", value=number(stress, "MPa"))))
     if forecast is not None:
         parts.append(quiet(say("Next stage: about {value}", value=number(forecast, unit))))
-    if problem:
-        parts.append(quiet(translated(problem)))
+    parts += [quiet(each) for each in (read, translated(problem)) if each]
     if limit and share is not None:
         parts.append(tag("div", tag("div", style=f"width:{100 * min(share, 1):.0f}%"), css="meter"))
         words = say("{share} of {limit}", share=percent(share), limit=number(limit.value, unit))
         parts.append(tag("div", words, css="quiet", title=translated(limit.basis)))
     return tag("section", *parts, css=f"card {tone}", aria_label=name, title=project.sensors[name].description)
+
+
+def _last_read(result: Evaluation, name: str) -> Stage | None:
+    return next((stage for stage in reversed(result.stages) if stage.values.get(name) is not None), None)
 
 
 def _stress(project: Project, name: str, microstrain: float | None) -> float | None:
@@ -113,13 +118,15 @@ def _stress(project: Project, name: str, microstrain: float | None) -> float | N
     return float(stress) if np.isfinite(stress) else None
 
 
-def _state(value: float | None, share: float | None, problem: str) -> tuple[str, Tone]:
+def _state(value: float | None, share: float | None, problem: str, is_old: bool) -> tuple[str, Tone]:
     if share is not None and share >= 1:
         return say("Past its stop limit"), "bad"
     if value is None:
         return say("No reading"), "unknown"
     if problem:
         return say("In doubt"), "warning"
+    if is_old:
+        return say("To be read"), "unknown"
     if share is None:
         return say("No stop limit"), "note"
     return (say("Near its stop limit"), "warning") if share >= _NEAR else (say("Below its stop limit"), "good")

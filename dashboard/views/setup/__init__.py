@@ -4,7 +4,7 @@ import streamlit as st
 
 from dashboard.markup import draw, notice
 from dashboard.session import may_operate, say
-from dashboard.views.setup import beam, load_test, loggers, project, sensors, slab, upload
+from dashboard.views.setup import beam, imports, load_test, loggers, project, sensors, slab, upload
 
 
 def show() -> None:
@@ -15,14 +15,16 @@ def show() -> None:
         "sensors": (say("3. Sensors"), sensors.show),
         "test": (say("4. Load test"), load_test.show),
         "loggers": (say("Loggers"), loggers.show),
+        "imports": (say("Imported files"), imports.show),
         "project": (say("Project"), project.show),
     }
     if not may_operate():
         draw(notice(say("You are a viewer: you can look at the set-up, and change nothing.")))
+    if (asked := st.query_params.pop("step", None)) in steps or "setup-step" not in st.session_state:
+        st.session_state["setup-step"] = asked if asked in steps else "file"
     step = st.pills(
         say("Step"),
         steps,
-        default="file",
         required=True,
         format_func=lambda name: steps[name][0],
         key="setup-step",
@@ -30,4 +32,4 @@ def show() -> None:
         persist_state="session",
         wrap=True,
     )
-    steps[step][1]()
+    steps[step or "file"][1]()

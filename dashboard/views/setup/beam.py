@@ -1,9 +1,10 @@
-"""A simple beam: its span, section, bars, bonded FRP and loads. Keys that the form lacks stay as they are."""
+"""A beam: its span, section, bars, bonded FRP and loads. Keys that the form lacks stay as they are."""
 
 import streamlit as st
 
 from dashboard.actions import fresh
 from dashboard.session import current_site, own_key, say
+from dashboard.views.setup.bars import Reinforcement
 from dashboard.views.setup.fields import (
     LONGEST_NAME,
     Fields,
@@ -14,7 +15,14 @@ from dashboard.views.setup.fields import (
     row,
     save_button,
 )
-from dashboard.views.setup.member import assign_sensors, frp_material, material_of, sensors_on, shared_hint
+from dashboard.views.setup.member import (
+    assign_sensors,
+    frp_material,
+    material_of,
+    sensors_on,
+    shared_hint,
+    support_names,
+)
 from shm.site.editing import Draft
 from shm.site.site import Site
 
@@ -34,14 +42,19 @@ def show() -> None:
             beam.set("kind", "beam")
             _span(beam)
         sensors = sensors_on(project, chosen, beam, say("Sensors on this beam"))
-        materials = [_section(beam, name), _bars(beam, name), _frp(beam, name)]
+        concrete, bars = _section(beam, name), Reinforcement(project, beam, chosen, name)
+        heading(say("Bars"), say("A row for each layer: the bottom bars, and the top bars."))
+        bars.of_a_beam()
+        frp = _frp(beam, name)
+        _restraint(beam)
         _loads(beam)
 
         def complete(site: Site) -> None:
             if not chosen:
                 check_new_name(name, project.members)
-            for material, kind in zip(materials, ("concrete", "steel", "frp"), strict=True):
-                _link(beam, material, kind)
+            bars.complete()
+            _link(beam, concrete, "concrete")
+            _link(beam, frp, "frp")
             assign_sensors(project, draft, name, sensors)
 
         save_button(draft, form, complete)
@@ -52,14 +65,7 @@ def show() -> None:
 def _span(beam: Fields) -> None:
     beam.text("span", say("Span"), "mm", "6000")
     beam.text("clear_span", say("Clear span"), "mm", "5700", say("Between the faces of the supports."))
-    supports = {
-        "simple": say("Simply supported"),
-        "continuous": say("Continuous"),
-        "fixed": say("Fixed at both ends"),
-        "propped": say("Fixed at one end"),
-        "cantilever": say("Cantilever"),
-    }
-    beam.choice("supports", say("Supports"), supports, "simple")
+    beam.choice("supports", say("Supports"), support_names(), "simple", is_stated=True)
     beam.text("allowable_deflection", say("Allowable deflection"), "mm", "L/360")
 
 
@@ -78,28 +84,31 @@ def _section(beam: Fields, name: str) -> Fields:
     return concrete
 
 
-def _bars(beam: Fields, name: str) -> Fields:
-    heading(say("Bars"))
-    bars, stirrups = beam.under("bars", 0), beam.under("stirrups")
-    steel = material_of(beam, bars.written("material"), name, "steel")
-    with row():
-        bars.count("count", say("Number of bars"))
-        bars.text("diameter", say("Bar diameter"), "mm", "16")
-        bars.text("depth", say("Depth of the bars"), "mm", "350", say("From the top to the centre of the bars."))
-        if steel.written("kind") != "frp":
-            steel.text("yield_strength", say("Yield strength"), "MPa", "420", shared_hint(steel))
-        stirrups.text("diameter", say("Stirrup diameter"), "mm", "8")
-        stirrups.text("spacing", say("Stirrup spacing"), "mm", "150")
-    return steel
+def _restraint(beam: Fields) -> None:
+    is_stated = any(beam.written(key) for key in ("spans_before", "spans_after", "fixity", "crack_width"))
+    with st.expander(say("Other spans, fixity and cracks"), expanded=is_stated), row():
+        hint = say("Of a continuous beam. If empty, its ends are taken as fixed.")
+        beam.listed("spans_before", say("Spans before it"), "mm", "6000; 4000", hint, is_list=True)
+        beam.listed("spans_after", say("Spans after it"), "mm", "6000", hint, is_list=True)
+        beam.text("fixity", say("Fixity of fixed ends"), "%", "50")
+        beam.text("crack_width", say("Widest crack found"), "mm", "0.3")
 
 
 def _frp(beam: Fields, name: str) -> Fields:
     sheet = beam.under("bonded_frp")
-    frp = material_of(beam, sheet.written("material"), name, "frp")
-    with st.expander(say("FRP bonded to the soffit"), expanded=bool(sheet.written())), row():
-        frp_material(frp)
-        sheet.count("plies", say("Plies"))
-        sheet.text("width", say("Width of the FRP"), "mm", "200")
+    wrap = beam.under("shear_wrap")
+    frp = material_of(beam, sheet.written("material") or wrap.written("material"), name, "frp")
+    with st.expander(say("FRP bonded to the soffit"), expanded=bool(sheet.written() or wrap.written())):
+        with row():
+            frp_material(frp)
+        with row():
+            sheet.count("plies", say("Plies"))
+            sheet.text("width", say("Width of the FRP"), "mm", "200")
+            sheet.moment("installed", say("Bonded on"))
+        with row():
+            wrap.count("plies", say("Plies of a shear wrap"))
+            wrap.text("width", say("Width of a strip"), "mm", hint=say("If empty, a continuous sheet."))
+            wrap.text("spacing", say("Spacing of the strips"), "mm")
     return frp
 
 
@@ -113,11 +122,7 @@ def _loads(beam: Fields) -> None:
 
 def _link(beam: Fields, material: Fields, kind: str) -> None:
     """Gives the parts that were described their material, and a section its shape."""
-    parts = {
-        "concrete": [beam.under("section")],
-        "steel": [beam.under("bars", 0), beam.under("stirrups")],
-        "frp": [beam.under("bonded_frp")],
-    }[kind]
+    parts = [beam.under("section")] if kind == "concrete" else [beam.under("bonded_frp"), beam.under("shear_wrap")]
     key = "concrete" if kind == "concrete" else "material"
     for part in parts:
         if set(part.get() or ()) <= {key, "shape"} and part.get() != part.written():

@@ -75,30 +75,56 @@ def assign_columns(
 
 
 def _column(channel: ChannelSummary, proposal: ProposedSensor, propose: bool, key: str) -> tuple[str, Any] | None:
-    kinds: dict[str | None, str] = {None: say("Not used")}
-    kinds.update((kind, translated(name)) for kind, name in KIND_NAMES.items())
     with st.container(border=True, gap="xsmall"):
         draw(tag("strong", channel.name), f" [{channel.unit}]" if channel.unit else "")
         with row():
-            kind = select(say("Kind"), kinds, proposal.kind if propose and not proposal.doubt else None, f"{key}/kind")
-            if kind is None:
+            if not (found := ask_column(channel, proposal, propose, key)):
                 return None
-            name = st.text_input(say("Sensor name"), proposal.id, LONGEST_NAME, f"{key}/name").strip()
-            keys: dict[str, Any] = {"kind": kind, "column": channel.name, "unit": None, "calibration": None}
-            if not (unit := channel.unit):
-                usual = _USUAL_UNITS[kind]
-                shown = usual.index(proposal.unit) if proposal.unit in usual else 0
-                unit = st.selectbox(say("Unit"), usual, shown, key=f"{key}/{kind}", accept_new_options=True)
-                keys["unit"] = unit
-            if not conversion(unit, VALUE_UNITS[kind]) and not (kind == "load" and counted_load(unit)):
-                per = f"{VALUE_UNITS[kind]}/({unit})" if "/" in unit else f"{VALUE_UNITS[kind]}/{unit}"
-                slope = st.text_input(say("Calibration"), key=f"{key}/slope", placeholder=f"2.5 {per}").strip()
-                keys["calibration"] = {"kind": "linear", "slope": with_unit(slope, per)}
             signs = {None: say("As logged"), -1: say("Reversed")}
-            keys["sign"] = select(say("Sign"), signs, -1 if proposal.is_negative else None, f"{key}/sign")
+            found[1]["sign"] = select(say("Sign"), signs, -1 if proposal.is_negative else None, f"{key}/sign")
         if proposal.is_negative:
             draw(quiet(say("Its readings are mostly negative. Load and downward deflection should be positive.")))
+    return found
+
+
+def ask_column(
+    channel: ChannelSummary, proposal: ProposedSensor, propose: bool, key: str
+) -> tuple[str, dict[str, Any]] | None:
+    """The sensor's name and the keys that read its column; None if it is not used. What is not given yet is empty."""
+    kinds: dict[str | None, str] = {None: say("Not used")}
+    kinds.update((kind, translated(name)) for kind, name in KIND_NAMES.items())
+    kind = select(say("Kind"), kinds, proposal.kind if propose and not proposal.doubt else None, f"{key}/kind")
+    if kind is None:
+        return None
+    name = st.text_input(say("Sensor name"), proposal.id, LONGEST_NAME, f"{key}/name").strip()
+    keys: dict[str, Any] = {"kind": kind, "column": channel.name, "unit": None, "calibration": None}
+    unit = channel.unit
+    if not unit or (proposal.unit and kind == proposal.kind):
+        usual = _USUAL_UNITS[kind]
+        shown = usual.index(proposal.unit) if proposal.unit in usual else None
+        words = {"bags": say("bags"), "mm water": say("mm of water")}
+        chosen = st.selectbox(
+            say("Unit"),
+            usual,
+            shown,
+            lambda each: words.get(each, each),
+            key=f"{key}/{kind}",
+            accept_new_options=True,
+            placeholder=say("Choose"),
+        )
+        unit = keys["unit"] = chosen or ""
+    if unit and not conversion(unit, VALUE_UNITS[kind]) and not (kind == "load" and counted_load(unit)):
+        per = f"{VALUE_UNITS[kind]}/({unit})" if "/" in unit else f"{VALUE_UNITS[kind]}/{unit}"
+        slope = st.text_input(say("Calibration"), key=f"{key}/slope", placeholder=f"2.5 {per}").strip()
+        keys["calibration"] = {"kind": "linear", "slope": with_unit(slope, per)}
     return name, keys
+
+
+def check_column(sensor: str, keys: dict[str, Any]) -> None:
+    if keys["unit"] == "":
+        raise InputError(Phrase("The file states no unit for {sensor}. Choose it.", sensor=sensor))
+    if (calibration := keys["calibration"]) and not calibration["slope"]:
+        raise InputError(Phrase("{sensor} needs the calibration from its certificate.", sensor=sensor))
 
 
 def unassigned_columns(site: Site) -> None:
@@ -119,10 +145,18 @@ def unassigned_columns(site: Site) -> None:
 def _assign_stored(project: Project, logger: str, stored: dict[str, str]) -> None:
     channels = [ChannelSummary(name, unit, name, valid=1) for name, unit in stored.items()]
     assignments = assign_columns(project, logger, channels, own_key(fresh("columns")))
+    needs_zero = st.checkbox(
+        say("Check no limit until it is zeroed"), bool(project.tests), own_key(f"unzeroed/{logger}")
+    )
 
     def change(site: Site, author: str) -> None:
         draft = Draft(site)
         add_sensors(draft, logger, assignments)
+        for each in assignments:
+            if each.keys["kind"] not in ("load", "temperature") and not each.replaces:
+                draft.set(("sensors", each.sensor, "needs_zero"), needs_zero or None)
+                if len(project.members) == 1:
+                    draft.set(("sensors", each.sensor, "member"), next(iter(project.members)))
         save(site, draft, author)
 
     if st.button(say("Add these sensors"), key=f"add/{logger}", disabled=not (assignments and may_operate())):
@@ -134,7 +168,6 @@ def add_sensors(draft: Draft, logger: str, assignments: Sequence[Assignment]) ->
     for each in assignments:
         check_new_name(each.sensor, named if each.replaces else draft.get("sensors") or ())
         named.add(each.sensor)
-        if (calibration := each.keys["calibration"]) and not calibration["slope"]:
-            raise InputError(Phrase("{sensor} needs the calibration from its certificate.", sensor=each.sensor))
+        check_column(each.sensor, each.keys)
         for key, value in ({"kind": None, "logger": logger} | each.keys).items():
             draft.set(("sensors", each.sensor, key), value)

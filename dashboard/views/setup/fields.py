@@ -1,7 +1,7 @@
 """Form fields that each stand for a key of the project file, and put what is typed into a draft of it."""
 
 import re
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 from weakref import WeakKeyDictionary
 
@@ -9,7 +9,7 @@ import streamlit as st
 
 from dashboard.actions import act, fresh, submitted
 from dashboard.markup import NOTHING, draw, notice, plain, quiet, tag
-from dashboard.session import may_operate, own_key, say, translated
+from dashboard.session import clock, may_operate, own_key, say, time_of, translated
 from shm.errors import InputError
 from shm.language import Phrase
 from shm.project.inputs import inputs_of, misreadings, remarks_on
@@ -20,6 +20,7 @@ LONGEST_NAME = 64
 _BARE_NUMBER = re.compile(r"[-+]?[\d.,]+")
 _NEW = ""
 _labels: WeakKeyDictionary[Draft, dict[Key, str]] = WeakKeyDictionary()  # Of the text fields drawn for each draft.
+_mistakes: WeakKeyDictionary[Draft, InputError] = WeakKeyDictionary()  # The first field that was not understood.
 
 
 class Fields:
@@ -45,21 +46,52 @@ class Fields:
     def set(self, name: str, value: Any) -> None:
         self.draft.set((*self.table, name), value)
 
-    def text(self, name: str, label: str, unit: str = "", example: str = "", hint: str | None = None) -> None:
-        """A plain number gets `unit`. Any other unit can be typed."""
-        shown = "" if self.written(name) is None else str(self.written(name))
-        _labels.setdefault(self.draft, {})[*self.table, name] = label
-        typed = st.text_input(
-            f"{label} [{unit}]" if unit else label,
+    def typed(self, name: str, label: str, shown: str, example: str = "", hint: str | None = None) -> str:
+        """A field whose text the caller understands."""
+        return st.text_input(
+            label,
             shown,
             max_chars=max(500, len(shown)),
-            key=self.key(name),
+            key=f"{self.key(name)}/{shown}",
             placeholder=say("e.g. {example}", example=example) if example else None,
             help=hint,
             disabled=not may_operate(),
         ).strip()
-        if typed != shown.strip():
+
+    def text(self, name: str, label: str, unit: str = "", example: str = "", hint: str | None = None) -> None:
+        """A plain number gets `unit`. Any other unit can be typed."""
+        shown = "" if self.written(name) is None else str(self.written(name))
+        _labels.setdefault(self.draft, {})[*self.table, name] = label
+        if (typed := self.typed(name, f"{label} [{unit}]" if unit else label, shown, example, hint)) != shown.strip():
             self.set(name, with_unit(typed, unit) or None)
+
+    def listed(
+        self, name: str, label: str, unit: str, example: str = "", hint: str | None = None, is_list: bool = False
+    ) -> None:
+        """Quantities with ";" between them. One alone is written without brackets, unless the key `is_list`."""
+        written = self.written(name) or []
+        shown = "; ".join(map(str, written if isinstance(written, list) else [written]))
+        if (typed := self.typed(name, f"{label} [{unit}]", shown, example, hint)) != shown:
+            parts = [with_unit(part.strip(), unit) for part in typed.split(";") if part.strip()]
+            self.set(name, parts[0] if len(parts) == 1 and not is_list else parts or None)
+
+    def moment(self, name: str, label: str, hint: str | None = None) -> None:
+        shown = str(self.written(name) or "")
+        if (typed := self.typed(name, label, shown, "14/03/2026 08:30", hint)) != shown:
+            try:
+                self.set(name, clock(time_of(typed)) if typed else None)
+            except InputError as error:
+                _mistakes.setdefault(self.draft, error)
+
+    def several(
+        self, name: str, label: str, names: Iterable[str], default: Sequence[str] = (), otherwise: str = NOTHING
+    ) -> None:
+        shown = self.written(name) or list(default)
+        options = list(dict.fromkeys([*names, *shown]))
+        chosen = st.multiselect(
+            label, options, shown, key=self.key(name), placeholder=otherwise, disabled=not may_operate()
+        )
+        self.set(name, chosen or None)
 
     def count(self, name: str, label: str) -> None:
         shown = self.written(name) if isinstance(self.written(name), int) else None
@@ -67,11 +99,13 @@ class Fields:
         if typed != shown:
             self.set(name, typed)
 
-    def choice(self, name: str, label: str, options: Mapping[Any, str], default: Any = None) -> None:
-        """`default` is what an absent key means. The option None stands for an absent key."""
+    def choice(
+        self, name: str, label: str, options: Mapping[Any, str], default: Any = None, is_stated: bool = False
+    ) -> None:
+        """An absent key shows `default`, which is saved too if `is_stated`. The option None removes the key."""
         shown = default if self.written(name) is None else self.written(name)
         chosen = select(label, {**options, shown: options.get(shown, str(shown))}, shown, self.key(name))
-        if chosen != shown:
+        if chosen != shown or is_stated:
             self.set(name, chosen)
 
     def key(self, name: str) -> str:
@@ -131,6 +165,8 @@ def save_button(draft: Draft, form: str, complete: Callable[[Site], None] = lamb
     """`complete` adds to the draft what follows from the fields, or refuses it."""
 
     def change(site: Site, author: str) -> None:
+        if draft in _mistakes:
+            raise _mistakes[draft]
         complete(site)
         if misread := next(misreadings(inputs_of(draft.get())), None):
             raise InputError(misread[1])  # Saving would refuse it too, but in English.

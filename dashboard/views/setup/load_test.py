@@ -1,4 +1,4 @@
-"""A load test: its protocol, how it is loaded, and its stages."""
+"""A load test: its protocol, how it is loaded, its stages, and all else that it can state."""
 
 import re
 from typing import get_args
@@ -6,7 +6,7 @@ from typing import get_args
 import streamlit as st
 
 from dashboard.actions import fresh
-from dashboard.markup import draw, notice
+from dashboard.markup import draw, notice, plain, quiet
 from dashboard.navigation import link_to
 from dashboard.session import current_site, may_operate, own_key, say
 from dashboard.views.setup.fields import (
@@ -31,14 +31,14 @@ from shm.project.project import Project
 from shm.site.editing import Draft
 from shm.site.site import Site
 
-_STAGE_UNITS = {"bags": "", "water": "mm"}
+STAGE_UNITS = {"bags": "", "water": "mm"}
 
 
 def show() -> None:
     site = current_site()
     project, draft = site.project, Draft(site)
     if not project.members:
-        draw(notice(say("A load test needs a beam. Describe one in step 2.")))
+        draw(notice(say("A load test needs a beam or a slab. Describe one in step 2.")))
         return
     chosen = choose_or_new(say("Load test"), project.tests, say("A new test"), "test")
     form = f"test/{chosen}"
@@ -48,18 +48,19 @@ def show() -> None:
         test = Fields(draft, ("tests", name if chosen or name not in project.tests else ""), form)
         protocol, kind = _protocol_and_loading(project, test)
     with st.form(own_key(form), enter_to_submit=False):
-        members = test.written("members") or list(project.members)[:1]
-        members = st.multiselect(
-            say("Members under test"), project.members, members, key=test.key("members"), disabled=not may_operate()
-        )
-        test.set("members", members)
+        with row():
+            test.text("description", say("Title in the report"))
+            test.several("members", say("Members under test"), project.members, list(project.members)[:1])
         _loading(project, test, kind)
         _acceptance(test, protocol)
+        _holds_and_cycles(test, protocol)
+        _gauges(project, test)
+        _period(project, test, chosen)
 
         def complete(site: Site) -> None:
             if not chosen:
                 check_new_name(name, project.tests)
-            if not members:
+            if not test.get("members"):
                 raise InputError(Phrase("Choose the members under test."))
 
         save_button(draft, form, complete)
@@ -68,46 +69,54 @@ def show() -> None:
         remove_button("tests", chosen)
 
 
-def _protocol_and_loading(project: Project, test: Fields) -> tuple[str, str | None]:
-    """Outside the form, since they decide which fields it has."""
-    protocols = {name: name for name in get_args(ProtocolName)} | {
-        "custom": say("Own criteria"),
-        "to-failure": say("To failure"),
-    }
-    test.set("protocol", test.written("protocol") or project.code)
-    test.choice("protocol", say("Protocol"), protocols, project.code)
-    kinds: dict[str | None, str] = {
+def protocol_names() -> dict[str, str]:
+    own = {"custom": say("Own criteria"), "to-failure": say("To failure")}
+    return {name: name for name in get_args(ProtocolName)} | own
+
+
+def loading_names() -> dict[str, str]:
+    return {
         "bags": say("Sandbags"),
         "water": say("Water"),
         "jack": say("A jack at one point"),
         "four-point": say("Two equal point loads"),
+        "axial": say("Along a column"),
     }
+
+
+def read_stages(typed: str, unit: str) -> list[int | str]:
+    # A comma between two digits may be a decimal mark, which the project file's own rules then judge.
+    parts = re.split(r";|,(?!\d)|\s+(?=[-+]?\d)", typed.replace("−", "-"))
+    changes = [with_unit(part.strip(), unit) for part in parts if part.strip()]
+    return [int(change) if re.fullmatch(r"[-+]?\d{1,9}", change) else change for change in changes]
+
+
+def _protocol_and_loading(project: Project, test: Fields) -> tuple[str, str | None]:
+    """Outside the form, since they decide which fields it has."""
+    test.choice("protocol", say("Protocol"), protocol_names(), project.code, is_stated=True)
+    kinds: dict[str | None, str] = {kind: words for kind, words in loading_names().items() if kind != "axial"}
+    if _has_columns(project):
+        kinds["axial"] = loading_names()["axial"]
     shown = test.written("loading", "kind") if test.written() else "bags"
     kind = select(say("Loaded by"), {**kinds, shown: kinds.get(shown, shown or "–")}, shown, test.key("loading"))
     if kind != test.written("loading", "kind"):
-        area = test.written("loading", "area")
-        test.set("loading", {"kind": kind} | ({"area": area} if area and kind != "axial" else {}))
+        kept = {"bags": ("area", "patch"), "water": ("area", "patch"), "axial": ()}.get(kind, ("area",))
+        test.set("loading", {"kind": kind} | {key: value for key in kept if (value := test.written("loading", key))})
     return test.get("protocol"), kind
 
 
 def _loading(project: Project, test: Fields, kind: str | None) -> None:
     heading(say("Loading"))
-    loading = test.under("loading")
     with row():
-        if kind == "bags":
-            loading.text("bag", say("Weight of a bag"), "kg", "20")
-        if kind == "four-point":
-            loading.text("shear_span", say("From support to load"), "mm", "1000")
-        if kind not in (None, "axial"):
-            loading.text("area", say("Loaded area"), "m2", "15")
-        if kind in ("bags", "water") and any(member_of(project, name).in_plan() for name in project.members):
-            two_lengths(loading.under("patch"), "start", (say("Or a patch from x"), say("and y")), "0")
-            two_lengths(loading.under("patch"), "end", (say("to x"), say("and to y")), "4000")
+        _arrangement(project, test.under("loading"), kind)
         if loads := [name for name, sensor in project.sensors.items() if sensor.kind == "load"]:
-            default = loads[0] if not test.written() else None
-            test.set("load", test.written("load") or default)
-            test.choice("load", say("Load sensor"), optional(loads), default)
-    unit = _STAGE_UNITS.get(kind or "", "kN")
+            test.choice(
+                "load", say("Load sensor"), optional(loads), None if test.written() else loads[0], is_stated=True
+            )
+        if _has_columns(project):
+            test.text("axial_load", say("Constant axial load"), "kN")
+            test.choice("axial", say("Axial load sensor"), optional(loads))
+    unit = STAGE_UNITS.get(kind or "", "kN")
     shown = "; ".join(str(change) for change in test.written("stages") or ())
     typed = st.text_input(
         say("Put on (+) or taken off (−) at each stage [{unit}]", unit=unit or say("bags")),
@@ -117,14 +126,29 @@ def _loading(project: Project, test: Fields, kind: str | None) -> None:
         disabled=not may_operate(),
     )
     if typed != shown:
-        test.set("stages", _stages(typed, unit) or None)
+        test.set("stages", read_stages(typed, unit) or None)
 
 
-def _stages(typed: str, unit: str) -> list[int | str]:
-    # A comma between two digits may be a decimal mark, which the project file's own rules then judge.
-    parts = re.split(r";|,(?!\d)|\s+(?=[-+]?\d)", typed.replace("−", "-"))
-    changes = [with_unit(part.strip(), unit) for part in parts if part.strip()]
-    return [int(change) if re.fullmatch(r"[-+]?\d{1,9}", change) else change for change in changes]
+def _arrangement(project: Project, loading: Fields, kind: str | None) -> None:
+    kinds = {member.kind for member in project.members.values()}
+    if kind == "bags":
+        loading.text("bag", say("Weight of a bag"), "kg", "20")
+    if kind == "four-point":
+        loading.text("shear_span", say("From support to load"), "mm", "1000")
+    if kind not in (None, "axial"):
+        loading.text("area", say("Loaded area"), "m2", "15")
+    if kind in ("bags", "water"):
+        if kinds != {"slab"}:
+            loading.text("length", say("Loaded length"), "mm", hint=say("If empty, the whole span."))
+            loading.text("position", say("Middle of the load"), "mm", hint=say("Along the member, from its start."))
+        if any(member_of(project, name).in_plan() for name in project.members):
+            two_lengths(loading.under("patch"), "start", (say("Or a patch from x"), say("and y")), "0")
+            two_lengths(loading.under("patch"), "end", (say("to x"), say("and to y")), "4000")
+    if kind in ("jack", "three-point"):
+        hint = say("If empty, the middle. On a slab, give x; y.")
+        loading.listed("position", say("Place of the jack"), "mm", hint=hint)
+        if "slab" in kinds:
+            loading.listed("plate", say("Sides of its plate"), "mm", "150; 150")
 
 
 def _acceptance(test: Fields, protocol: str) -> None:
@@ -132,12 +156,63 @@ def _acceptance(test: Fields, protocol: str) -> None:
         test.set("criteria", None)
     if protocol == "to-failure":
         return
-    heading(say("Acceptance"), say("The test load follows from the design loads, unless you state it."))
+    heading(say("Acceptance"), say("The test load follows from the members' loads, or from these."))
+    loads, criteria = test.under("design_load"), test.under("criteria")
     with row():
-        test.under("design_load").text("dead", say("Dead load"), "kPa", "3.4", say("All that is already in place."))
-        test.under("design_load").text("live", say("Live load"), "kPa", "2.4")
-        test.text("test_load", say("Test load"), "kN")
-        test.under("holds").text("stage", say("Hold at each stage"), "min", "2")
-        if protocol == "custom":
-            test.under("criteria").text("deflection", say("Greatest deflection"), "mm", "12")
-            test.under("criteria").text("residual", say("Greatest residual"), "mm", "3")
+        loads.text("dead", say("Dead load"), "kPa", "3.4", say("With the structure's own weight."))
+        loads.text("live", say("Live load"), "kPa", "2.4")
+        loads.text("superimposed", say("Superimposed dead load"), "kPa")
+        loads.text("roof", say("Roof load"), "kPa")
+        loads.text("absent", say("Dead load not yet in place"), "kPa")
+        test.text("test_load", say("Test load"), "kN", hint=say("It can raise a standard's, and never lower it."))
+    if protocol == "custom":
+        with row():
+            criteria.text("deflection", say("Greatest deflection"), "mm", "12")
+            criteria.text("residual", say("Greatest residual"), "mm", "3")
+            criteria.text("residual_ratio", say("Residual over peak"), "%", "25")
+            criteria.count("increments", say("Least number of increments"))
+            criteria.choice("inspection", say("Inspection"), {True: say("Required"), False: say("Not required")}, True)
+
+
+def _holds_and_cycles(test: Fields, protocol: str) -> None:
+    heading(say("Holds"), say("A shorter time than the standard's cannot pass. You may type hours, like 24 h."))
+    with row():
+        holds, hint = test.under("holds"), say("If empty, as the standard asks.")
+        holds.text("stage", say("Hold at each stage"), "min", "2")
+        holds.text("peak", say("Hold at the full load"), "min", hint=hint)
+        holds.text("recovery", say("Wait after unloading"), "min", hint=hint)
+        if protocol.startswith("ACI 437.2") and "monotonic" not in protocol:
+            test.under("cycles").listed("levels", say("Levels of the cycles"), "%", "50; 75; 100", is_list=True)
+            test.under("cycles").text("minimum", say("Load between cycles"), "%", "10")
+        else:
+            test.set("cycles", None)
+
+
+def _gauges(project: Project, test: Fields) -> None:
+    deflections = [name for name, sensor in project.sensors.items() if sensor.kind == "deflection"]
+    is_stated = any(test.written(key) for key in ("sensors", "settlement"))
+    with st.expander(say("Sensors, and those at the supports"), expanded=is_stated):
+        draw(quiet(say("A gauge whose place is at a support counts as such without being named here.")))
+        with row():
+            test.several("sensors", say("Sensors in this test"), project.sensors, otherwise=say("All on its members"))
+            for name in deflections if len(deflections) > 1 else ():
+                label, others = plain(say("At the supports of {sensor}", sensor=name)), set(deflections) - {name}
+                test.under("settlement").several(name, label, sorted(others))
+    with st.expander(say("Predictions from your own analysis"), expanded=bool(test.written("predicted"))), row():
+        test.under("predicted").text("load", say("Under a test load of"), "kN")
+        for name, sensor in project.sensors.items():
+            if sensor.kind not in ("load", "temperature"):
+                label = plain(say("{sensor}, predicted", sensor=name))
+                test.under("predicted", "values").text(name, label, sensor.value_unit)
+
+
+def _period(project: Project, test: Fields, chosen: str | None) -> None:
+    is_stated = any(test.written(key) for key in ("start", "end", "retest_of"))
+    with st.expander(say("Dates, and an earlier test"), expanded=is_stated), row():
+        test.moment("start", say("It begins"), say("The planned day, or where this test begins in a longer recording."))
+        test.moment("end", say("It ends"))
+        test.choice("retest_of", say("It repeats the test"), optional(name for name in project.tests if name != chosen))
+
+
+def _has_columns(project: Project) -> bool:
+    return any(member.kind == "column" for member in project.members.values())

@@ -1,22 +1,16 @@
 """The loggers' health, the files that they follow, and what was imported or set aside."""
 
-from pathlib import Path
-
 import streamlit as st
 
-from dashboard.access import door
-from dashboard.actions import act, fresh, submitted
 from dashboard.live import live
 from dashboard.markup import Html, badge, draw, notice, quiet, table, tag
 from dashboard.session import clock, current_site, own_key, say
 from dashboard.states import data_age, duration
 from dashboard.views.setup.fields import Fields, heading, row, save_button
+from dashboard.views.setup.logger_file import refuse_outside
 from shm import times
-from shm.errors import InputError
-from shm.language import Phrase
 from shm.site.editing import Draft
 from shm.site.health import LoggerStatus, logger_statuses
-from shm.site.importing import standing_imports, withdraw
 from shm.site.present import allowed_silence, is_expected_to_deliver, logger_lag
 from shm.site.readings import Readings
 from shm.site.site import Site
@@ -35,7 +29,6 @@ def show() -> None:
     names = list(site.project.loggers)
     name = st.selectbox(say("Logger"), names, key=own_key("logger"), width=420) if len(names) > 1 else names[0]
     _logger_form(site, name)
-    _imports(site)
     if asides := site.store.asides(_MOST_ASIDES):
         heading(say("Set aside"), say("Kept, but not among the readings: {count}", count=site.store.count_asides()))
         rows = [[clock(each.time), each.logger, each.reason] for each in asides]
@@ -92,34 +85,15 @@ def _logger_form(site: Site, name: str) -> None:
         with row():
             if logger.written("path") is not None:
                 logger.text("path", say("File or folder"), hint=say("A full path, or one beside the project file."))
+            if logger.written("source") in ("serial", "modbus-rtu"):
+                logger.text("port", say("Serial port"), example="COM3")
+                logger.count("baud", say("Baud rate"))
             logger.text("no_data_after", say("Alarm after a silence of"), "s", "60")
             logger.text("timezone", say("Time zone of its clock"), hint=say("Only if it is not the project's."))
 
         def complete(site: Site) -> None:
             if (typed := logger.get("path")) and typed != logger.written("path"):
                 logger.set("path", path := typed.strip('"'))  # As Windows copies a path.
-                _refuse_outside(site.file.path.parent, path)
+                refuse_outside(site.file.path.parent, path)
 
         save_button(logger.draft, form, complete)
-
-
-def _refuse_outside(folder: Path, path: str) -> None:
-    """An account is no licence to read the server's other files."""
-    if not door.is_open and not (folder / path).resolve().is_relative_to(folder.resolve()):
-        raise InputError(Phrase("Here, choose a file in the project's folder. An editor can name any other."))
-
-
-def _imports(site: Site) -> None:
-    labels = {
-        event.subject: f"{event.data['file']} · {clock(event.time)} · {event.subject}"
-        for event in reversed(standing_imports(site))
-    }
-    if not labels:
-        return
-    heading(say("Withdraw an import"), say("Its readings stay in the store, but no longer count anywhere."))
-    with st.form(own_key(fresh("withdraw")), enter_to_submit=False):
-        with row():
-            chosen = st.selectbox(say("Imported file"), labels, format_func=labels.__getitem__)
-            reason = st.text_input(say("Reason"), max_chars=500, required=True)
-        if submitted(say("Withdraw")):
-            act(lambda site, author: withdraw(site, chosen, reason, author), say("Withdrawn."), "withdraw")

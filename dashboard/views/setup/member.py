@@ -5,8 +5,19 @@ import streamlit as st
 from dashboard.markup import NOTHING
 from dashboard.session import may_operate, say
 from dashboard.views.setup.fields import Fields, with_unit
+from shm.project.members import Supports
 from shm.project.project import Project
 from shm.site.editing import Draft
+
+
+def support_names() -> dict[Supports, str]:
+    return {
+        "simple": say("Simply supported"),
+        "continuous": say("Continuous"),
+        "fixed": say("Fixed at both ends"),
+        "propped": say("Fixed at one end"),
+        "cantilever": say("Cantilever"),
+    }
 
 
 def sensors_on(project: Project, chosen: str | None, member: Fields, label: str) -> list[str]:

@@ -1,19 +1,20 @@
 """The settings that say how to read an uploaded file."""
 
 from typing import Any
+from zoneinfo import ZoneInfo
 
 import streamlit as st
 from pydantic import ValidationError
 
-from dashboard.session import say
+from dashboard.session import language, say
 from dashboard.views.setup.fields import row, select
 from shm import times
 from shm.errors import InputError
-from shm.project.project import Project
+from shm.formats.times.typed import typed_time
 from shm.project.reading import ReadSettings
 
 
-def ask_settings(own: ReadSettings, project: Project, prefix: str, is_open: bool) -> ReadSettings:
+def ask_settings(own: ReadSettings, zone: ZoneInfo, prefix: str, is_open: bool) -> ReadSettings:
     """`prefix` is for the keys of the fields."""
     auto = {None: say("Automatic")}
     orders = {"day-first": say("Day first"), "month-first": say("Month first"), "year-first": say("Year first")}
@@ -34,7 +35,7 @@ def ask_settings(own: ReadSettings, project: Project, prefix: str, is_open: bool
         start = st.text_input(
             say("Time of the first row"),
             key=f"{prefix}/start",
-            placeholder="2026-01-05 08:30:00",
+            placeholder="14/03/2026 08:30",
             help=say("Only for a file that states no start."),
         )
         for key, (label, options) in choices.items():
@@ -43,7 +44,7 @@ def ask_settings(own: ReadSettings, project: Project, prefix: str, is_open: bool
             typed = st.text_input(label, str(getattr(own, key) or ""), key=f"{prefix}/{key}", placeholder=auto[None])
             given[key] = typed.strip() or None
     if start.strip():
-        given["start"] = times.to_datetime(times.parse_time(start, project.zone), project.zone).isoformat()
+        given["start"] = times.to_datetime(typed_time(start, zone, language()), zone).isoformat()
     try:
         return ReadSettings.model_validate(given)
     except ValidationError as error:

@@ -5,16 +5,26 @@ import streamlit as st
 from dashboard.actions import act, fresh, submitted
 from dashboard.live import live
 from dashboard.markup import NOTHING, draw, notice, number, table
-from dashboard.session import clock, current_site, own_key, say, structure, translated
+from dashboard.session import clock, current_site, own_key, say, structure, time_of, translated
 from dashboard.states import KIND_NAMES, age, state_badge
 from dashboard.structures import status_of
 from dashboard.views.setup.columns import unassigned_columns
-from dashboard.views.setup.fields import Fields, heading, optional, remove_button, row, save_button
+from dashboard.views.setup.fields import (
+    LONGEST_NAME,
+    Fields,
+    check_new_name,
+    heading,
+    optional,
+    remove_button,
+    row,
+    save_button,
+)
 from dashboard.views.setup.member import two_lengths
 from shm.analysis.calibration import zeros_in
+from shm.formats.proposal import identifier
 from shm.project.project import Project
 from shm.project.slabs import DIRECTIONS
-from shm.site.editing import Draft
+from shm.site.editing import Draft, save
 from shm.site.site import Site
 from shm.site.zeroing import zero
 
@@ -22,16 +32,52 @@ from shm.site.zeroing import zero
 def show() -> None:
     site = current_site()
     if not site.project.sensors:
-        draw(notice(say("This project has no sensors yet. Upload a file from your logger to begin.")))
+        _await_columns(_stored_columns(site))
         unassigned_columns(site)
+        _dial_form(site.project)
         return
     _present_values()
     unassigned_columns(site)
+    _dial_form(site.project)
     heading(say("Place and limits"))
     name = st.selectbox(say("Sensor"), site.project.sensors, key=own_key("sensor"), width=420)
     _sensor_form(site, name)
     remove_button("sensors", name)
     _zero_form(site.project)
+
+
+def _stored_columns(site: Site) -> int:
+    return sum(len(site.store.channels(logger)) for logger in site.project.loggers)
+
+
+@live()
+def _await_columns(shown: int) -> None:
+    site = current_site()
+    if _stored_columns(site) != shown:
+        st.rerun()
+    if not site.project.loggers:
+        draw(notice(say("This project has no sensors yet. Upload a file from your logger to begin.")))
+    elif not shown:
+        draw(notice(say("Waiting for the logger's first readings. Its columns will be listed here.")))
+
+
+def _dial_form(project: Project) -> None:
+    with st.expander(say("Add a dial gauge, read by eye")), st.form(own_key(fresh("dial")), border=False):
+        with row():
+            name = st.text_input(say("Name of the dial"), max_chars=LONGEST_NAME).strip()
+            unit = st.selectbox(say("Written down in"), ["mm", "0.01 mm"])
+
+        def change(site: Site, author: str) -> None:
+            check_new_name(name, project.sensors)
+            draft, books = Draft(site), [each for each, logger in project.loggers.items() if logger.source == "manual"]
+            book = books[0] if books else identifier("dials", "dials", "-", project.loggers)
+            draft.set(("loggers", book, "source"), "manual")
+            member = {"member": next(iter(project.members))} if len(project.members) == 1 else {}
+            draft.set(("sensors", name), {"kind": "deflection", "logger": book, "unit": unit} | member)
+            save(site, draft, author)
+
+        if submitted(say("Add the dial")):
+            act(change, say("Saved in the project file."), "dial")
 
 
 @live()
@@ -43,7 +89,17 @@ def _present_values() -> None:
         value = number(status.latest.value if status.latest else None, status.unit)
         zeroed = clock(zeros[name][-1].time) if name in zeros else NOTHING
         kind, member = translated(KIND_NAMES[sensor.kind]), sensor.member or NOTHING
-        rows.append([name, value, state_badge(status.state), status.problem or age(status.age), kind, member, zeroed])
+        rows.append(
+            [
+                name,
+                value,
+                state_badge(status.state),
+                translated(status.problem) or age(status.age),
+                kind,
+                member,
+                zeroed,
+            ]
+        )
     headings = [say("Sensor"), say("Value"), say("State"), say("Last reading"), say("Kind"), say("Member")]
     draw(table([*headings, say("Zeroed")], rows, numeric={1}))
 
@@ -69,8 +125,12 @@ def _sensor_form(site: Site, name: str) -> None:
             thermometers = [each for each, other in project.sensors.items() if other.kind == "temperature"]
             if thermometers and sensor.kind != "temperature":
                 fields.choice("temperature", say("Temperature sensor"), optional(thermometers))
+            fields.choice(
+                "needs_zero", say("Limits apply"), {False: say("At once"), True: say("Once it is zeroed")}, False
+            )
             if sensor.formula is None:
-                fields.text("column", say("Column"))
+                if not project.is_read_by_eye(name):
+                    fields.text("column", say("Column"))
                 fields.text("unit", say("Unit of the column"), hint=say("Only if the logger states none."))
             if fields.written("calibration", "kind") == "linear":
                 fields.under("calibration").text("slope", say("Calibration"))
@@ -92,10 +152,10 @@ def _zero_form(project: Project) -> None:
     names = [name for name, sensor in project.sensors.items() if sensor.kind != "temperature"]
     with st.form(own_key(fresh("zero")), enter_to_submit=False):
         chosen = st.multiselect(say("Sensors to zero"), names, placeholder=say("Choose sensors"))
-        typed = st.text_input(say("At"), placeholder=say("Now, or e.g. 2026-01-05 08:30:00"), width=420).strip()
+        typed = st.text_input(say("At"), placeholder=say("Now, or e.g. 08:30 or 14/03/2026 08:30"), width=420).strip()
 
         def change(site: Site, author: str) -> None:
-            zero(site, chosen, site.parse_time(typed, 0) if typed else None, author)
+            zero(site, chosen, time_of(typed) if typed else None, author)
 
         if submitted(say("Zero these sensors")):
             if chosen:

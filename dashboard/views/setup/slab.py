@@ -4,6 +4,7 @@ import streamlit as st
 
 from dashboard.actions import fresh
 from dashboard.session import current_site, own_key, say, translated
+from dashboard.views.setup.bars import Reinforcement
 from dashboard.views.setup.fields import (
     LONGEST_NAME,
     Fields,
@@ -21,8 +22,6 @@ from shm.project.project import Project
 from shm.project.slabs import DIRECTIONS, SIDES
 from shm.site.editing import Draft
 from shm.site.site import Site
-
-_LAYERS = 4
 
 
 def show() -> None:
@@ -44,7 +43,9 @@ def show() -> None:
             concrete.text("strength", say("Concrete strength"), "MPa", "25, K275", shared_hint(concrete))
         _edges(slab, project)
         sensors = sensors_on(project, chosen, slab, say("Sensors on this slab"))
-        layers, steel = _bars(slab, name)
+        heading(say("Bars"), say("A row for each layer: the bottom bars each way, and the top bars over held edges."))
+        bars = Reinforcement(project, slab, chosen, name)
+        bars.of_a_slab()
         strips, frp = _frp(slab, name)
         _loads(slab)
 
@@ -54,8 +55,8 @@ def show() -> None:
             if concrete.get():
                 concrete.set("kind", "concrete")
                 slab.set("concrete", concrete.table[-1])
-            _keep(slab, "bars", layers, steel, "steel")
-            _keep(slab, "bonded_frp", strips, frp, "frp")
+            bars.complete()
+            _keep_frp(slab, strips, frp)
             assign_sensors(project, draft, name, sensors)
 
         save_button(draft, form, complete)
@@ -74,25 +75,8 @@ def _edges(slab: Fields, project: Project) -> None:
             side: select(label, options, shown[side], slab.key(f"edges/{side}/{shown[side]}"))
             for side, label in zip(SIDES, labels, strict=True)
         }
-    if chosen != shown or not slab.written():
+    if chosen != shown or not slab.written("edges"):
         slab.set("edges", chosen)
-
-
-def _bars(slab: Fields, name: str) -> tuple[list[Fields], Fields]:
-    heading(say("Bars"), say("A row for each layer: the bottom bars each way, and the top bars over held edges."))
-    layers = [slab.under("bars", number) for number in range(max(_LAYERS, len(slab.written("bars") or ())))]
-    steel = material_of(slab, layers[0].written("material"), name, "steel")
-    for number, bars in enumerate(layers, 1):
-        with row():
-            _direction(bars, say("Layer {number}: direction", number=number), DIRECTIONS[(number - 1) % 2])
-            bars.text("diameter", say("Layer {number}: diameter", number=number), "mm", "10")
-            bars.text("spacing", say("Layer {number}: spacing", number=number), "mm", "150")
-            hint = say("From the top to the centre of the bars.")
-            bars.text("depth", say("Layer {number}: depth", number=number), "mm", "95" if number < 3 else "25", hint)
-    if steel.written("kind") != "frp":
-        with row():
-            steel.text("yield_strength", say("Yield strength"), "MPa", "420", shared_hint(steel))
-    return layers, steel
 
 
 def _frp(slab: Fields, name: str) -> tuple[list[Fields], Fields]:
@@ -102,16 +86,12 @@ def _frp(slab: Fields, name: str) -> tuple[list[Fields], Fields]:
     strips, frp = layers[0], material_of(slab, layers[0].written("material"), name, "frp")
     with st.expander(say("FRP bonded to the soffit"), expanded=bool(strips.written())), row():
         frp_material(frp)
-        _direction(strips, say("Direction of the strips"), "x")
+        strips.choice("direction", say("Direction of the strips"), {d: d for d in DIRECTIONS}, "x", is_stated=True)
         strips.count("plies", say("Plies"))
         strips.text("width", say("Width of a strip"), "mm", "100")
         strips.text("spacing", say("Spacing of the strips"), "mm", "500")
+        strips.moment("installed", say("Bonded on"))
     return layers, frp
-
-
-def _direction(layer: Fields, label: str, default: str) -> None:
-    layer.choice("direction", label, {each: each for each in DIRECTIONS}, default)
-    layer.set("direction", layer.get("direction") or default)
 
 
 def _loads(slab: Fields) -> None:
@@ -121,7 +101,7 @@ def _loads(slab: Fields) -> None:
         slab.text("allowable_deflection", say("Allowable deflection"), "mm", "L/360")
 
 
-def _keep(slab: Fields, key: str, layers: list[Fields], material: Fields, kind: str) -> None:
+def _keep_frp(slab: Fields, layers: list[Fields], material: Fields) -> None:
     """Drops the rows that were left empty, and gives the others their material."""
     kept = [
         {"material": material.table[-1]} | dict(each.get())
@@ -129,6 +109,6 @@ def _keep(slab: Fields, key: str, layers: list[Fields], material: Fields, kind: 
         if set(each.get()) - {"direction", "material"}
     ]
     if kept or material.get():
-        material.set("kind", material.get("kind") or kind)
-    written = slab.written(key)
-    slab.set(key, written if kept in (written, [written]) else kept or None)
+        material.set("kind", material.get("kind") or "frp")
+    written = slab.written("bonded_frp")
+    slab.set("bonded_frp", written if kept in (written, [written]) else kept or None)

@@ -30,10 +30,10 @@ def made_of(project: Project, what: str, material: str | None) -> str:
 
 def bar_size(project: Project, material_id: str, diameter: float) -> str:
     """As drawings have it: D for a deformed bar, and Ø for any other."""
-    return f"{'D' if _is_deformed(project, material_id) else 'Ø'}{diameter:g}"
+    return f"{'D' if is_deformed(project, material_id) else 'Ø'}{diameter:g}"
 
 
-def _is_deformed(project: Project, material_id: str) -> bool:
+def is_deformed(project: Project, material_id: str) -> bool:
     steel = project.materials[material_id]
     if not isinstance(steel, SteelMaterial):
         return False

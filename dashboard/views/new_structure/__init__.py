@@ -1,0 +1,142 @@
+"""A guided way in: what the user is doing, and only the questions which that needs."""
+
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from zoneinfo import ZoneInfo, available_timezones
+
+import streamlit as st
+
+from dashboard.actions import act_without_structure, fresh
+from dashboard.markup import draw, notice, quiet
+from dashboard.navigation import go_to, link_to
+from dashboard.problems import explain
+from dashboard.session import language, may_operate, say, translated
+from dashboard.structures import add_structure, file_of, folder, structure_ids
+from dashboard.views.new_structure.gauges import ask_gauges
+from dashboard.views.new_structure.loading import ask_inspection, ask_test, tell_outline
+from dashboard.views.new_structure.member import ask_member
+from dashboard.views.new_structure.questions import Job, Questions
+from dashboard.views.new_structure.source import Source, ask_source
+from shm.errors import InputError
+from shm.formats.first_project import local_zone_name
+from shm.site.starting.making import NewStructure, Recorded, free_id, store_recording
+
+_FORM = "new"
+_LONGEST_TITLE = 200
+
+
+def show() -> None:
+    if not may_operate():
+        draw(notice(say("Only an operator can add a structure.")))
+        return
+    if created := st.session_state.pop("created", None):
+        _open(created)
+    st.html(Path(__file__).with_name("style.css"))
+    if not structure_ids():
+        link_to("settings", say("Or restore a structure from a backup"), part="backup")
+    ask = Questions(fresh(_FORM))
+    with ask.section(say("What are you doing?")):
+        jobs: dict[Job, str] = {
+            "live": say("A load test, live"),
+            "recorded": say("A test already recorded"),
+            "monitoring": say("Monitoring"),
+        }
+        with st.container(horizontal=True, gap="medium"):
+            job = ask.pick("job", say("The job"), jobs)
+            kind = ask.pick("kind", say("Member"), {"beam": say("A beam"), "slab": say("A slab")})
+            instruments = {"logger": say("A data logger"), "dials": say("Dial gauges, by eye")}
+            has_dials = job == "live" and ask.pick("instruments", say("Read with"), instruments) == "dials"
+        with ask.row():
+            name = ask.text("name", say("Name of the structure"), _title, say("Village hall, 2nd floor"), required=True)
+            zone = _zone(ask)
+    with st.container():
+        source = Source({"source": "manual"}) if has_dials else ask_source(ask, job, ZoneInfo(zone))
+    member = ask_member(ask, job, kind)
+    gauges, needs_zero = ask_gauges(ask, job, member, source)
+    with st.container():
+        test, member = ask_test(ask, job, member, gauges, source) if job != "monitoring" else (None, member)
+        inspection = ask_inspection(ask) if job == "recorded" else None
+    with ask.section(say("Ready?")):
+        is_practice = st.checkbox(
+            say("This is only practice: label its readings as simulated"), key=ask.key("practice")
+        )
+        logger = source.logger and source.logger | ({"simulated": True} if is_practice else {})
+        new = NewStructure(
+            name=name or "",
+            timezone=zone,
+            language=language(),
+            member=member,
+            logger=logger,
+            gauges=gauges,
+            needs_zero=needs_zero,
+            test=test,
+        )
+        _conclude(ask, new, source.recorded and replace(source.recorded, inspection=inspection))
+
+
+def _title(typed: str) -> str:
+    return " ".join(typed.split())[:_LONGEST_TITLE]
+
+
+def _zone(ask: Questions) -> str:
+    own = st.context.timezone if st.context.timezone in _zones() else local_zone_name()
+    names = {"Asia/Jakarta": "WIB", "Asia/Makassar": "WITA", "Asia/Jayapura": "WIT"}
+    return st.selectbox(
+        say("Time zone"),
+        list(dict.fromkeys([own, *names, *_zones()])),
+        format_func=lambda zone: f"{names[zone]} ({zone})" if zone in names else zone,
+        key=ask.key("zone"),
+    )
+
+
+@st.cache_resource(show_spinner=False)
+def _zones() -> list[str]:
+    return sorted(available_timezones() - {"localtime", "Factory"})
+
+
+def _conclude(ask: Questions, new: NewStructure, recorded: Recorded | None) -> None:
+    with st.container(key="outline"):
+        is_ready = _tell(ask, new, recorded is not None)
+    # Never disabled: the last field is sent only as this is pressed.
+    if st.button(say("Create the structure"), type="primary", icon=":material/check:", key="create"):
+        if not is_ready:
+            st.toast(say("Not yet: see what is missing, above the button."), icon=":material/error:")
+            return
+        with st.spinner(say("Creating the structure"), show_time=True):
+            act_without_structure(partial(_create, new, recorded), say("Created {name}.", name=new.name), _FORM)
+    draw(quiet(say("More members, FRP, surveyed sags and your own criteria can be added afterwards, in Set-up.")))
+
+
+def _tell(ask: Questions, new: NewStructure, is_recorded: bool) -> bool:
+    if ask.lacking:
+        draw(notice(say("Still needed: {questions}.", questions="; ".join(ask.lacking)), "unknown"))
+        return False
+    try:
+        project = new.project()
+        draw(*(notice(translated(each), "warning") for each in new.remarks()))
+        if new.test:
+            tell_outline(project, is_recorded)
+    except InputError as error:
+        draw(notice(explain(error), "bad"))
+        return False
+    if assumed := new.member.assumptions():
+        draw(quiet(say("Assumed: {values}", values="; ".join(map(translated, assumed)))))
+    return True
+
+
+def _create(new: NewStructure, recorded: Recorded | None, author: str) -> None:
+    own = folder()
+    assert own
+    text = new.text(free_id(own, new.name, structure_ids()))
+    if recorded:
+        store_recording(own, text, recorded, author)
+    st.session_state["created"] = add_structure(text, is_restored=recorded is not None)
+
+
+def _open(structure: str) -> None:
+    st.session_state["structure"] = structure
+    project = file_of(structure).project
+    if not project.sensors:
+        go_to("setup", step="sensors")
+    go_to("load_test" if project.tests else "overview")

@@ -1,0 +1,140 @@
+"""The questions about a test's load, and the stages that follow from the answers."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import pairwise
+from typing import Any
+
+import streamlit as st
+
+from dashboard.markup import draw, notice, number, table
+from dashboard.session import say
+from dashboard.states import duration
+from dashboard.views.load_test.answer import amount_text
+from dashboard.views.new_structure.drawings import carried_floor, member_view
+from dashboard.views.new_structure.questions import Job, Questions
+from dashboard.views.new_structure.source import Source
+from dashboard.views.setup.load_test import STAGE_UNITS, loading_names, protocol_names, read_stages
+from shm.project.notation import BAG, DISTANCE, FLOOR_AREA, FLOOR_LOAD, HOLD, SPAN
+from shm.project.project import Project
+from shm.site.starting.gauges import Gauge
+from shm.site.starting.making import Inspection, NewTest, outline_of
+from shm.site.starting.members import NewBeam, NewMember
+from shm.units import counted_load
+
+_USUAL_PROTOCOL = "SNI 2847:2019"
+
+
+def ask_test(
+    ask: Questions, job: Job, member: NewMember, gauges: Sequence[Gauge], source: Source
+) -> tuple[NewTest, NewMember]:
+    """The member comes back with its design loads."""
+    load = next((gauge for gauge in gauges if gauge.keys["kind"] == "load"), None)
+    units = {channel.name: channel.unit for channel in source.channels}
+    counted = counted_load(load.keys["unit"] or units[load.keys["column"]]) if load else None
+    with ask.section(say("The load"), say("The standard's test load follows from the design loads.")):
+        fields, picture = st.columns([3, 2], gap="medium")
+        with fields:
+            member = _design_loads(ask, job, member)
+            with ask.row():
+                keys = _loading(ask, job, member, counted)
+            with st.expander(say("Standard, stages and holds") if job == "live" else say("Standard and stages")):
+                keys |= _procedure(ask, job, keys["loading"])
+            if job == "recorded" and source.recorded and not load:
+                words = say('No column holds the load. Give the stages here, and then mark each with "Other step".')
+                draw(notice(words, "warning"))
+        with picture:
+            floor = carried_floor(member) if isinstance(member, NewBeam) else ""
+            draw(member_view(member, loading=keys["loading"]), floor, css="drawing")
+    return NewTest(**keys), member
+
+
+def ask_inspection(ask: Questions) -> Inspection | None:
+    found: dict[Inspection | str, str] = {
+        "none": say("It was not inspected"),
+        "inspected": say("No damage"),
+        "damage": say("Spalling, crushing or shear cracks"),
+    }
+    with ask.section(say("The inspection"), say("A test cannot pass without one, at the end of the hold or later.")):
+        chosen = ask.pick("inspection", say("What was found"), found)
+    return "inspected" if chosen == "inspected" else "damage" if chosen == "damage" else None
+
+
+def tell_outline(project: Project, is_recorded: bool) -> None:
+    outline = outline_of(project)
+    if outline.required_kN is None:
+        draw(notice(say("Without the design loads, the required load is not known, and no test can pass."), "warning"))
+    else:
+        draw(notice(say("The required test load is {load}.", load=number(outline.required_kN, "kN")), "note"))
+    if outline.amounts and not is_recorded:
+        changes = [now - before for before, now in pairwise([0.0, *outline.amounts])]
+        rows = [
+            [str(stage), ("+" if change > 0 else "") + amount_text(change, outline.unit), duration(hold)]
+            for stage, (change, hold) in enumerate(zip(changes, outline.holds, strict=True), 1)
+        ]
+        draw(table([say("Stage"), say("Put on or taken off"), say("Hold time")], rows, {1, 2}))
+
+
+def _design_loads(ask: Questions, job: Job, member: NewMember) -> NewMember:
+    is_beam = isinstance(member, NewBeam)
+    # Without them a live test has no plan, unless its stages are typed. And one alone is of no use.
+    required = any(map(ask.typed, ("dead", "live"))) or (job == "live" and not ask.typed("stages"))
+    with ask.row():
+        if isinstance(member, NewBeam):
+            hint = say("Half the distance to the next beam on each side, added up.")
+            width = ask.quantity("width", say("Width of floor carried"), SPAN, "3", required=required, hint=hint)
+            member = replace(member, carried_width=width)
+        label = say("Slab and finishes") if is_beam else say("Finishes")
+        hint = say("The dead load without the member's own weight, which shm adds. You may type kg/m².")
+        dead = ask.quantity("dead", label, FLOOR_LOAD, "4" if is_beam else "1.2", required=required, hint=hint)
+        hint = say("You may type kg/m².")
+        live = ask.quantity("live", say("Live load"), FLOOR_LOAD, "2.5 / 250 kg/m²", required=required, hint=hint)
+    return replace(member, dead=dead, live=live)
+
+
+def _loading(ask: Questions, job: Job, member: NewMember, counted: str | None) -> dict[str, Any]:
+    names = loading_names()
+    kinds = {"bags": ["bags"], "water": ["water"], "pressure": ["bags", "water"]}.get(counted or "")
+    kinds = kinds or ["bags", "water", "jack", *(["four-point"] if isinstance(member, NewBeam) else [])]
+    usual = kinds[0] if job == "live" or len(kinds) == 1 else None
+    kind = ask.choose("loading", say("Loaded by"), {each: names[each] for each in kinds}, usual) or ""
+    keys: dict[str, Any] = {"loading": kind}
+    if kind == "bags":
+        keys["bag"] = ask.quantity("bag", say("Weight of a bag"), BAG, "25", required=True)
+    if kind == "four-point":
+        keys["shear_span"] = ask.quantity("shear-span", say("From support to load"), DISTANCE, "2", required=True)
+    if kind in ("bags", "water"):
+        # Where the area gives the load, to assume one could credit a test with load that was never on.
+        is_required = counted in ("water", "pressure")
+        whole = "" if is_required else say("All the floor that it carries")
+        keys["area"] = ask.quantity("area", say("Loaded area"), FLOOR_AREA, "18", required=is_required, otherwise=whole)
+    return keys
+
+
+def _procedure(ask: Questions, job: Job, loading: str) -> dict[str, Any]:
+    with ask.row():
+        protocols = {name: words for name, words in protocol_names().items() if name != "custom"}
+        protocol = ask.choose("protocol", say("Protocol"), protocols, _USUAL_PROTOCOL)
+        unit = STAGE_UNITS.get(loading, "kN")
+        label, hint = say("Put on or taken off"), say("At each stage, like 30; 30; 30; 30; -120.")
+        stages = ask.text(
+            "stages",
+            label,
+            lambda typed: read_stages(typed, unit),
+            unit=unit or say("bags"),
+            otherwise=say("As the standard asks"),
+            hint=hint,
+        )
+    holds = {}
+    if job == "live":
+        labels = {
+            "stage": say("Hold at each stage"),
+            "peak": say("Hold at the full load"),
+            "recovery": say("Wait after unloading"),
+        }
+        hint = say("A shorter time than the standard's cannot pass. You may type hours, like 24 h.")
+        with ask.row():
+            for name, label in labels.items():
+                otherwise = "2" if name == "stage" else say("As the standard asks")
+                holds[name] = ask.quantity(f"hold/{name}", label, HOLD, otherwise=otherwise, hint=hint)
+    return {"protocol": protocol, "stages": stages or (), "holds": {name: hold for name, hold in holds.items() if hold}}

@@ -1,0 +1,144 @@
+"""The fields of the page. Each is understood as it is typed, and says so, or says what is wrong, below its row."""
+
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from typing import Literal, TypeVar
+
+import streamlit as st
+
+from dashboard.markup import Html, draw, notice, quiet, tag
+from dashboard.problems import explain
+from dashboard.session import say, translated
+from dashboard.views.setup.fields import row
+from shm.errors import InputError
+from shm.language import Numeric
+from shm.project.notation import Measure, Quantity
+
+Job = Literal["live", "recorded", "monitoring"]
+T = TypeVar("T")
+_LONGEST_ANSWER = 500
+
+
+class Questions:
+    def __init__(self, form: str) -> None:
+        self._form, self._sections = form, 0
+        self._notes: list[Html] = []
+        self.lacking: list[str] = []  # The questions with no answer, or with a wrong one.
+
+    def key(self, name: str) -> str:
+        return f"{self._form}/{name}"
+
+    @contextmanager
+    def section(self, title: str, explanation: str = "") -> Iterator[None]:
+        self._sections += 1
+        with st.container(border=True, key=f"question-{self._sections}"):
+            number = tag("span", str(self._sections), css="number")
+            draw(tag("h3", number, title), quiet(explanation) if explanation else "", css="question")
+            yield
+
+    @contextmanager
+    def row(self) -> Iterator[None]:
+        with st.container(gap="xsmall"):
+            with row():
+                yield
+            self.show_notes()
+
+    def show_notes(self) -> None:
+        if self._notes:
+            draw(*self._notes)
+        self._notes = []
+
+    def refuse(self, label: str, error: InputError) -> None:
+        self._notes.append(notice(f"{label}: {explain(error)}", "bad"))
+        self.lacking.append(label)
+
+    def tell(self, label: str, understood: str) -> None:
+        self._notes.append(quiet(f"{label}: {translated(Numeric(understood))}"))
+
+    def typed(self, name: str) -> str:
+        return str(st.session_state.get(self.key(name), "")).strip()
+
+    def text(
+        self,
+        name: str,
+        label: str,
+        read: Callable[[str], T],
+        example: str = "",
+        *,
+        unit: str = "",
+        required: bool = False,
+        otherwise: str = "",
+        hint: str | None = None,
+    ) -> T | None:
+        """`otherwise` says what holds if it is left empty."""
+        typed = st.text_input(
+            (f"{label} [{unit}]" if unit else label) + (" *" if required else ""),
+            max_chars=_LONGEST_ANSWER,
+            key=self.key(name),
+            placeholder=otherwise or (say("e.g. {example}", example=Numeric(example)) if example else None),
+            help=hint,
+            persist_state="session",
+        ).strip()
+        try:
+            if typed:
+                return read(typed)
+        except InputError as error:
+            self.refuse(label, error)
+            return None
+        if required:
+            self.lacking.append(label)
+        return None
+
+    def quantity(
+        self,
+        name: str,
+        label: str,
+        measure: Measure,
+        example: str = "",
+        *,
+        required: bool = False,
+        otherwise: str = "",
+        hint: str | None = None,
+    ) -> Quantity | None:
+        unit = next(iter(measure.usual))
+        shown = unit.replace("2", "²")
+        found = self.text(
+            name, label, measure.read, example, unit=shown, required=required, otherwise=otherwise, hint=hint
+        )
+        if found and found.written != self.typed(name) and not found.written.endswith(f" {unit}"):
+            self.tell(label, found.written.replace("m2", "m²"))
+        return found
+
+    def pick(self, name: str, label: str, options: Mapping[T, str]) -> T:
+        """One of a few, which are all in sight. At first the first."""
+        chosen = st.pills(
+            label,
+            list(options),
+            default=next(iter(options)),
+            required=True,
+            format_func=options.__getitem__,
+            key=self.key(name),
+            persist_state="session",
+            wrap=True,
+        )
+        return chosen if chosen in options else next(iter(options))
+
+    def choose(
+        self, name: str, label: str, options: Mapping[T, str], first: T | None, about: str = "", hint: str | None = None
+    ) -> T | None:
+        """With no `first`, it has to be answered."""
+        values = list(options)
+        chosen = st.selectbox(
+            label + ("" if first else " *"),
+            values,
+            values.index(first) if first else None,
+            options.__getitem__,
+            key=self.key(f"{name}/{first}/{values}"),
+            placeholder=say("Choose"),
+            help=hint,
+            filter_mode=None,
+            persist_state="session",
+        )
+        if chosen is None:
+            self.lacking.append(f"{label} ({about})" if about else label)
+        return chosen

@@ -1,0 +1,165 @@
+"""Sizes and bars as engineers write them on a drawing: "30/50", "4D19", "Ø10-150". Lengths come out in mm."""
+
+import re
+from dataclasses import dataclass
+from math import isclose
+from typing import Literal
+
+from shm.errors import InputError
+from shm.language import Phrase
+from shm.project.materials import CYLINDER_MPA_PER_CUBE_GRADE
+from shm.units import parse_quantity, split_quantity
+
+Surface = Literal["deformed", "plain"]
+MARKS: dict[Surface, str] = {"deformed": "D", "plain": "Ø"}
+
+_THOUSANDS = re.compile(r"[1-9]\d{0,2}\.\d{3}")
+_BY = re.compile(r"(?<=[\dm])\s*[x×*/;]\s*(?=\d)", re.I)
+_NUMBER = r"\d{1,4}(?:[.,]\d{1,2})?"
+# S and P, for "sirip" and "polos", are the marks of SNI 2052.
+_BAR = rf"(?P<count>\d{{1,3}})?-?(?:(?P<deformed>[ds])|[øφϕф∅⌀op])-?(?P<diameter>{_NUMBER})(?:mm)?"
+_SPACED = re.compile(rf"{_BAR}[-–@](?P<spacing>{_NUMBER})(?:/(?P<midspan>{_NUMBER}))?(?P<unit>mm|cm)?")
+_DIAMETERS = (4.0, 60.0)
+_CLOSEST_BARS = 50.0  # A smaller spacing is in cm, as in Ø10-15.
+_MOST_BARS = 100
+_MOST_KINDS = 6
+
+
+@dataclass(frozen=True)
+class Quantity:
+    written: str  # As the project file takes it.
+    value: float
+
+
+@dataclass(frozen=True)
+class Measure:
+    """A kind of quantity. A number with no unit takes the one in whose usual range it lies; the ranges lie apart."""
+
+    unit: str  # Of the value.
+    usual: dict[str, tuple[float, float]]  # The first unit is the one that a form names.
+
+    def read(self, typed: str) -> Quantity:
+        typed = typed.strip()
+        number, unit = split_quantity(typed)
+        if number < 0 or (number == 0 and all(least for least, _ in self.usual.values())):
+            raise InputError(Phrase('"{typed}" must be more than 0.', typed=typed))
+        if unit:
+            return Quantity(typed, parse_quantity(typed, self.unit, f"{number:g} {next(iter(self.usual))}"))
+        numbers = [number, round(1000 * number)] if _THOUSANDS.fullmatch(typed) else [number]
+        texts = [f"{n:g} {each}" for n in numbers for each, (least, most) in self.usual.items() if least <= n <= most]
+        found = [Quantity(text, parse_quantity(text, self.unit)) for text in texts]
+        if not found or not all(isclose(each.value, found[0].value) for each in found):
+            choices = " / ".join(texts or (f"{number:g} {each}" for each in self.usual))
+            raise InputError(Phrase('Add the unit to "{typed}": {choices}.', typed=typed, choices=choices))
+        return found[0]
+
+    def read_two(self, typed: str, example: str) -> tuple[Quantity, Quantity]:
+        """Such as "4 x 5 m", where a unit at the end is that of both."""
+        parts = _BY.split(typed.strip())
+        if len(parts) != 2:
+            raise InputError(Phrase("Give two numbers, like {example}.", example=example))
+        own, last = (split_quantity(part)[1] for part in parts)
+        return self.read(parts[0] if own else f"{parts[0]} {last}"), self.read(parts[1])
+
+
+SPAN = Measure("mm", {"m": (0.3, 50), "mm": (1000, 50_000)})
+DISTANCE = Measure("mm", {"m": (0, 50), "mm": (1000, 50_000)})
+THICKNESS = Measure("mm", {"mm": (50, 2000), "cm": (6, 40)})
+COVER = Measure("mm", {"mm": (10, 150), "cm": (1, 7.5)})
+FLOOR_AREA = Measure("mm^2", {"m2": (0.1, 5000)})
+FLOOR_LOAD = Measure("kPa", {"kPa": (0, 15), "kg/m2": (40, 5000)})
+BAG = Measure("N", {"kg": (1, 2000)})
+YIELD_STRENGTH = Measure("MPa", {"MPa": (200, 700), "kg/cm2": (2000, 7000)})
+HOLD = Measure("s", {"min": (0, 10_000)})
+_CYLINDER = Measure("MPa", {"MPa": (5, 90)})
+_SECTION_IN_MM = Measure("mm", {"mm": (80, 5000)})
+_SECTION_IN_CM = Measure("mm", {"cm": (8, 300)})
+_CUBE_GRADES = range(100, 1001, 25)
+
+
+def read_section(typed: str) -> tuple[Quantity, Quantity]:
+    """Width and height. No concrete beam is under 80 mm wide, so "30/50" is in cm."""
+    width = re.match(r"\s*(\d+)", typed)
+    is_in_cm = width is not None and int(width[1]) < _SECTION_IN_MM.usual["mm"][0]
+    return (_SECTION_IN_CM if is_in_cm else _SECTION_IN_MM).read_two(typed, "300 x 500")
+
+
+def read_concrete(typed: str) -> Quantity:
+    """A cylinder's strength, as in "fc' 25", or a cube grade, as in "K-300" or just "300"."""
+    grade = re.fullmatch(r"(k)?\s*-?\s*(\d{3,4})", typed.strip(), re.I)
+    if grade and (grade[1] or int(grade[2]) in _CUBE_GRADES):
+        return Quantity(f"K{grade[2]}", int(grade[2]) * CYLINDER_MPA_PER_CUBE_GRADE)
+    return _CYLINDER.read(re.sub(r"^\s*f['’]?c['’]?\s*=?", "", typed, flags=re.I))
+
+
+@dataclass(frozen=True)
+class Bar:
+    surface: Surface
+    diameter: float
+
+    def __str__(self) -> str:
+        return f"{MARKS[self.surface]}{self.diameter:g}"
+
+
+@dataclass(frozen=True)
+class SpacedBars:
+    """Stirrups, or the bars of a slab."""
+
+    bar: Bar
+    spacing: float
+    legs: int | None = None
+    midspan_spacing: float | None = None
+
+    def __str__(self) -> str:
+        midspan = f"/{self.midspan_spacing:g}" if self.midspan_spacing else ""
+        return f"{self.legs or ''}{self.bar}-{self.spacing:g}{midspan}"
+
+
+def read_bars(typed: str) -> dict[Bar, int]:
+    """Such as "4D19", or "3D16 + 2Ø12": how many there are of each bar."""
+    matches = [re.fullmatch(_BAR, part) for part in _squeezed(typed).split("+")]
+    bars: dict[Bar, int] = {}
+    for match in matches:
+        if not (match and 0 < int(match["count"] or 0) <= _MOST_BARS) or len(matches) > _MOST_KINDS:
+            words = Phrase("Write bars like 4D19 or 3D16 + 2Ø12. D is deformed; Ø, or P, is plain.")
+            raise InputError(words)
+        bars[_bar(match)] = bars.get(_bar(match), 0) + int(match["count"])
+    return bars
+
+
+def bars_text(bars: dict[Bar, int]) -> str:
+    return " + ".join(f"{count}{bar}" for bar, count in bars.items())
+
+
+def read_stirrups(typed: str) -> SpacedBars:
+    """Such as "Ø10-150"; "4D10-100" has four legs, and "Ø10-100/150" a spacing at the supports and one at midspan."""
+    if not (match := _SPACED.fullmatch(_squeezed(typed))):
+        raise InputError(Phrase("Write a bar and its spacing, like Ø10-150. D is deformed; Ø, or P, is plain."))
+    legs, midspan = int(match["count"] or 0) or None, _spacing(match, "midspan") if match["midspan"] else None
+    return SpacedBars(_bar(match), _spacing(match, "spacing"), legs, midspan)
+
+
+def read_slab_bars(typed: str) -> SpacedBars:
+    bars = read_stirrups(typed)
+    if bars.legs or bars.midspan_spacing:
+        raise InputError(Phrase("Give one bar and one spacing, like D10-150."))
+    return bars
+
+
+def _squeezed(typed: str) -> str:
+    return "".join(typed.lower().split())
+
+
+def _bar(match: re.Match[str]) -> Bar:
+    diameter = float(match["diameter"].replace(",", "."))
+    if not _DIAMETERS[0] <= diameter <= _DIAMETERS[1]:
+        raise InputError(Phrase("No bar is {size:g} mm thick. Give its diameter in mm.", size=diameter))
+    return Bar("deformed" if match["deformed"] else "plain", diameter)
+
+
+def _spacing(match: re.Match[str], name: str) -> float:
+    number = float(match[name].replace(",", "."))
+    spacing = 10 * number if match["unit"] == "cm" or (not match["unit"] and number < _CLOSEST_BARS) else number
+    if spacing <= _bar(match).diameter:
+        raise InputError(Phrase("The spacing is from centre to centre, and more than the bar is thick."))
+    return spacing
