@@ -119,7 +119,7 @@ def _repacked(span: Span, parts: Sequence[_Part], size: int) -> tuple[Parcel, by
 def _cut(block: Block, rows: int) -> int:
     """At `rows` or near it. Rows that share a time stay together, or equal ones would be taken for repeats."""
     ends = np.append(np.flatnonzero(np.diff(block.time)) + 1, len(block))
-    return int(ends[max(np.searchsorted(ends, rows, side="right") - 1, 0)])
+    return int(ends[max(int(np.searchsorted(ends, rows, side="right")) - 1, 0)])
 
 
 def _first_rows(parts: Sequence[_Part], rows: int) -> list[_Part]:

@@ -37,7 +37,7 @@ def pack_values(values: Values) -> bytes:
         return _PLAIN + values.astype("<f8", copy=False).tobytes()
     missing = np.isnan(values)
     present = values[~missing] if missing.any() else values
-    if (decimal := _as_decimal(present)) is None:
+    if (decimal := as_decimal(present)) is None:
         return _pack_bits(values)
     places, whole = decimal
     return _DECIMAL + bytes([places]) + _compressed(np.packbits(missing).tobytes() + _steps(whole))
@@ -83,7 +83,7 @@ def _unpack_bits(method: bytes, content: bytes, rows: int) -> Values:
     raise ValueError("the method of packing is not known")
 
 
-def _as_decimal(values: Values) -> tuple[int, Times] | None:
+def as_decimal(values: Values) -> tuple[int, Times] | None:
     """The fewest decimal places that give every value back exactly, and the values as whole numbers."""
     sample = values[:_SAMPLE]
     with np.errstate(over="ignore", invalid="ignore"):

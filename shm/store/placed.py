@@ -9,7 +9,7 @@ from shm.journal import Event
 from shm.readings.block import Block, abreast, concatenate, keep_every_row
 from shm.readings.envelope import joint_envelope
 from shm.store.placement import Placement, Stretch, logger_of
-from shm.store.protocol import Arrival, Store
+from shm.store.protocol import Arrival, Store, Summary
 from shm.times import EARLIEST, LATEST
 
 
@@ -88,6 +88,15 @@ class PlacedStore:
     def rows_of(self, stretch: Stretch, channels: Sequence[str]) -> Iterator[Block]:
         for block in self.tracks.read(stretch.track, channels, stretch.first, stretch.last):
             yield block.shifted(stretch.shift)
+
+    def summary(self, logger: str, channels: Sequence[str], start: int) -> Summary | None:
+        """None too if the rows are of several stretches."""
+        stretches = self._counting(logger, start)
+        if len(stretches) != 1:
+            return None
+        (only,) = stretches
+        found = self.tracks.summary(only.track, channels, only.first, only.last)
+        return found and Summary(found.rows, found.bounds.shifted(only.shift), found.tail.shifted(only.shift))
 
     def last_times(self, logger: str, channels: Sequence[str], end: int = LATEST) -> dict[str, int]:
         found: dict[str, int] = {}

@@ -32,6 +32,15 @@ class Arrival:
 
 
 @dataclass(frozen=True)
+class Summary:
+    """Of many rows on end, as they are stored just now."""
+
+    rows: int
+    bounds: Block  # Two rows: each channel's least value at the first time, and its greatest at the last.
+    tail: Block  # The last rows themselves.
+
+
+@dataclass(frozen=True)
 class Holding:
     """The channels that one origin gave a logger."""
 
@@ -79,6 +88,9 @@ class Store(Protocol):
 
         With `origin`, only what that one added, even if it was withdrawn.
         """
+
+    def summary(self, logger: str, channels: Sequence[str], start: int, end: int = LATEST) -> Summary | None:
+        """Of the period's first rows, a bounded number of them. None where reading them costs no more."""
 
     def last_times(self, logger: str, channels: Sequence[str], end: int = LATEST) -> dict[str, int]:
         """When each channel last had a value, up to `end`."""

@@ -50,7 +50,7 @@ def tiny_limits(monkeypatch):
     limits = {
         segments: {"FULL_ROWS": 8, "MOST_ROWS": 16, "MERGE_AT": 3, "PAGE_VALUES": 12, "FEWEST_ROWS_IN_INTERVAL": 2},
         envelopes: {"UPDATE_AT_ROWS": 200, "ROWS_AT_ONCE": 150, "EXACT_ROWS": 5, "FEWEST_ROWS_IN_INTERVAL": 2},
-        rows: {"PAGE_VALUES": 100},
+        rows: {"PAGE_VALUES": 100, "SUMMARY_VALUES": 90, "FEWEST_SUMMARISED": 5, "TAIL_ROWS": 3},
         log: {"WINDOW": 8 * log.STEP},
     }
     for module, values in limits.items():

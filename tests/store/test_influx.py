@@ -16,7 +16,7 @@ from shm.project.store import parse_store_url
 from shm.store.influx import envelopes, log, periods
 from shm.store.influx import store as influx_store
 from shm.store.influx.server import Login, Server
-from shm.store.influx.syntax import original_name, stored_name
+from shm.store.influx.syntax import block_lines, original_name, stored_name
 from shm.store.protocol import LIVE, Arrival
 from shm.times import SECOND
 from tests.certificates import make_certificate
@@ -158,6 +158,25 @@ def test_a_login_comes_from_the_environment(open_at, tmp_path, monkeypatch):
         store.write("a", block([1, 5], x=[1, 2]))
         store.delete_before("a", 2)
         assert store.extent("a") == (5, 5)
+
+
+@pytest.mark.usefixtures("tiny_limits")
+def test_a_summary_bounds_its_rows_of_whatever_origin(store):
+    store.write("a", block(range(10, 50), x=range(40), y=[float("nan")] * 40))
+    store.write("a", block([5, 20], x=[-7, float("nan")], y=[float("nan"), 3]), "file")
+    summary = store.summary("a", ["x", "y"], 0)
+    assert rows([summary.bounds]) == [(5, {"x": -7, "y": 3}), (38, {"x": 28, "y": 3})]
+    assert rows([summary.tail]) == [(36, {"x": 26}), (37, {"x": 27}), (38, {"x": 28})]
+    assert store.summary("a", ["x"], 46) is None
+
+
+@given(st.lists(st.integers(-(2**53), 2**53) | st.integers(-999, 999), min_size=1, max_size=5), st.integers(0, 12))
+def test_numbers_with_few_decimals_are_written_exactly(wholes, places):
+    values = [whole / 10**places for whole in wholes] * 300
+    (body,) = block_lines("key", block(range(-1, len(values)), x=[float("nan"), *values]))
+    missing, *lines = body.decode().splitlines()
+    assert missing == "key row=t -1"
+    assert [float(re.fullmatch(r"key row=t,x=(\S+) \d+", line)[1]) for line in lines] == values
 
 
 def test_what_a_server_calls_too_large_is_sent_in_parts(store, monkeypatch):

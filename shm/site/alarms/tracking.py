@@ -20,14 +20,16 @@ from shm.analysis.alarms.scanning import Episode
 from shm.journal import Event
 from shm.project.project import Project
 from shm.site.alarms.lanes import lanes
+from shm.site.alarms.skipping import Scan
 from shm.site.clocks.stretches import alone, place_strays
 from shm.site.identity import note_sensors
 from shm.site.readings import Readings
 from shm.site.site import Site
 from shm.store.protocol import LIVE, Arrival
-from shm.times import EARLIEST, LATEST
+from shm.times import EARLIEST, LATEST, SECOND
 
 _CHANGING_KINDS = (journal.ZERO, journal.WITHDRAWAL, journal.PLACEMENT, journal.SENSORS)
+_BRIEF = 20 * SECOND  # So few rows are not worth asking for a summary.
 _STATE_KEY = "alarm-scan"
 _STATE_VERSION = 2  # The state is a cache. Raise this when scans change, and everything is scanned anew.
 
@@ -54,6 +56,7 @@ class AlarmTracker:
         self._events_seen: set[str] = set(self._saved.get("events", ()))
         self._events_read = 0
         self._deleted_before = EARLIEST
+        self._arrived_until = LATEST
         self._live_from: dict[str, int] = {}
         with alone(site):
             for logger in site.project.loggers:
@@ -73,7 +76,7 @@ class AlarmTracker:
         for arrival in arrivals:
             if arrival.origin == LIVE:
                 self._live_from[arrival.logger] = min(self._live_from.get(arrival.logger, LATEST), arrival.first)
-        self._cursor = cursor
+        self._cursor, self._arrived_until = cursor, max((arrival.last for arrival in arrivals), default=LATEST)
         if self._is_outdated({logger for logger, _ in changes}) or len(changes) > len(arrivals):
             self.readings = Readings(self._site)
             self._regroup()
@@ -157,8 +160,9 @@ class AlarmTracker:
         start = head = checkpoints[-1] if checkpoints else Checkpoint(EARLIEST, 0, {})
         episodes: dict[str, list[Episode]] = defaultdict(list)
         main, apart = lanes(self.readings, self.readings.project.loggers_of(group.sensors[0])[0], start.time)
-        for block in main.stream(group.sensors + group.temperatures, start.time + 1):
-            head = advance(self.readings.project, group.rules, head, block, episodes)
+        scan = Scan(main, group.rules, group.sensors, group.temperatures, episodes)
+        is_brief = max(newest, self._arrived_until) - start.time < _BRIEF
+        for head in scan.every_row(start) if is_brief else scan.skipping(start):
             checkpoints = thinned([*checkpoints, head])
             on_progress(head.time)
         _add_unfinished(head, None, episodes)

@@ -6,7 +6,7 @@ from typing import Any, Self
 
 import numpy as np
 
-from shm.readings.block import Block, merge
+from shm.readings.block import Block, concatenate, merge
 from shm.store.influx.server import Server
 from shm.store.influx.syntax import (
     ROW,
@@ -18,10 +18,13 @@ from shm.store.influx.syntax import (
     period,
     series_key,
 )
-from shm.store.protocol import LIVE
+from shm.store.protocol import LIVE, Summary
 from shm.times import EARLIEST, LATEST
 
 PAGE_VALUES = 200_000
+SUMMARY_VALUES = 2_000_000  # About a second's work for the server.
+FEWEST_SUMMARISED = 2000  # Rows. Fewer are read as quickly.
+TAIL_ROWS = 200
 _LIVE_TAG = "live"
 
 
@@ -57,6 +60,22 @@ class Rows:
             if is_last:
                 return
 
+    def summary(self, channels: Sequence[str], start: int, end: int) -> Summary | None:
+        if self.first_time(start, end, skipping=FEWEST_SUMMARISED) is None:
+            return None
+        most = max(SUMMARY_VALUES // (len(channels) + 1), FEWEST_SUMMARISED)
+        first, until = self.first_time(start, end), self.first_time(start, end, skipping=most)
+        newest = f'SELECT "{ROW}" {self._source(start, end if until is None else until)} ORDER BY time DESC'
+        if first is None or not (last_rows := self.server.rows(f"{newest} LIMIT {TAIL_ROWS}")):
+            return None
+        tail = concatenate(list(self.read(channels, last_rows[-1][0], last := last_rows[0][0])))
+        found = self.server.rows(f"SELECT {_bounds_of(channels)} {self._source(start, last)}")
+        if not (tail and found):  # A retention has just deleted them.
+            return None
+        _, *bounds, rows = found[0]
+        table = np.array(bounds, np.float64).reshape(2, len(channels))
+        return Summary(rows, Block(np.array([first, last], np.int64), dict(zip(channels, table.T, strict=True))), tail)
+
     def first_time(self, start: int = EARLIEST, end: int = LATEST, skipping: int = 0) -> int | None:
         return self._time(f'SELECT "{ROW}" {self._source(start, end)} LIMIT 1 OFFSET {skipping}')
 
@@ -74,9 +93,8 @@ class Rows:
 
     def extremes(self, channels: Sequence[str], start: int, end: int, width: int) -> dict[str, Block]:
         """For each origin, two rows an interval: the least values at its start, and the greatest at its end."""
-        bounds = [f"{bound}({identifier(channel)})" for bound in ("min", "max") for channel in channels]
-        fields = ", ".join([*bounds, f'count("{ROW}")'])
-        statement = f'SELECT {fields} {self._source(start, end)} GROUP BY time({width}ns), "origin" fill(none)'
+        grouping = f'GROUP BY time({width}ns), "origin" fill(none)'
+        statement = f"SELECT {_bounds_of(channels)} {self._source(start, end)} {grouping}"
         blocks = {}
         for series in self.server.query(statement):
             starts = np.array([row[0] for row in series.rows], np.int64)
@@ -101,6 +119,12 @@ class Rows:
     def _time(self, statement: str) -> int | None:
         rows = self.server.rows(statement)
         return int(rows[0][0]) if rows else None
+
+
+def _bounds_of(channels: Sequence[str]) -> str:
+    """Each channel's least value, then each one's greatest, then the number of rows."""
+    bounds = [f"{bound}({identifier(channel)})" for bound in ("min", "max") for channel in channels]
+    return ", ".join([*bounds, f'count("{ROW}")'])
 
 
 def _block(rows: list[list[Any]], channels: Sequence[str]) -> Block:

@@ -20,7 +20,7 @@ from shm.store.influx.log import STEP, Log, position_of
 from shm.store.influx.rows import Rows
 from shm.store.influx.server import NoDatabaseError, Server
 from shm.store.influx.syntax import condition, period
-from shm.store.protocol import LIVE, Arrival, Aside, Holding, Written
+from shm.store.protocol import LIVE, Arrival, Aside, Holding, Summary, Written
 from shm.store.sifting import sift
 from shm.times import EARLIEST, LATEST
 
@@ -51,10 +51,12 @@ class InfluxStore:
         if not len(block):
             return Written(0, block)
         with self._alone("readings"):
-            stored = self._rows(logger).read(list(block.values), int(block.time[0]), int(block.time[-1]))
-            new, conflicts = sift(block, concatenate(list(stored)))
+            rows, first, last = self._rows(logger), int(block.time[0]), int(block.time[-1])
+            # Each field in a query costs the server a copy of all that it has lately taken, so one is asked for first.
+            stored = [] if rows.first_time(first, last) is None else list(rows.read(list(block.values), first, last))
+            new, conflicts = sift(block, concatenate(stored))
             # Even a block with nothing new arrives: an earlier attempt may have been cut off before it could say so.
-            arrival = asdict(Arrival(logger, int(block.time[0]), int(block.time[-1]), origin))
+            arrival = asdict(Arrival(logger, first, last, origin))
             if len(new):
                 self._catalogue.add(logger, origin, {name: block.units.get(name, "") for name in block.values})
                 if origin != LIVE:  # An import that is cut off may never be repeated.
@@ -85,6 +87,9 @@ class InfluxStore:
         self._check()
         rows = self._rows(logger) if origin is None else Rows(self._server, self._project, logger, only=origin)
         return rows.read(channels, start, end)
+
+    def summary(self, logger: str, channels: Sequence[str], start: int, end: int = LATEST) -> Summary | None:
+        return self._rows(logger).summary(list(dict.fromkeys(channels)), start, end)
 
     def last_times(self, logger: str, channels: Sequence[str], end: int = LATEST) -> dict[str, int]:
         rows = self._rows(logger)

@@ -9,9 +9,11 @@ from collections.abc import Iterator, Mapping
 from urllib.parse import unquote
 
 import numpy as np
+from numpy.typing import NDArray
 from pydantic_core import to_json
 
-from shm.readings.block import Block
+from shm.readings.block import Block, Values
+from shm.readings.codec import as_decimal
 
 ROW = "row"  # Every row has this field, so that one with no valid value exists too.
 LONGEST_TEXT = 60_000  # A text field may have 64 kB.
@@ -20,6 +22,9 @@ REQUEST_BYTES = 3_000_000
 _RESERVED = {"time", ROW, "project", "logger", "origin", "level"}
 _UNSAFE = re.compile(r"""[\\"'\x00-\x1f\x7f]|%(?=[0-9A-Fa-f]{2}|$)|^_""")
 _LONGEST_NUMBER = 25
+_FEWEST_WORTH_ARITHMETIC = 300  # Rows.
+
+Letters = NDArray[np.uint8]  # A row of bytes for each line. Zeros stand for nothing: no stored name has one.
 
 
 def stored_name(name: str) -> str:
@@ -64,17 +69,43 @@ def pieces(text: str) -> list[str]:
 
 def block_lines(key: str, block: Block) -> Iterator[bytes]:
     """The bodies of requests, with a line for each row."""
-    prefixes = [f",{_escaped(name)}=" for name in block.values]
-    line_bytes = len(key) + sum(len(prefix.encode()) + _LONGEST_NUMBER for prefix in prefixes) + 2 * _LONGEST_NUMBER
+    prefixes = [f",{_escaped(name)}=".encode() for name in block.values]
+    line_bytes = len(key) + sum(len(prefix) + _LONGEST_NUMBER for prefix in prefixes) + 2 * _LONGEST_NUMBER
     for part in block.split(max(1, REQUEST_BYTES // line_bytes)):
-        words = np.empty((len(part), 2 * len(prefixes) + 2), object)
-        words[:, 0], words[:, -1] = f"{key} {ROW}=t", [f" {time}\n" for time in part.time.tolist()]
-        for number, (prefix, column) in enumerate(zip(prefixes, part.values.values(), strict=True)):
-            field = words[:, 2 * number + 1 : 2 * number + 3]
-            # Like `repr`, this gives the shortest digits that bring a value back, but several times as fast.
-            field[:, 0], field[:, 1] = prefix, to_json(column.tolist()).decode()[1:-1].split(",")
-            field[~np.isfinite(column)] = ""
-        yield "".join(words.ravel().tolist()).encode()
+        columns = [_repeated(f"{key} {ROW}=t".encode(), len(part))]
+        for prefix, column in zip(prefixes, part.values.values(), strict=True):
+            is_valid = np.isfinite(column)
+            field = np.hstack([_repeated(prefix, len(part)), _numbers(np.where(is_valid, column, 0))])
+            field[~is_valid] = 0
+            columns.append(field)
+        columns += [_repeated(b" ", len(part)), _as_json(part.time.tolist()), _repeated(b"\n", len(part))]
+        yield np.hstack(columns).tobytes().replace(b"\0", b"")
+
+
+def _repeated(text: bytes, rows: int) -> Letters:
+    return np.frombuffer(text * rows, np.uint8).reshape(rows, -1)
+
+
+def _as_json(numbers: list[float]) -> Letters:
+    """Like `repr`, this gives the shortest digits that bring a value back, but several times as fast."""
+    return np.array(to_json(numbers)[1:-1].split(b",")).view(np.uint8).reshape(len(numbers), -1)
+
+
+def _numbers(values: Values) -> Letters:
+    """Those with few decimals, as most loggers write them, need no Python object each."""
+    if len(values) < _FEWEST_WORTH_ARITHMETIC or not (decimal := as_decimal(values)):
+        return _as_json(values.tolist())
+    places, rest, backwards = decimal[0], np.abs(decimal[1]), []
+    for place in range(max(len(str(rest.max())), places + 1)):
+        if place == places > 0:
+            backwards.append(np.full(len(values), ord(".")))
+        higher = rest // 10
+        digit = rest - 10 * higher + ord("0")
+        backwards.append(digit if place <= places else digit * (rest > 0))
+        rest = higher
+    if (is_negative := np.signbit(values)).any():
+        backwards.append(is_negative * ord("-"))
+    return np.array(backwards[::-1], np.uint8).T
 
 
 def _escaped(name: str) -> str:

@@ -10,7 +10,7 @@ from typing import Any
 from shm.database import Database
 from shm.journal import Event
 from shm.readings.block import Block
-from shm.store.protocol import LIVE, Arrival, Aside, Holding, Written
+from shm.store.protocol import LIVE, Arrival, Aside, Holding, Summary, Written
 from shm.store.sifting import sift
 from shm.store.sqlite.schema import FORMAT_VERSION, NOT_WITHDRAWN, SCHEMA
 from shm.store.sqlite.segments import Segments
@@ -69,6 +69,9 @@ class SqliteStore:
             if len(block):
                 yield block
             start = complete_until + 1
+
+    def summary(self, logger: str, channels: Sequence[str], start: int, end: int = LATEST) -> Summary | None:
+        return None
 
     def last_times(self, logger: str, channels: Sequence[str], end: int = LATEST) -> dict[str, int]:
         with self._database.reading() as sql:

@@ -1,0 +1,103 @@
+"""Skipping what a summary proves to be within the limits changes no alarm, and no state of the scan."""
+
+import uuid
+from collections import defaultdict
+
+import numpy as np
+import pytest
+from hypothesis import HealthCheck, given, settings
+from hypothesis import strategies as st
+
+from shm import journal
+from shm.analysis.alarms.checkpoints import Checkpoint
+from shm.analysis.alarms.rules import instrument_rules, limit_rules
+from shm.readings.block import Block, concatenate
+from shm.site.alarms.handling import catch_up, list_alarms
+from shm.site.alarms.skipping import Scan
+from shm.site.intake import take_in
+from shm.site.readings import Readings
+from shm.site.site import Site
+from shm.store.influx import rows as influx_rows
+from shm.store.protocol import Summary
+from shm.store.sqlite.store import SqliteStore
+from shm.times import EARLIEST, SECOND
+from tests.site.feeding import LOGGER, START, rows
+from tests.support import write_project
+
+SENSORS = {
+    "plain": 'limits = { warning = "4 mm", alarm = "8 mm", delay = "3 s" }\nstuck_after = "110 s"',
+    "turned": 'sign = -1\nscale = 2\nexisting = "3 mm"\nlimits = { cumulative = { alarm = "8 mm" } }',
+    "ranged": 'range = ["-1 mm", "6 mm"]',
+    "rescaled": 'limits = { alarm = "8 mm" }\nearlier = [{ until = 2026-01-05T08:02:00Z, scale = 5 }]',
+    "curved": 'calibration = { kind = "polynomial", coefficients = [0, 6, -1] }\nlimits = { alarm = "8.5 mm" }',
+    "rated": 'limits = { rate = { alarm = "900 mm/h", over = "10 s" } }',
+}
+PROJECT = LOGGER + "".join(
+    f'[sensors.{name}]\nkind = "deflection"\nlogger = "rig"\ncolumn = "P1"\n{keys}\n' for name, keys in SENSORS.items()
+)
+PROJECT += '[sensors.other]\nkind = "deflection"\nlogger = "rig"\ncolumn = "P2"\nlimits = { alarm = "8 mm" }\n'
+
+LEVELS = st.sampled_from([0, 0, 1, 1, 2, 3, 3.9, 4, 5, 8, 9, -2, -9, np.nan])
+SPELLS = st.lists(st.tuples(LEVELS, st.sampled_from([1, 2, 5, 30, 130]), st.booleans()), min_size=3, max_size=12)
+
+
+def series(spells):
+    """Each spell is at a level, for a number of rows, and is noisy or stands still."""
+    return np.concatenate([level + is_noisy * 0.01 * (np.arange(count) % 3) for level, count, is_noisy in spells])
+
+
+def summarising(most):
+    def summary(store, logger, channels, start, end):
+        page = concatenate(list(store.read(logger, channels, start, end))).take(slice(most))
+        bounds = {name: np.array([np.fmin.reduce(each), np.fmax.reduce(each)]) for name, each in page.values.items()}
+        return Summary(len(page), Block(page.time[[0, -1]], bounds), page.take(slice(-4, None))) if page else None
+
+    return summary
+
+
+def scanned(site, way):
+    project, ended, head = site.project, defaultdict(list), Checkpoint(EARLIEST, 0, {})
+    rules = [rule for name in project.sensors for rule in limit_rules(project, name) + instrument_rules(project, name)]
+    *_, last = way(Scan(Readings(site), rules, list(project.sensors), [], ended), head)
+    return last, ended
+
+
+@settings(max_examples=60, deadline=None, suppress_health_check=[HealthCheck.function_scoped_fixture])
+@given(SPELLS, st.sampled_from([10, 40, 150]), st.lists(st.tuples(st.integers(0, 300), st.integers(-6, 6)), max_size=2))
+def test_skipping_gives_the_alarms_and_states_of_reading_every_row(tmp_path_factory, monkeypatch, spells, most, zeros):
+    monkeypatch.setattr(SqliteStore, "summary", summarising(most))
+    with Site.open(write_project(tmp_path_factory.mktemp("site"), PROJECT)) as site:
+        values = series(spells)
+        take_in(site, "rig", rows(values, P2=np.arange(len(values)) % 2))
+        for second, raw in zeros:
+            site.record(journal.ZERO, "plain", {"raw": raw, "carried": 0}, "tester", START + second * SECOND)
+        assert scanned(site, Scan.skipping) == scanned(site, Scan.every_row)
+
+
+@pytest.mark.parametrize("seed", range(2))
+def test_influxdb_gives_the_embedded_stores_alarms_for_late_rows_too(tmp_path, shared_influxd, monkeypatch, seed):
+    for name, value in {"SUMMARY_VALUES": 180, "FEWEST_SUMMARISED": 10, "TAIL_ROWS": 4}.items():
+        monkeypatch.setattr(influx_rows, name, value)
+    random, found = np.random.default_rng(seed), []
+    values = np.round(random.normal(1, 0.1, (2, 600)), 3)
+    values[0, 300:305], values[1, random.integers(600, size=3)] = 9, -9
+    parts = rows(values[0], P2=values[1]).split(150)
+    for url in ("embedded", shared_influxd.url(uuid.uuid4().hex)):
+        (folder := tmp_path / url[:4]).mkdir()
+        with Site.open(write_project(folder, f'[store]\nurl = "{url}"\n{PROJECT}')) as site:
+            for number in (0, 3, 1, 2):
+                take_in(site, "rig", parts[number])
+                catch_up(site)
+            found.append({(each.key, each.raised, each.cleared, each.peak) for each in list_alarms(site)})
+    assert found[0] == found[1]
+    assert sum(key.startswith("other") for key, *_ in found[0]) == 3
+
+
+def test_rows_within_the_limits_are_not_fetched_from_influxdb(open_site, shared_influxd, monkeypatch):
+    sensor = '[sensors.P1]\nkind = "deflection"\nlogger = "rig"\ncolumn = "P1"\nlimits = { alarm = "8 mm" }\n'
+    site = open_site(f'[store]\nurl = "{shared_influxd.url(uuid.uuid4().hex)}"\n{LOGGER}{sensor}')
+    take_in(site, "rig", rows(np.arange(5000) % 7))
+    fetched, real = [], influx_rows._block
+    monkeypatch.setattr(influx_rows, "_block", lambda found, channels: fetched.extend(found) or real(found, channels))
+    catch_up(site)
+    assert len(fetched) == influx_rows.TAIL_ROWS
