@@ -221,3 +221,12 @@ def test_a_gauge_without_a_survey_passes_no_cumulative_limit_that_its_member_is_
     test.mark("reading", 0)
     test.mark("reading", 100)
     assert {each.subject: each.status for each in test.evaluate().limits} == {"mid": "inconclusive", "old": "fail"}
+
+
+def test_a_marks_load_with_a_thousands_point_is_refused(bench):
+    test = bench(PLAN, DIAL)
+    read_dial(test, 0, 10)
+    with pytest.raises(InputError, match=r"1\.2 kg.*1200 kg"):
+        test.mark("placed", 600, load="1.200 kg")
+    test.mark("placed", 600, load="9.125 kN")
+    assert test.advice(610).load_kN == pytest.approx(9.125)

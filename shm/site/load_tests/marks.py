@@ -21,6 +21,7 @@ from shm.analysis.load_tests.record.marks import (
 )
 from shm.errors import InputError, suggest
 from shm.journal import Event
+from shm.project.inputs import inputs_of, misreadings
 from shm.project.project import Project
 from shm.site.load_tests.zeros import follow_the_zero
 from shm.site.site import Site, author_or_login
@@ -60,6 +61,8 @@ def mark(
     if load is not None:
         if kind not in ("placed", "reading"):
             raise InputError('Only "placed" and "reading" take a load. Leave it out.')
+        for _, both_readings in misreadings(inputs_of({"tests": {test_id: {"stages": [load]}}})):
+            raise InputError(both_readings)
         data["load"] = test.force_of(load)
         if data["load"] < 0:
             raise InputError("The load is all that is on after this stage, and cannot be negative.")
