@@ -7,15 +7,9 @@ from shm.analysis.alarms.book import Alarm
 from shm.analysis.alarms.wording import LEVEL_NAMES, describe
 from shm.checks import Status
 from shm.language import Phrase
+from shm.project.kinds import KIND_NAMES as KIND_NAMES
 from shm.site.status import STATE_NAMES, State
 
-KIND_NAMES = {
-    "deflection": Phrase("Deflection"),
-    "strain": Phrase("Strain"),
-    "load": Phrase("Load"),
-    "crack": Phrase("Crack width"),
-    "temperature": Phrase("Temperature"),
-}
 _TONES: dict[State, Tone] = {
     "alarm": "bad",
     "warning": "warning",

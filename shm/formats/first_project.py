@@ -9,6 +9,7 @@ from pathlib import Path
 from zoneinfo import available_timezones
 
 from shm.formats.proposal import ProposedSensor, ProposedTest, identifier
+from shm.project.kinds import KINDS
 from shm.project.reading import ReadSettings
 from shm.project.sensors import VALUE_UNITS
 
@@ -66,15 +67,6 @@ def project_text(
     return "\n".join(lines) + "\n"
 
 
-_EXAMPLE_LIMITS = {
-    "deflection": ("8 mm", "12 mm"),
-    "crack": ("0.3 mm", "0.4 mm"),
-    "strain": ("800 ue", "1200 ue"),
-    "load": ("80 kN", "100 kN"),
-    "temperature": ("50 degC", "60 degC"),
-}
-
-
 def _test_lines(test: ProposedTest, loading: dict[str, str] | None) -> list[str]:
     keys = loading or test.loading("15 m2", None if test.counted == "water" else "25 kg") or {}
     written = "loading = { " + ", ".join(f"{key} = {_toml(value)}" for key, value in keys.items()) + " }"
@@ -109,7 +101,7 @@ def _sensor_lines(sensor: ProposedSensor, test: ProposedTest | None) -> list[str
         lines.append(
             "# sign = -1  # The readings are mostly negative; load and downward deflection should be positive."
         )
-    warning, alarm = _EXAMPLE_LIMITS[sensor.kind]
+    warning, alarm = KINDS[sensor.kind].example_limits
     return [*lines, f'# limits = {{ warning = "{warning}", alarm = "{alarm}" }}  # An example. No limit, no alarm.']
 
 

@@ -7,16 +7,12 @@ from dataclasses import dataclass, replace
 from typing import Literal
 
 from shm.formats.summary import ChannelSummary, Summary
+from shm.project.kinds import KINDS
 from shm.project.sensors import VALUE_UNITS
 from shm.units import conversion, counted_load
 
-_NAMES = {
-    "crack": r"crack|retak|riss|cmod|\bcod\b|joint",
-    "temperature": r"temp|suhu",
-    "strain": r"strain|regangan|dehnung|\bdms\b|\bsg\b",
-    "deflection": r"defl|lendutan|disp|lvdt|\bdial|\bweg\b|extension|settle|penurunan|\b[il]wa\b",
-    "load": r"load|force|beban|gaya|kraft|thrust",
-}
+# A "crack displacement" is a crack, so the words of these come first.
+_NAMES = {kind: KINDS[kind].words for kind in ("crack", "temperature", "strain", *KINDS)}
 _BAGS = re.compile(r"\b(?:(?:sand)?bags?|sacks?|karung|[sz]ak)\b")
 _WATER = re.compile(r"\bwater\b|(?:tinggi|kedalaman|muka|beban|ketinggian) air\b|^air$|genangan")
 _DIVISIONS = re.compile(r"div(?:isi(?:ons?)?)?", re.I)

@@ -1,18 +1,22 @@
 """Sensors: a logger's column, or a formula over other sensors, with its meaning and its limits."""
 
-from typing import Annotated, Any, Literal, Self
+from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
 from pydantic import model_validator
 
 from shm.project.base import KeyProblem, LoggerId, MaterialId, MemberId, Table, refers_to
 from shm.project.calibration import Calibration
+from shm.project.kinds import KINDS, Kind
 from shm.project.limits import Limits, in_unit, limits_in_numbers
 from shm.project.member_loads import Placed
 from shm.project.quantities import Distance, LocalTime, Positive, Seconds, SignedLength
 from shm.project.slabs import Direction
 
-SensorKind = Literal["deflection", "strain", "load", "crack", "temperature"]
-VALUE_UNITS: dict[str, str] = {"deflection": "mm", "strain": "µε", "load": "kN", "crack": "mm", "temperature": "°C"}
+if TYPE_CHECKING:
+    SensorKind = str
+else:
+    SensorKind = Literal[*KINDS]
+VALUE_UNITS = {key: kind.unit for key, kind in KINDS.items()}
 NO_SOURCE = 'This key is missing. Give the sensor a "logger" and a "column", or a "formula".'
 
 
@@ -56,8 +60,12 @@ class Sensor(Scaling, Placed):
     stuck_after: Annotated[Seconds, Positive] = 7 * 86400.0
 
     @property
+    def traits(self) -> Kind:
+        return KINDS[self.kind]
+
+    @property
     def value_unit(self) -> str:
-        return VALUE_UNITS[self.kind]
+        return self.traits.unit
 
     @property
     def is_placed(self) -> bool:
@@ -91,7 +99,7 @@ class Sensor(Scaling, Placed):
 
     @model_validator(mode="after")
     def _keys_suit_the_kind(self) -> Self:
-        has_cumulative = self.kind in ("deflection", "crack")
+        has_cumulative = self.traits.has_cumulative
         if self.existing is not None and not has_cumulative:
             raise KeyProblem("existing", "Only deflection and crack sensors have this key. Remove it.")
         if self.limits.cumulative and not has_cumulative:

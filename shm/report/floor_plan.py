@@ -13,6 +13,7 @@ from shm.design.members.member import place_in
 from shm.design.structures.prediction import SlabShapes
 from shm.design.structures.reactions import footprint_of
 from shm.language import Phrase
+from shm.project.kinds import KINDS
 from shm.project.load_arrangements import Bags, Loading, Water
 from shm.project.project import Project
 from shm.project.slabs import Slab
@@ -20,13 +21,6 @@ from shm.report.canvas import COLOURS, GREY, Canvas
 from shm.report.document import Figure
 from shm.report.wording import KIND_NAMES
 
-_SYMBOLS = {
-    "deflection": ("^", COLOURS[0]),
-    "strain": ("s", COLOURS[1]),
-    "crack": ("D", COLOURS[2]),
-    "temperature": ("o", COLOURS[3]),
-    "load": ("v", COLOURS[6]),
-}
 _HEIGHT, _CONTOURS_HEIGHT = 85, 110  # mm
 
 
@@ -51,8 +45,10 @@ def contour_plan(project: Project, shapes: SlabShapes, load_kN: float, readings:
 
 
 def symbol(axes: Axes, kind: str, x: float, y: float, canvas: Canvas | None = None) -> None:
-    marker, colour = _SYMBOLS[kind]
-    axes.plot(x, y, marker, color=colour, markersize=5, zorder=5, label=canvas and canvas.entry(KIND_NAMES[kind]))
+    marker, colour = KINDS[kind].symbol
+    axes.plot(
+        x, y, marker, color=COLOURS[colour], markersize=5, zorder=5, label=canvas and canvas.entry(KIND_NAMES[kind])
+    )
 
 
 def _plan(

@@ -3,15 +3,9 @@
 from shm import times
 from shm.analysis.load_tests.reported import VERDICT_NAMES
 from shm.language import Phrase
+from shm.project.kinds import KIND_NAMES as KIND_NAMES
 from shm.project.project import Project
 
-KIND_NAMES = {
-    "deflection": Phrase("Deflection"),
-    "strain": Phrase("Strain"),
-    "load": Phrase("Load"),
-    "crack": Phrase("Crack width"),
-    "temperature": Phrase("Temperature"),
-}
 STATUS_NAMES = VERDICT_NAMES
 
 

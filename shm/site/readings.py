@@ -15,10 +15,6 @@ from shm.site.site import Site
 from shm.store.placement import Stretch, placed_zeros
 from shm.times import EARLIEST, LATEST, SECOND
 
-# Seconds for which another logger's reading still counts as the present one, unless it has `no_data_after`.
-_HELD_SECONDS = {"temperature": 3600.0}
-_HELD_SECONDS_OTHERWISE = 60.0
-
 
 @dataclass(frozen=True)
 class Reading:
@@ -187,7 +183,7 @@ class Readings:
             return held
         sensor = self.project.sensors[sensor_id]
         seconds = self.project.loggers[str(sensor.logger)].no_data_after
-        longest = int((seconds or _HELD_SECONDS.get(sensor.kind, _HELD_SECONDS_OTHERWISE)) * SECOND)
+        longest = int((seconds or sensor.traits.held_seconds) * SECOND)
         for block in self.stream([sensor_id], int(at[0]) - longest, int(at[-1])):
             time, values = block.valid(sensor_id)
             if len(time):

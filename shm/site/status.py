@@ -88,7 +88,7 @@ def structure_status(site: Site) -> StructureStatus:
     states: list[State] = [
         each.state
         for name, each in sensors.items()
-        if each.state != "unchecked" or site.project.sensors[name].kind not in ("load", "temperature")
+        if each.state != "unchecked" or site.project.sensors[name].traits.is_response
     ] or ["unchecked" if sensors else "no-data"]
     for alarm in alarms:
         if alarm.is_structural:

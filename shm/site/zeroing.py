@@ -38,7 +38,7 @@ def zeros_at(
     project, readings = site.project, Readings(site)
     for sensor_id in sensor_ids:
         project.sensor(sensor_id)
-    wanted = sensor_ids or [name for name, sensor in project.sensors.items() if sensor.kind != "temperature"]
+    wanted = sensor_ids or [name for name, sensor in project.sensors.items() if sensor.traits.has_zero]
     measured = list(dict.fromkeys(name for sensor_id in wanted for name in project.measured_inputs(sensor_id)))
     if not measured:
         raise InputError(Phrase("The project has no sensor to zero. Add its sensors first."))

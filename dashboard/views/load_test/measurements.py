@@ -25,7 +25,7 @@ def show(test_id: str, is_live: bool) -> None:
     result = None if is_live else current_evaluation(test_id)
     if result and result.lab:
         draw_laboratory(result.lab)
-    names = [name for name in plan.sensors if project.sensors[name].kind not in ("load", "temperature")]
+    names = [name for name in plan.sensors if project.sensors[name].traits.is_response]
     if not names:
         draw(quiet(say("This test has no deflection, strain or crack sensor. Add one in Set-up.")))
         return

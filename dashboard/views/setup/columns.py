@@ -16,6 +16,7 @@ from shm.errors import InputError
 from shm.formats.proposal import ProposedSensor, propose_sensors
 from shm.formats.summary import ChannelSummary
 from shm.language import Phrase
+from shm.project.kinds import KINDS
 from shm.project.project import Project
 from shm.project.sensors import VALUE_UNITS
 from shm.readings.headings import find_channel
@@ -25,13 +26,6 @@ from shm.site.site import Site
 from shm.units import conversion, counted_load
 
 _MOST_SHOWN = 24
-_USUAL_UNITS = {
-    "deflection": ["mm", "0.01 mm", "cm", "m", "in", "V", "mV"],
-    "crack": ["mm", "um", "in", "V", "mV"],
-    "strain": ["µε", "mm/m", "%", "mV/V"],
-    "load": ["kN", "N", "kgf", "tf", "kip", "kg/m2", "bags", "mm water", "mV/V"],
-    "temperature": ["°C", "°F", "K"],
-}
 
 
 @dataclass(frozen=True)
@@ -100,7 +94,7 @@ def ask_column(
     keys: dict[str, Any] = {"kind": kind, "column": channel.name, "unit": None, "calibration": None}
     unit = channel.unit
     if not unit or (proposal.unit and kind == proposal.kind):
-        usual = _USUAL_UNITS[kind]
+        usual = list(KINDS[kind].usual_units)
         shown = usual.index(proposal.unit) if proposal.unit in usual else None
         words = {"bags": say("bags"), "mm water": say("mm of water")}
         chosen = st.selectbox(

@@ -201,7 +201,7 @@ def _gauges(project: Project, test: Fields) -> None:
     with st.expander(say("Predictions from your own analysis"), expanded=bool(test.written("predicted"))), row():
         test.under("predicted").text("load", say("Under a test load of"), "kN")
         for name, sensor in project.sensors.items():
-            if sensor.kind not in ("load", "temperature"):
+            if sensor.traits.is_response:
                 label = plain(say("{sensor}, predicted", sensor=name))
                 test.under("predicted", "values").text(name, label, sensor.value_unit)
 

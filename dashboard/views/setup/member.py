@@ -24,7 +24,7 @@ def sensors_on(project: Project, chosen: str | None, member: Fields, label: str)
     free = [name for name, each in project.sensors.items() if each.member in (None, chosen)]
     own = [name for name in free if chosen and project.sensors[name].member == chosen]
     if not project.members:
-        own = [name for name in free if project.sensors[name].kind not in ("load", "temperature")]
+        own = [name for name in free if project.sensors[name].traits.is_response]
     return st.multiselect(
         label,
         free,

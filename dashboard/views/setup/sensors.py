@@ -115,7 +115,7 @@ def _sensor_form(site: Site, name: str) -> None:
             if sensor.kind == "strain":
                 fields.text("depth", say("Depth of the gauge"), "mm", hint=say("Below the top of the section."))
                 fields.choice("material", say("Material under the gauge"), optional(project.materials))
-            if sensor.kind in ("deflection", "crack"):
+            if sensor.traits.has_cumulative:
                 fields.text("existing", say("Existing"), "mm", hint=say("Surveyed before the sensor was zeroed."))
         with row():
             limits, hint = fields.under("limits"), say("With no limit here, those of the design model apply.")

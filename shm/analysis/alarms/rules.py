@@ -15,7 +15,6 @@ from shm.times import DAY, EARLIEST, LATEST, SECOND
 Level = Literal["warning", "alarm"]
 LEVELS: tuple[Level, ...] = ("warning", "alarm")
 SUSTAINED_AFTER = DAY
-_POSSIBLE_RANGES = {"temperature": (-60.0, 300.0)}
 
 
 @dataclass(frozen=True)
@@ -90,7 +89,7 @@ def instrument_rules(project: Project, sensor_id: str) -> list[Rule]:
 
 
 def possible_range(sensor: Sensor) -> tuple[float, float] | None:
-    return sensor.range or _POSSIBLE_RANGES.get(sensor.kind)
+    return sensor.range or sensor.traits.possible_range
 
 
 def _own_levels(sensor: Sensor) -> dict[str, Levels]:

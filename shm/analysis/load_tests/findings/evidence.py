@@ -19,7 +19,6 @@ from shm.times import DAY, SECOND, wall_clock
 A_CHANGE = 0.05  # Of a load. A slope over less than this is mostly noise.
 _IDLE = 10  # Resolutions, under all of the load so far.
 _DAILY_SWING = 6.0  # °C each way between a member's top and its soffit, unless a thermometer shows more.
-_PER_DEGREE = {"deflection": 0.1, "crack": 0.02, "strain": 15.0}  # For a sensor whose member gives no figure.
 
 
 @dataclass(frozen=True)
@@ -66,9 +65,7 @@ class Evidence:
         self.read = self.stages[:-1] if self.is_open else self.stages
         self.highest_load = max((stage.load_kN or 0.0 for stage in self.stages), default=0.0)
         self.watches = {
-            name: Watch(self, name)
-            for name in record.traces
-            if self.project.sensors[name].kind not in ("load", "temperature")
+            name: Watch(self, name) for name in record.traces if self.project.sensors[name].traits.is_response
         }
         self.judged = [self.watches[name] for name in self.plan.gauges]
 
@@ -237,7 +234,7 @@ class Watch:
     @cached_property
     def daily(self) -> float:
         """How far the warmth of a day may move it, each way."""
-        per_degree = self.gauge.per_degree * self.gauge.share if self.gauge else _PER_DEGREE[self.sensor.kind]
+        per_degree = self.gauge.per_degree * self.gauge.share if self.gauge else self.sensor.traits.per_degree
         return per_degree * self.evidence.daily_swing
 
     def warmth(self, duration: ArrayLike) -> Values:

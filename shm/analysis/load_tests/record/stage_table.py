@@ -161,7 +161,7 @@ def _creep(record: Record, stage: Stage) -> dict[str, float]:
     creep = {}
     for name, value in stage.values.items():
         rows = record.traces[name].between(stage.start, stage.time)
-        if value is not None and len(rows) > 1 and record.project.sensors[name].kind not in ("load", "temperature"):
+        if value is not None and len(rows) > 1 and record.project.sensors[name].traits.is_response:
             creep[name] = value - (_first_value(rows) or 0.0)
     return creep
 

@@ -6,13 +6,13 @@ from typing import Self
 
 import numpy as np
 
+from shm.project.kinds import KINDS
 from shm.readings.block import Mask, Times, Values
 from shm.times import MINUTE, SECOND
 
 WINDOW = 10 * SECOND
 LONGEST_WINDOW = 2 * MINUTE
-# Changes below these mean nothing, however quiet a sensor is.
-RESOLUTIONS = {"deflection": 0.01, "crack": 0.01, "strain": 2.0, "load": 0.01, "temperature": 0.1}
+RESOLUTIONS = {key: kind.resolution for key, kind in KINDS.items()}
 SLOW_LOGGER = 2 * MINUTE  # It cannot tell a ramp from a step, or show whether a gauge has settled.
 ROWS_OF_A_TABLE = 30  # No more than these, and they were typed or scanned by hand.
 _LEAST_ROWS = 5
