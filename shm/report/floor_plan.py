@@ -106,5 +106,7 @@ def _sensors(axes: Axes, project: Project, words: dict[str, str], canvas: Canvas
             x, y = place_in(outline, member.shares_of(sensor))
             symbol(axes, sensor.kind, x, y, canvas)
             labels.setdefault((round(x, -2), round(y, -2)), []).append(text)
+    # Under a slab's gauge, where it stays inside the edge; beside a beam's, where it is clear of the beam.
+    offset, side = ((0, -5), "center") if any(project.sensors[name].point for name in words) else ((5, -5), "left")
     for place, names in labels.items():
-        axes.annotate("\n".join(names), place, (0, -5), textcoords="offset points", ha="center", va="top", fontsize=6.5)
+        axes.annotate("\n".join(names), place, offset, textcoords="offset points", ha=side, va="top", fontsize=6.5)

@@ -75,6 +75,7 @@ def _as_the_tests_own(line: JournalLine, result: Evaluation) -> JournalLine:
     is_plain = event.data.get("mark") == "placed" and not event.data.get("note")
     is_standing = any(mark.kind == "placed" and mark.time == event.time for mark in standing(result.marks))
     for before, stage in pairwise(result.stages) if is_plain and is_standing else ():
-        if before.time <= event.time < stage.time and (stage.load_kN or 0.0) < (before.load_kN or 0.0):
-            text = Phrase("Load lowered to {load}", load=load_text(stage.load_kN or 0.0, []))
+        is_its_stage = before.time <= event.time < stage.time
+        if is_its_stage and stage.load_kN is not None and stage.load_kN < (before.load_kN or 0.0):
+            text = Phrase("Load lowered to {load}", load=load_text(stage.load_kN, []))
     return replace(line, subject="", text=text)
