@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable, Mapping, Sequence
 
-from shm.language import Numeric, Phrase, listed, side_by_side
+from shm.language import Numeric, Phrase, listed, side_by_side, with_aside
 from shm.project.inputs import Key
 from shm.project.project import Project
 from shm.project.vocabulary import CHOICE_WORDS, KEY_WORDS
@@ -115,7 +115,7 @@ def value_words(project: Project, key: Key, written: object, understood: Mapping
             return listed(_enclosed(value_words(project, (*key, n), each, understood), each) for n, each in items)
     text = _single(project, name, str(written))
     is_plain = understood.get(key, text) == text
-    return text if is_plain else Phrase("{left} = {right}", left=text, right=Numeric(understood[key]))
+    return text if is_plain else with_aside(text, Numeric(understood[key]))
 
 
 def well_spelt(quantity: str) -> str:

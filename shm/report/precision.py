@@ -13,6 +13,7 @@ from shm.report.document import Shown, number_text
 # Decimals: the fewest, the usual, and the most that such an instrument resolves.
 _DECIMALS = {"mm": (1, 2, 3), "µε": (0, 0, 1), "°C": (1, 1, 1), "MPa": (1, 1, 2)}
 _OTHER_DECIMALS = (2, 2, 2)
+_LEVELS_THAT_TELL = 6  # Fewer readings may all be round by chance.
 _MOST_DECIMALS = 6
 _SECONDS = {"h": 3600}
 
@@ -23,6 +24,7 @@ def decimals_of(unit: str, values: Iterable[float | None]) -> int:
     readings = np.array(list(values), float)
     readings = readings[np.isfinite(readings)]
     steps = np.diff(readings)  # The zero may be a mean, and have a digit more.
+    fewest = fewest if len(np.unique(readings)) >= _LEVELS_THAT_TELL else usual
     for decimals in range(fewest, most + 1) if steps.any() else ():
         if np.allclose(steps, steps.round(decimals), rtol=0, atol=1e-7):
             return decimals

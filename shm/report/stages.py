@@ -91,7 +91,7 @@ def stage_tables(result: Evaluation) -> Iterator[Table]:
         names = [name for name in names if len(loads) > 1 or name not in loads]
         columns = [Column(Phrase("Stage")), Column(Phrase("Load"), "kN", 2)]
         for name in names:
-            own = decimals_of(unit, (row.get(name) for row in values)) if unit else decimals[name]
+            own = decimals_of(unit, [0.0, *(row.get(name) or 0.0 for row in values)]) if unit else decimals[name]
             columns.append(Column(name, unit or units[name], own))
         rows: list[list[Cell]] = [
             [stage.name, stage.load_kN, *(row.get(name) for name in names)]

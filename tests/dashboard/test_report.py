@@ -46,6 +46,11 @@ def test_letterhead_photograph_and_conclusions_reach_the_word_report(tmp_path, s
     settle(page)
 
     word = download(page, "Make the report (Word)").read_bytes()
-    for words in ("Example School", "Photograph 1. The soffit", "Paint the soffit.", "The greatest deflection was 4.0"):
+    for words in (
+        "Example School",
+        "Photograph 1. The soffit",
+        "Paint the soffit.",
+        "The greatest deflection was 4.00 mm",
+    ):
         assert words in word_text(word)
     assert docx.Document(io.BytesIO(word)).tables[0]._tbl.xpath(".//w:drawing")

@@ -58,5 +58,11 @@ def test_the_slab_example_shows_the_same_inputs_in_its_plan_and_its_report(tmp_p
     printed = shm("plan", path, "pond")
     for words in ("K300 (24.43 MPa)", "thickness = 120 mm", "live = 2.5 kPa", "end = [4 m (4000 mm)", "0.4 m (400 mm)"):
         assert words in printed
-    for words in ("K300 = 24.43 MPa", "thickness: 120 mm", "live load: 2.5 kPa", "end: (4 m = 4000", "0.4 m = 400 mm"):
+    for words in (
+        "K300 (24.43 MPa)",
+        "thickness: 120 mm",
+        "live load: 2.5 kPa",
+        "end: (4 m (4000 mm)",
+        "0.4 m (400 mm)",
+    ):
         assert words in reported

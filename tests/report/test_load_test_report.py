@@ -31,7 +31,7 @@ def test_the_verdict_comes_first_and_all_it_rests_on_follows(tmp_path):
     assert "Maximum deflection mid 6.00 mm ≤ 5.00 mm Not met" in first
     assert "Checked by" in first
     text = " ".join([first, *others])
-    assert "mid mm 6.0 16.0 0.6 90" in text
+    assert "mid mm 6.00 16.00 0.60 90" in text
     digest = hashlib.sha256(site.file.path.read_bytes()).hexdigest()
     for words in (
         "Calibrations",
