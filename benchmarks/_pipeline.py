@@ -4,11 +4,12 @@ import os
 import subprocess
 import sys
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 
 import numpy as np
+import psutil
 import pyarrow
 import pyarrow.csv
 
@@ -18,6 +19,8 @@ from shm.site.site import Site
 from tests.support import free_port, is_listening, wait_for
 
 BEYOND_THE_LIMIT = 9.0
+# Counted back from a recording's end. Its last rows go ahead as live ones, so these reach well into the backlog.
+SPIKES = range(1, 24_000, 2000)
 
 
 def write_project(folder: Path, channels: int, source: str = "file", name: str = "bench", keys: str = "") -> Path:
@@ -43,14 +46,13 @@ def readings(rows: int, channels: int) -> np.ndarray:
 
 
 def write_recording(path: Path, rows: int, channels: int) -> None:
-    """At 100 Hz. Only the very last row passes a limit, so its alarm says that all before it has been checked."""
+    """At 100 Hz. Only the `SPIKES` pass a limit, so their alarms say that all has been checked."""
     values = readings(min(rows, 100_000), channels)
     with path.open("wb") as file:
         file.write(heading(channels).encode())
         for first in range(0, rows, len(values)):
             part = values[: rows - first].copy()
-            if first + len(part) == rows:
-                part[-1, 0] = BEYOND_THE_LIMIT
+            part[np.isin(rows - first - np.arange(len(part)), SPIKES), 0] = BEYOND_THE_LIMIT
             time = np.datetime64("2026-01-05T00:00:00.000") + 10 * (first + np.arange(len(part)))
             table = pyarrow.table([time, *part.T], names=heading(channels).split(","))
             pyarrow.csv.write_csv(table, file, pyarrow.csv.WriteOptions(include_header=False))
@@ -88,16 +90,28 @@ def raised_alarms(site: Site) -> list[int]:
     ]
 
 
-def seconds_to_alarm(project: Path, rows: int, channels: int) -> float:
-    """From the first byte that the collector reads to the last row's alarm in the journal."""
+def has_all_alarms(site: Site) -> bool:
+    return len(set(raised_alarms(site))) == len(SPIKES)
+
+
+def processor_seconds(processes: Mapping[str, subprocess.Popen[bytes]]) -> dict[str, float]:
+    return {name: sum(psutil.Process(process.pid).cpu_times()[:2]) for name, process in processes.items()}
+
+
+def seconds_to_alarm(project: Path, rows: int, channels: int, **others: subprocess.Popen[bytes]) -> float:
+    """From the first byte that the collector reads to the last alarm in the journal. Prints each part's work."""
     folder, port = project.parent, free_port()
     write_recording(folder / "whole.csv", rows, channels)
     (folder / "rig.csv").touch()
-    with server(project, port), part("edge", project, "--mqtt-port", port), Site.open(project) as site:
+    with server(project, port) as parts, part("edge", project, "--mqtt-port", port) as edge, Site.open(project) as site:
+        processes = dict(zip(("collector", "broker", "ingest", "worker"), (edge, *parts), strict=True)) | others
         wait_for(lambda: logger_statuses(site) and WorkerStatus.load(site).is_alive)
+        before = processor_seconds(processes)
         (folder / "whole.csv").replace(folder / "rig.csv")
         began = time.perf_counter()
-        wait_for(lambda: raised_alarms(site), seconds=600)
-        seconds = time.perf_counter() - began
+        wait_for(lambda: has_all_alarms(site), seconds=600)
+        seconds, after = time.perf_counter() - began, processor_seconds(processes)
         assert sum(len(block) for block in site.store.read("rig", [])) == rows
+    work = ", ".join(f"{name} {after[name] - before[name]:.2f}" for name in processes)
+    print(f"{rows * channels / 1e6:g} million values in {seconds:.2f} s. Seconds of processor: {work}")
     return seconds

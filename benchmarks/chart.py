@@ -44,7 +44,7 @@ def compare(folder: Path, label: str, channels: int, keys: str = "") -> None:
     small, large = map(statistics.median, zip(*rounds, strict=True))
     print(
         f"{label}, {channels} channel(s) at 100 Hz: {small * 1e3:.1f} ms for 10 million values, "
-        f"{large * 1e3:.1f} ms for 100 million. Ratio: {large / small:.2f} (target: under 2)"
+        f"{large * 1e3:.1f} ms for 100 million. Ratio: {large / small:.2f}"
     )
 
 

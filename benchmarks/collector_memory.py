@@ -1,20 +1,40 @@
-"""The collector's memory while a day of 16 simulated channels at 100 Hz goes into its outbox, and then out of it."""
+"""The collector's resident memory with 16 simulated channels at 100 Hz.
+
+First as it follows a live file; then while a day's backlog goes into its outbox, and out of it.
+"""
 
 import tempfile
 import time
+from datetime import UTC
 from pathlib import Path
 
 import psutil
 
-from benchmarks._pipeline import part, raised_alarms, server, write_project, write_recording
+from benchmarks._pipeline import has_all_alarms, heading, part, readings, server, write_project, write_recording
+from shm import times
+from shm.site.health import logger_statuses
 from shm.site.site import Site
-from tests.support import free_port
+from tests.support import free_port, wait_for
 
 CHANNELS = 16
 ROWS = 86_400 * 100
+LIVE_ROWS = 2000
 
 
-def main(folder: Path) -> None:
+def live(folder: Path) -> None:
+    project, port = write_project(folder, CHANNELS), free_port()
+    with server(project, port), part("edge", project, "--mqtt-port", port) as process, Site.open(project) as site:
+        wait_for(lambda: logger_statuses(site))
+        with (folder / "rig.csv").open("w", buffering=1) as file:
+            file.write(heading(CHANNELS))
+            for row in readings(LIVE_ROWS, CHANNELS).tolist():
+                file.write(f"{times.iso(times.now(), UTC)},{','.join(map(str, row))}\n")
+                time.sleep(0.01)
+        wait_for(lambda: sum(map(len, site.store.read("rig", []))) == LIVE_ROWS)
+        print(f"Following a live file: {psutil.Process(process.pid).memory_info().rss / 1e6:.0f} MB")
+
+
+def backlog(folder: Path) -> None:
     project, port = write_project(folder, CHANNELS), free_port()
     write_recording(folder / "rig.csv", ROWS, CHANNELS)
     outbox = folder / "shm-data" / "bench" / "outbox.sqlite"
@@ -27,7 +47,7 @@ def main(folder: Path) -> None:
                 grew_at, size = time.monotonic(), outbox.stat().st_size
             filling.append((size, collector.memory_info().rss / 1e6))
         with server(project, port):
-            while not raised_alarms(site):
+            while not has_all_alarms(site):
                 time.sleep(0.05)
                 draining.append(collector.memory_info().rss / 1e6)
     tenth, whole = (max(memory for held, memory in filling if held <= share * size) for share in (0.1, 1))
@@ -35,9 +55,10 @@ def main(folder: Path) -> None:
     print(
         f"Peak memory: {tenth:.0f} MB at a tenth of it, {whole:.0f} MB at all of it, {max(draining):.0f} MB sending it"
     )
-    print(f"Whole over tenth: {whole / tenth:.2f} (target: flat, and under 100 MB)")
+    print(f"Whole over tenth: {whole / tenth:.2f}")
 
 
 if __name__ == "__main__":
-    with tempfile.TemporaryDirectory() as scratch:
-        main(Path(scratch))
+    for measure in (live, backlog):
+        with tempfile.TemporaryDirectory() as scratch:
+            measure(Path(scratch))

@@ -76,7 +76,7 @@ def main(folder: Path) -> None:
         for name, path in (("Overview", "/"), ("History, all of it", "/history")):
             rounds = [[seconds_to_draw(browser, url + path) for url, *_ in servers] for _ in range(5)]
             short, long = map(statistics.median, zip(*rounds, strict=True))
-            print(f"{name}: {short:.2f} s and {long:.2f} s. Ratio: {long / short:.2f} (target: under 2)")
+            print(f"{name}: {short:.2f} s and {long:.2f} s. Ratio: {long / short:.2f}")
         url, project, server = servers[-1]
         stop = threading.Event()
         feeder = threading.Thread(target=feed, args=(project, stop))

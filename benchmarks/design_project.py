@@ -53,7 +53,7 @@ def main() -> None:
         seconds = time.perf_counter() - start
     members = json.loads(output.stdout)["members"]
     checks = sum(len(member["checks"]) for member in members.values())
-    print(f"{len(members)} beams, {checks} checks: {seconds:.1f} s (target: under 10 s)")
+    print(f"{len(members)} beams, {checks} checks: {seconds:.1f} s")
 
 
 if __name__ == "__main__":

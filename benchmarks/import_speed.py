@@ -65,8 +65,8 @@ def main(folder: Path) -> None:
     small = run("-m", "shm", "import", project, tenth, "--data", folder / "small")[1]
     print(f"shm import, with start-up, storing and limit checks: {seconds:.2f} s (best of {REPEATS})")
     print(f"pandas.read_csv: {call:.2f} s for the call alone, {process:.2f} s with start-up")
-    print(f"Ratio: {seconds / call:.2f} to the call, {seconds / process:.2f} to the process (target: at most 3)")
-    print(f"Peak memory: {small:.0f} MB at a tenth, {memory:.0f} MB at all; ratio {memory / small:.2f} (target: flat)")
+    print(f"Ratio: {seconds / call:.2f} to the call, {seconds / process:.2f} to the process")
+    print(f"Peak memory: {small:.0f} MB at a tenth, {memory:.0f} MB at all; ratio {memory / small:.2f}")
 
 
 if __name__ == "__main__":

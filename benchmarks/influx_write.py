@@ -12,7 +12,7 @@ from shm.site.intake import take_in
 from shm.site.site import Site
 from tests.influxd import Influxd
 
-ROWS = 200_000
+ROWS = 500_000
 LINES_IN_REQUEST = 5000  # As InfluxDB's manual advises.
 ROUNDS = 3
 
@@ -47,7 +47,7 @@ def one_round(folder: Path, bodies: list[bytes]) -> tuple[float, float, float]:
             for name in ("store", "pipeline")
         ]
         ready, store = server_alone(database, "ready", bodies), store_alone(projects[0])
-        return ready, store, seconds_to_alarm(projects[1], ROWS, CHANNELS)
+        return ready, store, seconds_to_alarm(projects[1], ROWS, CHANNELS, influxd=database.process)
 
 
 if __name__ == "__main__":
@@ -57,4 +57,4 @@ if __name__ == "__main__":
     ready, store, whole = (ROWS * CHANNELS / statistics.median(each) / 1e3 for each in zip(*rounds, strict=True))
     print(f"The server, from ready line protocol: {ready:,.0f} k values/s")
     print(f"Blocks into the store: {store:,.0f} k values/s, {store / ready:.0%} of that")
-    print(f"Collector to store, with the alarms: {whole:,.0f} k values/s, {whole / ready:.0%} (target: at least 60%)")
+    print(f"Collector to store, with the alarms: {whole:,.0f} k values/s, {whole / ready:.0%}")

@@ -1,6 +1,10 @@
-"""200 simulated structures of 16 channels, each sending a JSON row a second to one broker, ingest and worker."""
+"""200 simulated structures of 16 channels, each sending a JSON row a second to one broker, ingest and worker.
+
+`python -m benchmarks.many_structures influxdb` keeps them in one InfluxDB instead.
+"""
 
 import json
+import sys
 import tempfile
 import threading
 import time
@@ -17,6 +21,7 @@ from shm.link import Address, Link
 from shm.readings import wire
 from shm.site.health import WorkerStatus
 from shm.site.site import Site
+from tests.influxd import Influxd
 from tests.support import free_port, wait_for
 
 STRUCTURES = 200
@@ -47,8 +52,8 @@ def alarm_lags(sites: list[Site]) -> list[float]:
     return lags
 
 
-def main(folder: Path) -> None:
-    projects = [write_project(folder, CHANNELS, "mqtt", f"s{number}") for number in range(STRUCTURES)]
+def main(folder: Path, keys: str = "") -> None:
+    projects = [write_project(folder, CHANNELS, "mqtt", f"s{number}", keys) for number in range(STRUCTURES)]
     port, receipts = free_port(), []
     with ExitStack() as stack:
         parts = [psutil.Process(process.pid) for process in stack.enter_context(server(folder, port))]
@@ -64,13 +69,18 @@ def main(folder: Path) -> None:
         lags = alarm_lags(sites)
         for name, process in zip(("broker", "ingest", "worker"), parts, strict=True):
             print(f"{name}: {process.cpu_percent():.0f} % of a core, {process.memory_info().rss / 1e6:.0f} MB")
-        time.sleep(2)
+        wait_for(lambda: len(receipts) >= SECONDS * STRUCTURES)
     first, _, last = (float(np.median(third)) for third in np.array_split(lags, 3))
     print(f"{len(receipts)} of {SECONDS * STRUCTURES} messages have their receipt; worst lag {max(lags):.2f} s")
     print(f"Median lag from row to alarm: {first:.2f} s in the first third, {last:.2f} s in the last")
-    print(f"Last over first: {last / first:.2f} (target: no growth)")
+    print(f"Last over first: {last / first:.2f}")
 
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
-        main(Path(scratch))
+        if sys.argv[1:] == ["influxdb"]:
+            with Influxd(Path(scratch, "influxd")) as database:
+                database.query("CREATE DATABASE shm")
+                main(Path(scratch), f'[store]\nurl = "{database.url()}"')
+        else:
+            main(Path(scratch))

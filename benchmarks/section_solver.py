@@ -69,9 +69,9 @@ def main() -> None:
         f"concreteproperties {version('concreteproperties')}: {len(result.kappa)} points in {their_time:.1f} s of CPU"
     )
     print(f"shm: {len(curve.moment)} points in {our_time * 1e3:.1f} ms of CPU")
-    print(f"Greatest difference in moment: {error:.2%} (target: within 1 %)")
+    print(f"Greatest difference in moment: {error:.2%}")
     print(f"Difference in curvature at failure: {cracked[-1] / curvatures[-1] - 1:+.2%}")
-    print(f"Speed ratio: {their_time / our_time:.0f} (target: at least 200)")
+    print(f"Speed ratio: {their_time / our_time:.0f}")
 
 
 if __name__ == "__main__":

@@ -64,7 +64,7 @@ def influxdb(case: Case, folder: Path) -> int:
 
 
 if __name__ == "__main__":
-    print("Bytes a value (target: at most 10; aim: 4)\nEmbedded  InfluxDB")
+    print("Bytes a value\nEmbedded  InfluxDB")
     for case in CASES:
         with tempfile.TemporaryDirectory() as scratch:
             sizes = [store(case, Path(scratch, store.__name__)) for store in (embedded, influxdb)]

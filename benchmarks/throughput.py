@@ -65,4 +65,4 @@ if __name__ == "__main__":
         usual = usual_bridge(Path(scratch, "influxd"))
         ours = ROWS * CHANNELS / seconds_to_alarm(write_project(Path(scratch), CHANNELS), ROWS, CHANNELS)
     print(f"The usual bridge: {usual / 1e3:,.0f} k values/s; collector to embedded store: {ours / 1e3:,.0f} k values/s")
-    print(f"Ratio: {ours / usual:.0f} (target: at least 50)")
+    print(f"Ratio: {ours / usual:.0f}")

@@ -64,8 +64,8 @@ def main(folder: Path) -> None:
     )
     print(f"Steps: {[(step['time'], round(step['size'], 3)) for step in result['steps']]} (truth: 2024-05-19, 0.1)")
     print(f"One year: {short_seconds:.1f} s of CPU and {short_memory:.0f} MB, starting up included")
-    print(f"Five years, {result['readings']} readings: {seconds:.1f} s of CPU (target: seconds) and {memory:.0f} MB")
-    print(f"Memory, five years over one: {memory / short_memory:.2f} (target: bounded, under 1.5)")
+    print(f"Five years, {result['readings']} readings: {seconds:.1f} s of CPU and {memory:.0f} MB")
+    print(f"Memory, five years over one: {memory / short_memory:.2f}")
 
 
 if __name__ == "__main__":

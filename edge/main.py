@@ -7,7 +7,6 @@ from typing import Annotated
 import typer
 
 from edge.collector import Collector
-from edge.watching import watch
 from shm.command_line import DEFAULT_MQTT_PORT, DataFolder, Follow, MqttPort, ProjectFiles, run
 from shm.errors import InputError, suggest
 from shm.following import follow
@@ -45,6 +44,8 @@ def collect(
             raise InputError(f'There is no logger "{name}". {suggest(name, known)}')
     with ExitStack() as stack, running() as stop:
         if check:
+            from edge.watching import watch  # Its tables cost memory that a collector can do without.
+
             watch(files, logger or [], stop)
             return
         collectors = [stack.enter_context(closing(Collector(file, logger or [], mqtt_port))) for file in files]

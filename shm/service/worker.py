@@ -27,6 +27,8 @@ log = logging.getLogger(__name__)
 
 _SAVE_EVERY = 30 * SECOND
 _PAUSE_SECONDS = 0.02
+_BRISK_PAUSE_SECONDS = 0.005  # While rows keep coming into an embedded store, where a look costs little.
+_BRISK_FOR = SECOND // 10
 _PAUSE_SECONDS_PER_PROJECT = 0.002
 _RETRY_SECONDS = 1.0
 
@@ -45,7 +47,7 @@ class ProjectWorker:
         self._site = site
         self._tracker = AlarmTracker(site)
         self._jobs = [job(site) for job in JOBS]
-        self._beat = self._saved = 0
+        self._beat = self._saved = self.arrived = 0
         self._unsaved = True
         self._problem = ""
 
@@ -53,7 +55,8 @@ class ProjectWorker:
         began = times.now()
         self._site.file.refresh()
         arrivals = self._tracker.update(on_progress)
-        self._unsaved |= bool(arrivals)
+        if arrivals:
+            self._unsaved, self.arrived = True, began
         for job in self._jobs:
             try:
                 job.step(self._tracker.readings, arrivals)
@@ -82,6 +85,11 @@ class _Post:
         self._worker: ProjectWorker | None = None
         self._retry_at = 0.0
         self._complaint = ""
+
+    @property
+    def pause(self) -> float:
+        is_brisk = self._worker and abs(times.now() - self._worker.arrived) < _BRISK_FOR
+        return _BRISK_PAUSE_SECONDS if is_brisk and not self._site.store.is_shared else _PAUSE_SECONDS
 
     def step(self) -> None:
         if time.monotonic() < self._retry_at:
@@ -117,7 +125,8 @@ class _Post:
 def run_worker(files: Sequence[ProjectFile], stop: threading.Event) -> None:
     posts = [_Post(file) for file in files]
     try:
-        while not stop.wait(max(_PAUSE_SECONDS, _PAUSE_SECONDS_PER_PROJECT * len(posts))):
+        least_pause = _PAUSE_SECONDS_PER_PROJECT * len(posts)
+        while not stop.wait(max(min((post.pause for post in posts), default=_PAUSE_SECONDS), least_pause)):
             for post in posts:
                 post.step()
     finally:

@@ -5,7 +5,7 @@ from collections import defaultdict
 
 import numpy as np
 import pytest
-from hypothesis import HealthCheck, given, settings
+from hypothesis import HealthCheck, example, given, settings
 from hypothesis import strategies as st
 
 from shm import journal
@@ -64,6 +64,9 @@ def scanned(site, way):
 
 @settings(max_examples=60, deadline=None, suppress_health_check=[HealthCheck.function_scoped_fixture])
 @given(SPELLS, st.sampled_from([10, 40, 150]), st.lists(st.tuples(st.integers(0, 300), st.integers(-6, 6)), max_size=2))
+@example([(1, 30, True), (5, 30, True), (3, 30, True)], 150, [(70, 4)])  # An overload before a new zero.
+@example([(1, 30, True), (3, 5, True), (5, 30, True)], 150, [])  # The top of a curve, between the bounds.
+@example([(1, 130, False), (2, 30, True)], 150, [])  # Stuck, and moving again by the tail.
 def test_skipping_gives_the_alarms_and_states_of_reading_every_row(tmp_path_factory, monkeypatch, spells, most, zeros):
     monkeypatch.setattr(SqliteStore, "summary", summarising(most))
     with Site.open(write_project(tmp_path_factory.mktemp("site"), PROJECT)) as site:

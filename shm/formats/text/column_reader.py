@@ -2,19 +2,24 @@
 
 import re
 from collections.abc import Iterator, Sequence
+from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from shm.formats.recording import Notes
 from shm.formats.text.cells import Markers
-from shm.formats.text.clean_rows import CleanReader
 from shm.formats.text.layout import Layout
 from shm.formats.text.lines import Encoding, join_broken_cells
 from shm.formats.text.preamble import LVM
 from shm.formats.text.rows import SUMMARY, Columns, RowReader, Section
 from shm.project.reading import DecimalMark
 
+if TYPE_CHECKING:
+    from shm.formats.text.clean_rows import CleanReader
+
 _FEW_LINES = 16
+_FEW_BYTES = 16_000
 _PIECES = 8
 _SUMMARY_CELL = re.compile(rf"(?im)^\W*(?:{SUMMARY.pattern})\b".encode())
 
@@ -28,25 +33,36 @@ class ColumnReader:
         section: Section,
         notes: Notes,
         labels: Sequence[int] = (),
+        is_growing: bool = False,
     ) -> None:
         """`labels` are the columns whose words are wanted too."""
         self._layout, self._encoding, self._section = layout, encoding, section
         self._careful = RowReader(layout, markers, section, notes, list(labels))
-        self._quick = CleanReader(layout, self._careful, markers.words, encoding)
+        self._markers, self._is_growing = markers, is_growing
         self.number_columns = self._careful.number_columns
+
+    @cached_property
+    def _quick(self) -> "CleanReader":
+        """Its library takes 30 MB, which a collector that keeps up with its file never needs."""
+        from shm.formats.text.clean_rows import CleanReader
+
+        return CleanReader(self._layout, self._careful, self._markers.words, self._encoding)
 
     def read(
         self, text: bytes, first_line: int, count: int, decimal: DecimalMark | None, is_joined: bool = False
     ) -> Iterator[Columns]:
         if not count:
             return
-        columns = self._quick.read(text, first_line, count, decimal) if self._section.is_plain else None
+        is_little = self._is_growing and len(text) <= _FEW_BYTES
+        columns = (
+            self._quick.read(text, first_line, count, decimal) if self._section.is_plain and not is_little else None
+        )
         if columns and self._has_only_readings(columns, text):
             self._section.last_reading = int(columns.lines[-1])
             yield columns
             return
         text = text if is_joined else join_broken_cells(text)
-        if count <= _FEW_LINES:
+        if count <= _FEW_LINES or is_little:
             yield self._careful.read(self._encoding.lines(text), first_line, decimal)
             return
         lines = text.split(b"\n")[:-1]

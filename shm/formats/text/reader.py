@@ -80,7 +80,9 @@ class TextReader:
         cursor.clock.date_order = self._settings.date_order or cursor.clock.date_order
         self.cursor = cursor
         labels = self.long_table.columns if self.long_table else []
-        self._columns = ColumnReader(self.layout, self.encoding, self._markers, cursor.section, self._notes, labels)
+        self._columns = ColumnReader(
+            self.layout, self.encoding, self._markers, cursor.section, self._notes, labels, self._is_growing
+        )
         self._times = RowTimes(self.layout, cursor.clock, self._notes)
 
     def meets_new_name(self, file: BinaryIO) -> bool:

@@ -17,6 +17,7 @@ from shm.times import EARLIEST, LATEST
 FULL_ROWS = 8192
 MOST_ROWS = 32768
 MERGE_AT = 32  # Segments that are not full.
+SHORT_ROWS = 32  # Live segments. They merge among themselves, so that a row seldom waits for a long one to be repacked.
 PAGE_VALUES = 1_000_000
 UNSUMMARISED = max(WIDTHS) + 1
 
@@ -130,13 +131,12 @@ class Segments:
     def _add(self, block: Block, origin: str, level: int) -> None:
         for part in block.split(MOST_ROWS):
             self._insert(part, origin, level)
-        small = [
-            segment
-            for (segment,) in self._sql.execute(
-                "SELECT id FROM segments WHERE logger = ? AND origin = ? AND level = ? AND NOT full",
-                (self._logger, origin, level),
-            )
-        ]
+        unfilled = self._sql.execute(
+            "SELECT id, rows FROM segments WHERE logger = ? AND origin = ? AND level = ? AND NOT full",
+            (self._logger, origin, level),
+        ).fetchall()
+        short = [segment for segment, rows in unfilled if rows < SHORT_ROWS]
+        small = short if len(unfilled) - len(short) < MERGE_AT else [segment for segment, _ in unfilled]
         if len(small) >= MERGE_AT:
             parts = self._load(small, None, EARLIEST, LATEST)
             self._sql.executemany("DELETE FROM segments WHERE id = ?", [(segment,) for segment in small])
