@@ -13,7 +13,8 @@ from influxdb_client.rest import ApiException
 from shm.errors import InputError, StoreUnavailableError
 from shm.journal import Event
 from shm.project.store import parse_store_url
-from shm.store.influx import envelopes, log, periods
+from shm.store import periods
+from shm.store.influx import envelopes, log
 from shm.store.influx import store as influx_store
 from shm.store.influx.server import Login, Server
 from shm.store.influx.syntax import block_lines, original_name, stored_name

@@ -15,9 +15,10 @@ from shm.analysis.load_tests.record.record import Record, finds_stages_in_load, 
 from shm.analysis.load_tests.record.traces import LONGEST_WINDOW, Trace
 from shm.analysis.load_tests.results import Plan
 from shm.journal import Event
-from shm.readings.block import Block, concatenate, merge
+from shm.readings.block import Block, merge
 from shm.site.readings import Readings
 from shm.site.site import Site
+from shm.store.periods import joined
 from shm.times import DAY, EARLIEST, HOUR, MINUTE, SECOND
 
 # For each logger. Beyond this, the stretches between the readings are thinned to their least and greatest values.
@@ -53,9 +54,11 @@ def read_record(site: Site, plan: Plan, now: int | None = None, is_past: bool = 
     for logger, group in readings.by_logger(sensors).items():
         offset = offsets.get(logger, 0)
         period = _lead_in(readings, group, start - offset) if is_marked else start - offset, last - offset
-        if (block := _whole(readings, group, *period, most)) is None:
-            own = [(first - offset, until - offset) for first, until in exact]
+        if _has_more_rows(readings, logger, *period, most):
+            own = joined((first - offset, until - offset) for first, until in exact)
             block = _thinned(site, readings, logger, group, period, own, most)
+        else:
+            block = readings.read(group, *period)
         blocks.append(Block(block.time + offset, block.values))
 
     def surroundings(name: str) -> Trace:
@@ -110,13 +113,15 @@ def _lead_in(readings: Readings, group: list[str], start: int) -> int:
     return min([start - _BEFORE_THE_ZERO, *last])
 
 
-def _whole(readings: Readings, group: list[str], start: int, end: int, most: int) -> Block | None:
-    blocks, rows = [Block.empty(group)], 0
-    for block in readings.stream(group, start, end):
-        blocks.append(block)
-        if (rows := rows + len(block)) > most:
-            return None
-    return concatenate(blocks)
+def _has_more_rows(readings: Readings, logger: str, start: int, end: int, most: int) -> bool:
+    """Counted back in growing spans, so that a long test costs no more to tell than a short one."""
+    rows, span = 0, HOUR
+    while start <= end:
+        for time in readings.row_times(logger, max(start, end - span + 1), end):
+            if (rows := rows + len(time)) > most:
+                return True
+        end, span = end - span, 4 * span
+    return False
 
 
 def _thinned(

@@ -15,9 +15,9 @@ from shm.readings.envelope import envelope, joint_envelope
 from shm.store.influx.catalogue import Catalogue
 from shm.store.influx.documents import Documents
 from shm.store.influx.log import Log
-from shm.store.influx.periods import Period, gaps, inside, joined
 from shm.store.influx.rows import Rows
 from shm.store.levels import FEWEST_ROWS_IN_INTERVAL, WIDTHS, level_for
+from shm.store.periods import Period, gaps, inside, joined
 from shm.times import EARLIEST, LATEST
 
 UPDATE_AT_ROWS = 30_000

@@ -59,7 +59,7 @@ def frozen(evidence: Evidence) -> Iterator[Finding]:
             continue
         is_same = np.diff(trace.values) == 0
         runs = np.flatnonzero(np.diff(is_same, prepend=False, append=False)).reshape(-1, 2)
-        first, last = map(int, max(runs, key=np.ptp, default=(0, 0)))
+        first, last = runs[np.diff(runs).argmax()].tolist() if len(runs) else (0, 0)
         at_rest = _is_at_rest(evidence, trace)[1:]
         at_rest[first:last] = False
         if last - first < _LEAST_ROWS or at_rest.sum() < 2 * _LEAST_ROWS:
