@@ -1,5 +1,6 @@
 """Instrument alarms that only the wall clock can tell: no data, logger offline, wrong clock, full outbox."""
 
+import time
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
@@ -17,6 +18,8 @@ from shm.times import CLOCK_TOLERANCE, MINUTE, SECOND
 
 KINDS = ("no-data", "offline", "clock", "outbox")
 _EVERY = 5 * SECOND
+_ROUNDS = 4  # A worker with many projects looks only in one of so many rounds: the limits come first.
+_SELDOMEST = 20 * SECOND
 _GRACE = 30 * SECOND  # For the other parts to start, and a backlog to begin.
 _OFFLINE_AFTER = MINUTE
 
@@ -29,13 +32,15 @@ class FaultWatch:
         self._book = AlarmBook()
         self._started = times.now()
         self._looked = 0
+        self._stepped = time.monotonic_ns()
         self._added = dict.fromkeys(site.project.sensors, 0)  # When each sensor came, if after the start.
         self._allowed: dict[str, tuple[int, int]] = {}  # A logger's allowed silence, and when that was worked out.
 
     def step(self, readings: Readings, arrivals: Sequence[Arrival]) -> None:
-        now = times.now()
+        now, before, self._stepped = times.now(), self._stepped, time.monotonic_ns()
+        every = min(max(_EVERY, _ROUNDS * (self._stepped - before)), _SELDOMEST)
         recovering = any(each.origin == LIVE for each in arrivals) and now - self._looked > SECOND and self._any_open()
-        if abs(now - self._looked) < _EVERY and not recovering:
+        if abs(now - self._looked) < every and not recovering:
             return
         self._looked = now
         self._book.update(self._site.journal())
