@@ -16,6 +16,7 @@ from edge.reader import Reader
 from edge.sources.opening import UNCOLLECTED
 from shm import times
 from shm.errors import InputError
+from shm.language import translate
 from shm.lifetime import still_working
 from shm.link import Link, broker_address
 from shm.project.file import ProjectFile
@@ -119,12 +120,14 @@ class Collector:
 
     def _status(self, reader: Reader) -> dict[str, object]:
         messages, size = self._outbox.depth(reader.name)
+        problem, warnings = reader.problem, list(reader.warnings)
         return {
             "sent": times.now(),
-            "problem": reader.problem,
+            "problem": problem,
             "outbox_messages": messages,
             "outbox_bytes": size,
             "outbox_full": time.monotonic() < self._full_until,
             "logger_offset": reader.clock_offset,
-            "warnings": list(reader.warnings),
+            "warnings": warnings,
+            "indonesian": [translate(text, "id") for text in (problem, *warnings)],
         }

@@ -12,6 +12,7 @@ from edge.sources.base import Batch, Destination, Source
 from edge.sources.opening import open_source
 from shm import times
 from shm.errors import InputError
+from shm.language import Phrase, shortened, words_of
 from shm.project.loggers import Logger
 
 log = logging.getLogger(__name__)
@@ -47,7 +48,7 @@ class Reader:
     @property
     def problem(self) -> str:
         return self._problem or (
-            "The source does not answer." if time.monotonic() - self._polled > _HANGS_AFTER_SECONDS else ""
+            Phrase("The source does not answer.") if time.monotonic() - self._polled > _HANGS_AFTER_SECONDS else ""
         )
 
     @property
@@ -66,7 +67,7 @@ class Reader:
                 with closing(open_source(self.settings, self.zone, position)) as source:
                     self._follow(source)
             except Exception as error:  # Whatever goes wrong is shown as the logger's state, and tried again.
-                self._report(str(error) or repr(error), trace=not isinstance(error, OSError | InputError))
+                self._report(words_of(error) or repr(error), trace=not isinstance(error, OSError | InputError))
                 self._stop.wait(self._retry)
                 self._retry = min(2 * self._retry, _LONGEST_RETRY_SECONDS)
 
@@ -89,12 +90,12 @@ class Reader:
     def _save(self, batch: Batch) -> None:
         for warning in batch.warnings:
             log.warning("%s: %s", self.name, warning)
-            self.warnings.append(warning[:500])
+            self.warnings.append(shortened(warning, 500))
         while True:
             try:
                 self._outbox.put(self.name, self.settings.source, batch.block, batch.position, not batch.backlog)
             except OSError as error:  # These rows may be nowhere else, so they wait here for room on the disk.
-                self._report(str(error))
+                self._report(words_of(error))
                 if self._stop.wait(_FIRST_RETRY_SECONDS):
                     return
             else:
@@ -115,4 +116,4 @@ class Reader:
     def _report(self, problem: str, trace: bool = False) -> None:
         if problem[:1000] != self._problem:
             log.warning("%s: %s", self.name, problem or "reading again.", exc_info=trace)
-        self._problem = problem[:1000]
+        self._problem = shortened(problem, 1000)

@@ -125,6 +125,18 @@ def about(subject: object, text: str | Exception) -> Phrase:
     return Phrase("{subject}: {text}", subject=subject, text=text)
 
 
+def without_subject(text: str, subject: object) -> str:
+    """What `about` was given, if `text` is about `subject`."""
+    if isinstance(text, Phrase) and text.values.keys() == {"subject", "text"} and text.values["subject"] == subject:
+        return rest if isinstance(rest := text.values["text"], str) else text
+    return text
+
+
+def shortened(text: str, longest: int) -> str:
+    """Cutting loses the translation, so a text that fits is left whole."""
+    return text if len(text) <= longest else text[:longest]
+
+
 def renamed(text: str, old: object, new: str) -> str:
     """With `new` for each value that is `old`, such as a file's own name for the path of its copy."""
     if not isinstance(text, Phrase):

@@ -170,19 +170,29 @@ def split_quantity(text: str) -> tuple[float, str]:
     """The number and the unit of `"3,83 kPa"`."""
     match = _QUANTITY.fullmatch(unicodedata.normalize("NFKC", text).replace("−", "-").strip())
     if not match:
-        raise InputError(f'"{text}" is not a number with a unit. Write it like "28 mm".')
+        raise InputError(Phrase('"{text}" is not a number with a unit. Write it like "28 mm".', text=text))
     digits, unit = match.groups()
     if re.match(r"['’]?\d{3}(?!\d)", unit):
         raise InputError(Phrase('"{text}" has a gap in its number. Leave out the thousands marks.', text=text))
     if _GROUPED_OR_DECIMAL.fullmatch(digits):
         whole, decimal = digits.replace(",", ""), digits.replace(",", ".")
-        raise InputError(f'"{text}" can be read in two ways. Write "{whole} {unit}" or "{decimal} {unit}".')
+        raise InputError(
+            Phrase(
+                '"{text}" can be read in two ways. Write "{whole} {unit}" or "{decimal} {unit}".',
+                text=text,
+                whole=whole,
+                unit=unit,
+                decimal=decimal,
+            )
+        )
     try:
         number = float(digits.replace(",", "."))
     except ValueError:
-        raise InputError(f'"{text}" has more than one mark in its number. Leave out the thousands marks.') from None
+        raise InputError(
+            Phrase('"{text}" has more than one mark in its number. Leave out the thousands marks.', text=text)
+        ) from None
     if not math.isfinite(number):
-        raise InputError(f'"{text}" is too large a number.')
+        raise InputError(Phrase('"{text}" is too large a number.', text=text))
     return number, unit
 
 
@@ -191,8 +201,10 @@ def parse_quantity(text: str, target: str, example: str = "") -> float:
     number, unit = split_quantity(text)
     example = example or f"{number:g} {target}"
     if not unit:
-        raise InputError(f'"{text}" has no unit. Write it like "{example}".')
+        raise InputError(Phrase('"{text}" has no unit. Write it like "{example}".', text=text, example=example))
     if not (scale := conversion(unit, target)):
-        cause = "measures something else" if find_unit(unit) else "is not known"
-        raise InputError(f'The unit "{unit}" {cause}. Write it like "{example}".')
+        cause = Phrase("measures something else") if find_unit(unit) else Phrase("is not known")
+        raise InputError(
+            Phrase('The unit "{unit}" {cause}. Write it like "{example}".', unit=unit, cause=cause, example=example)
+        )
     return number * scale[0] + scale[1]

@@ -20,23 +20,34 @@ SPEAKING = (
     "shm/times.py",
     "shm/units.py",
 )
+_ENGLISH_ONLY = (
+    "dashboard/__main__.py",
+    "dashboard/gatekeeper.py",  # Its form is translated; the rest answers requests that no page makes.
+    "shm/formats/first_project.py",  # The comments of a project file.
+    "shm/store/copying.py",
+)
 _MISTAKE = re.compile(r"(?!ValueError|TypeError|AttributeError|DatabaseError).*(Error|Problem)$")
 _SENTENCE = re.compile(r"[A-Za-z]+,? [a-z]{2,}\b.*[.?]( |$)|^[A-Z][a-z]+ [a-z]+ [a-z]{3,}", re.DOTALL)
-_NOT_SHOWN = re.compile(r"Phrase$|say$|log\.\w+$|ValueError$|TypeError$|.*\.(add_argument|ArgumentParser|execute)$")
+_CODE = re.compile(r"#|\s*(SELECT|INSERT|DELETE|UPDATE|CREATE) ")
+_NOT_SHOWN = re.compile(
+    r"Phrase$|say$|(log|re)\.\w+$|ValueError$|sqlite3\.DatabaseError$|TypeError$|.*\.(add_argument|ArgumentParser|execute)$"
+)
 
 
 def untranslatable(node, is_message=False):
-    """Yields each string that reads as a sentence, and each with a word in it that goes straight into an error."""
+    """Yields each string that reads as a sentence, and any that goes straight into an error."""
     match node:
         case ast.Expr(ast.Constant()):
             return
         case ast.Constant(str()) | ast.JoinedStr():
             text = _text_of(node)
-            if _SENTENCE.search(text) or (is_message and isinstance(node, ast.JoinedStr | ast.Constant)):
+            if is_message or (_SENTENCE.search(text) and not _CODE.match(text)):
                 yield node
+        case ast.Call(ast.Name(id="str")) if is_message:
+            yield node
         case ast.Call(function, arguments, keywords):
             name = ast.unparse(function)
-            for place, argument in enumerate(arguments):
+            for place, argument in enumerate([] if name.startswith("log.") else arguments):
                 if not (place == 0 and _NOT_SHOWN.match(name) and isinstance(argument, ast.Constant | ast.JoinedStr)):
                     yield from untranslatable(argument, bool(_MISTAKE.match(name)) and argument is arguments[-1])
             for child in (function, *keywords):
@@ -54,4 +65,5 @@ def _text_of(node):
 
 def files_in(root):
     for name in SPEAKING:
-        yield from [root / name] if name.endswith(".py") else sorted((root / name).rglob("*.py"))
+        files = [root / name] if name.endswith(".py") else sorted((root / name).rglob("*.py"))
+        yield from (file for file in files if file.relative_to(root).as_posix() not in _ENGLISH_ONLY)

@@ -9,6 +9,7 @@ from contextlib import contextmanager, suppress
 import serial
 from serial.tools.list_ports import comports
 
+from shm.language import Phrase
 from shm.project.devices import SerialPort, TcpAddress
 
 _MOST_BYTES = 1 << 18
@@ -33,7 +34,7 @@ class SerialConnection:
                 exclusive=True,
             )
         except Exception as error:  # pyserial lets the driver's own errors through, which are no OSError.
-            raise OSError(f"{self.name} cannot be opened. {_serial_mend(error)}") from None
+            raise OSError(Phrase("{name} cannot be opened. {mend}", name=self.name, mend=_serial_mend(error))) from None
 
     def read(self, wait: bool) -> bytes:
         """What has arrived. With `wait`, it gives the first byte a moment to come."""
@@ -58,8 +59,14 @@ class TcpConnection:
         try:
             self.handle = socket.create_connection((settings.host, settings.port), timeout)
         except OSError as error:
-            cause = error.strerror or "no answer"
-            raise OSError(f"{self.name} cannot be reached ({cause}). Check power, cable, host and port.") from None
+            cause = error.strerror or Phrase("no answer")
+            raise OSError(
+                Phrase(
+                    "{name} cannot be reached ({cause}). Check power, cable, host and port.",
+                    name=self.name,
+                    cause=cause,
+                )
+            ) from None
         self.handle.setsockopt(socket.SOL_SOCKET, socket.SO_KEEPALIVE, 1)
         for option, value in _KEEP_ALIVE.items():
             with suppress(AttributeError, OSError):  # Each system has its own few of them.
@@ -89,7 +96,7 @@ def connect(settings: SerialPort | TcpAddress, timeout: float) -> Connection:
 
 
 def lost(name: str) -> OSError:
-    return OSError(f"The connection to {name} was lost. Check the device's power and cable.")
+    return OSError(Phrase("The connection to {name} was lost. Check the device's power and cable.", name=name))
 
 
 @contextmanager
@@ -104,10 +111,10 @@ def _serial_mend(error: Exception) -> str:
     # On Windows, pyserial gives the cause only as text, and a port in use is a PermissionError.
     number = getattr(error, "errno", None)
     if number in (errno.EAGAIN, errno.EBUSY) or "PermissionError" in str(error):
-        return 'Another program is using it. Close that one, be it a serial monitor or "shm up".'
+        return Phrase('Another program is using it. Close that one, be it a serial monitor or "shm up".')
     if number == errno.EACCES:
-        return 'This account may not use it. On Linux, add the account to the group "dialout".'
+        return Phrase('This account may not use it. On Linux, add the account to the group "dialout".')
     if number == errno.ENOENT or "FileNotFoundError" in str(error):
         ports = ", ".join(sorted(port.device for port in comports())) or "none"
-        return f"Plug the device in, or correct the port. This computer has: {ports}."
-    return f"Check port, baud and framing. The driver says: {error}"
+        return Phrase("Plug the device in, or correct the port. This computer has: {ports}.", ports=ports)
+    return Phrase("Check port, baud and framing. The driver says: {cause}", cause=error)

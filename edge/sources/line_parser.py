@@ -8,6 +8,7 @@ from shm.formats.names import is_unit, name_channels, split_heading
 from shm.formats.recording import quoted
 from shm.formats.text.cells import Markers
 from shm.formats.text.labels import names_sensor
+from shm.language import Phrase
 from shm.project.devices import LineSettings
 from shm.readings.block import MAX_CHANNELS
 from shm.units import prefix_factor, same_unit
@@ -60,17 +61,27 @@ class LineParser:
     def parse(self, line: str) -> tuple[dict[str, float], str]:
         """The line's readings, and what is wrong with any that it lacks. An `InputError` if it has none."""
         if len(line) > MAX_LINE_BYTES:
-            raise InputError(f"A line is longer than {MAX_LINE_BYTES} bytes. Check baud and framing.")
+            raise InputError(Phrase("A line is longer than {most} bytes. Check baud and framing.", most=MAX_LINE_BYTES))
         if not line.replace("\t", " ").isprintable():
-            raise InputError(f"The line {quoted(line)} is garbled. Check baud, framing and the cable.")
+            raise InputError(
+                Phrase("The line {line} is garbled. Check baud, framing and the cable.", line=quoted(line))
+            )
         fields = self._fields(line)
         cells = self._of_sensor(self._by_place(line, fields) if self._count else self._by_label(line, fields))
         if len(cells.keys() | self.units.keys()) > MAX_CHANNELS:
-            raise InputError(f'The device has named more than {MAX_CHANNELS} channels. Set "columns".')
+            raise InputError(
+                Phrase('The device has named more than {most} channels. Set "columns".', most=MAX_CHANNELS)
+            )
         values = {name: self._value(name, cell, unit) for name, (cell, unit) in cells.items()}
         unread = [name for name, value in values.items() if value is None]
         if len(unread) == len(values):
-            raise InputError(f"The line {quoted(line)} holds no reading. {self._mend(unread[0], cells[unread[0]][0])}")
+            raise InputError(
+                Phrase(
+                    "The line {line} holds no reading. {mend}",
+                    line=quoted(line),
+                    mend=self._mend(unread[0], cells[unread[0]][0]),
+                )
+            )
         doubt = self._mend(unread[0], cells[unread[0]][0]) if unread else ""
         return {
             name: math.nan if value is None else value for name, value in values.items() if name in self.units
@@ -97,8 +108,13 @@ class LineParser:
     def _by_place(self, line: str, fields: list[str]) -> dict[str, tuple[str, str]]:
         if len(fields) != self._count:
             raise InputError(
-                f'The line {quoted(line)} has {len(fields)} fields, and "columns" names {self._count}. '
-                'If every line is so, correct "columns" or "decimal".'
+                Phrase(
+                    'The line {line} has {count} fields, and "columns" names {other_count}. If every line is '
+                    'so, correct "columns" or "decimal".',
+                    line=quoted(line),
+                    count=len(fields),
+                    other_count=self._count,
+                )
             )
         cells = {}
         for place, name in self._names.items():
@@ -111,12 +127,18 @@ class LineParser:
         for field in fields:
             if not (labelled := _LABELLED.fullmatch(field)):
                 raise InputError(
-                    f"The line {quoted(line)} does not name its values. If it holds readings, give a heading for each "
-                    f'of its {len(fields)} fields, like columns = ["LVDT 1 [mm]", "Load [kN]"].'
+                    Phrase(
+                        "The line {line} does not name its values. If it holds readings, give a heading for "
+                        'each of its {count} fields, like columns = ["LVDT 1 [mm]", "Load [kN]"].',
+                        line=quoted(line),
+                        count=len(fields),
+                    )
                 )
             name, unit = split_heading(labelled[1])
             if name in cells:
-                raise InputError(f'The line {quoted(line)} names {quoted(name)} twice. Set "columns".')
+                raise InputError(
+                    Phrase('The line {line} names {name} twice. Set "columns".', line=quoted(line), name=quoted(name))
+                )
             cells[name] = (labelled[2], unit)
         return cells
 
@@ -147,5 +169,10 @@ class LineParser:
         return float(sign + digits.replace(",", ".")) * factor
 
     def _mend(self, name: str, cell: str) -> str:
-        unit = f" in {self.units[name]}" if self.units.get(name) else ""
-        return f'{quoted(cell)} is no number{unit} for {quoted(name)}. Check "columns", "decimal" and "no_reading".'
+        wanted = Phrase("number in {unit}", unit=self.units[name]) if self.units.get(name) else Phrase("number")
+        return Phrase(
+            '{cell} is no {wanted} for {name}. Check "columns", "decimal" and "no_reading".',
+            cell=quoted(cell),
+            wanted=wanted,
+            name=quoted(name),
+        )

@@ -11,6 +11,7 @@ from edge.sources.line_parser import LineParser, LineSplitter
 from edge.sources.pacing import ArrivalClock, Complaints, Schedule
 from shm.errors import InputError
 from shm.formats.recording import quoted
+from shm.language import Phrase
 from shm.project.loggers import SerialLogger, TcpLogger
 from shm.readings.block import Block
 
@@ -66,7 +67,13 @@ class LineSource:
         if data:
             self._heard = time.monotonic()
         elif patience and time.monotonic() > self._heard + patience:
-            raise OSError(f"{self._connection.name} has sent nothing for {patience:g} s. Check the device.")
+            raise OSError(
+                Phrase(
+                    "{name} has sent nothing for {patience:g} s. Check the device.",
+                    name=self._connection.name,
+                    patience=patience,
+                )
+            )
         return self._rows(data)
 
     def _ask(self, request: str) -> list[Row]:
@@ -82,10 +89,20 @@ class LineSource:
                 if rows := self._rows(self._connection.read(wait=True), echo=request.strip()):
                     return rows
             if self._splitter.unfinished:
-                self._refusal = f"Its answer {quoted(self._splitter.unfinished.decode('latin-1'))} has no line end."
+                self._refusal = Phrase(
+                    "Its answer {unfinished} has no line end.",
+                    unfinished=quoted(self._splitter.unfinished.decode("latin-1")),
+                )
                 self._splitter.skip_to_next_line()
-        mend = self._refusal or 'Check the device, and "poll" with its line end.'
-        raise OSError(f"{self._connection.name} gives no readings when asked {quoted(request)}. {mend}")
+        mend = self._refusal or Phrase('Check the device, and "poll" with its line end.')
+        raise OSError(
+            Phrase(
+                "{name} gives no readings when asked {request}. {mend}",
+                name=self._connection.name,
+                request=quoted(request),
+                mend=mend,
+            )
+        )
 
     def _rows(self, data: bytes, echo: str = "") -> list[Row]:
         rows = []
@@ -95,10 +112,10 @@ class LineSource:
             try:
                 row, doubt = self._parser.parse(line)
             except InputError as error:
-                self._refusal = str(error)
-                self._complaints.add("line", f"A line was skipped. {error}")
+                self._refusal = error.words
+                self._complaints.add("line", Phrase("A line was skipped. {cause}", cause=error))
             else:
                 rows.append(row)
                 if doubt:
-                    self._complaints.add("field", f"A value is missing. {doubt}")
+                    self._complaints.add("field", Phrase("A value is missing. {doubt}", doubt=doubt))
         return rows

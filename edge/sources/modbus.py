@@ -16,6 +16,7 @@ from edge.sources.base import Batch
 from edge.sources.connection import connect, lost
 from edge.sources.pacing import ArrivalClock, Complaints, Schedule
 from shm.formats.text.cells import Markers
+from shm.language import Phrase
 from shm.project.devices import ModbusChannel
 from shm.project.loggers import ModbusRtuLogger, ModbusTcpLogger
 from shm.readings.block import Block
@@ -30,8 +31,10 @@ _STRUCT_CODES = {"int16": "h", "uint16": "H", "int32": "i", "uint32": "I", "floa
 _NO_SUCH_ADDRESS = 2
 _NOT_BEHIND_GATEWAY = (10, 11)
 _REFUSALS = {
-    1: 'It has no registers of this kind. Check "register".',
-    _NO_SUCH_ADDRESS: 'It has no such register. Check "register" and "address": a manual\'s 40001 or 30001 is 0 here.',
+    1: Phrase('It has no registers of this kind. Check "register".'),
+    _NO_SUCH_ADDRESS: Phrase(
+        'It has no such register. Check "register" and "address": a manual\'s 40001 or 30001 is 0 here.'
+    ),
 }
 
 
@@ -96,8 +99,12 @@ class ModbusSource:
                 if self._is_rtu:
                     self._out_of_step.add(request.device)
                 self._rests[request.device] = (time.monotonic() + rest, min(2 * rest, _LONGEST_REST_SECONDS))
-                line = ", baud and framing" if self._is_rtu else ""
-                self._complain(request, f'does not answer. Check its power and cable, "device"{line}.')
+                if self._is_rtu:
+                    self._complain(
+                        request, Phrase('does not answer. Check its power and cable, "device", baud and framing.')
+                    )
+                else:
+                    self._complain(request, Phrase('does not answer. Check its power and cable, "device".'))
         if not numbers:
             raise OSError(self._problem)
         channels = self._settings.channels
@@ -123,8 +130,15 @@ class ModbusSource:
             self._requests = [other for other in self._requests if other is not request] + singles
             return {name: number for single in singles for name, number in self._read(single).items()}
         if code or len(registers) != request.count:
-            cause = _REFUSALS.get(code, f"See its manual for exception {code}." if code else "Its answer is cut short.")
-            self._complain(request, f'does not give "{next(iter(request.channels))}". {cause}')
+            cause = _REFUSALS.get(
+                code,
+                Phrase("See its manual for exception {code}.", code=code)
+                if code
+                else Phrase("Its answer is cut short."),
+            )
+            self._complain(
+                request, Phrase('does not give "{name}". {cause}', name=next(iter(request.channels)), cause=cause)
+            )
             return {}
         start = request.first.address
         return {
@@ -164,7 +178,12 @@ class ModbusSource:
         return (answer.exception_code, []) if answer.isError() else (0, answer.registers)
 
     def _complain(self, request: _Request, problem: str) -> None:
-        self._problem = f"Device {request.device} on {self._connection.name} {problem}"
+        self._problem = Phrase(
+            "Device {device} on {connection} {problem}",
+            device=request.device,
+            connection=self._connection.name,
+            problem=problem,
+        )
         self._complaints.add(self._problem, self._problem)
 
 

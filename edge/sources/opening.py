@@ -4,6 +4,7 @@ from datetime import tzinfo
 
 from edge.sources.base import Position, Source
 from shm.errors import InputError
+from shm.language import Phrase
 from shm.project.loggers import Logger
 
 UNCOLLECTED = ("mqtt", "manual")
@@ -37,4 +38,6 @@ def open_source(settings: Logger, zone: tzinfo, position: Position) -> Source:
 
             return SimulatorSource(settings, zone, position)
         case "mqtt" | "manual":
-            raise InputError("This logger sends its readings itself or is read by eye, so there is nothing to collect.")
+            raise InputError(
+                Phrase("This logger sends its readings itself or is read by eye, so there is nothing to collect.")
+            )

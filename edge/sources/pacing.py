@@ -6,6 +6,7 @@ from collections import Counter
 import numpy as np
 
 from shm import times
+from shm.language import Phrase
 from shm.readings.block import Times
 
 _CLOCK_WAS_SET = 2 * times.SECOND
@@ -39,7 +40,9 @@ class Complaints:
             return
         self._quiet_until[kind] = time.monotonic() + _COMPLAIN_AGAIN_SECONDS
         untold = self._untold.pop(kind, 0)
-        self._due.append(f"{message} ({untold} more like it.)" if untold else message)
+        self._due.append(
+            Phrase("{message} ({count} more like it.)", message=message, count=untold) if untold else message
+        )
 
     def take(self) -> tuple[str, ...]:
         due, self._due = tuple(self._due), []
@@ -56,7 +59,9 @@ class ArrivalClock:
         now = times.now()
         if now < self._looked - _CLOCK_WAS_SET:
             seconds = (self._looked - now) / times.SECOND
-            self._complaints.add("clock", f"This computer's clock went back {seconds:.0f} s. Readings follow it.")
+            self._complaints.add(
+                "clock", Phrase("This computer's clock went back {seconds:.0f} s. Readings follow it.", seconds=seconds)
+            )
             self._looked = now
         step = max((now - self._looked) // max(rows, 1), 1)
         instants = self._looked + step * np.arange(1, rows + 1, dtype=np.int64)

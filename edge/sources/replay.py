@@ -8,6 +8,7 @@ import numpy as np
 from edge.sources.base import Batch, Position
 from shm import times
 from shm.formats import Recording, open_recording
+from shm.language import Phrase
 from shm.project.loggers import ReplayLogger
 from shm.readings.block import Block, Times
 
@@ -38,7 +39,9 @@ class ReplaySource:
                 return None
             if (block := next(self._blocks, None)) is None:
                 self._blocks = None
-                return Batch(Block.empty(), self._position(), (*self._warnings(), "The replay has reached its end."))
+                return Batch(
+                    Block.empty(), self._position(), (*self._warnings(), Phrase("The replay has reached its end."))
+                )
             skipped = min(self._to_skip, len(block))
             self._to_skip -= skipped
             self._waiting = Block(self._since_first(block.time), block.values, block.units).take(slice(skipped, None))

@@ -16,6 +16,7 @@ from shm.errors import InputError
 from shm.formats import NoTableError, open_recording
 from shm.formats.recording import Notes
 from shm.formats.summary import summarise
+from shm.language import without_subject
 from shm.project.reading import ReadSettings
 from shm.readings.block import Block
 from shm.times import SECOND, now
@@ -77,7 +78,7 @@ class Snapshots:
                 yield from self._new_blocks(copy, newest_at)
             except InputError as error:
                 if not isinstance(error, NoTableError) and now() - version[1] > _TIME_TO_SAVE:
-                    raise type(error)(str(error).removeprefix(f"{copy}: ")) from None
+                    raise type(error)(without_subject(error.words, copy)) from None
                 self._not_before = time.monotonic() + 0.5
                 if not isinstance(error, NoTableError):
                     return

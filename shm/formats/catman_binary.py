@@ -19,6 +19,7 @@ from shm.formats.series import Group, Series, evenly, in_nanoseconds, interleave
 from shm.formats.text.cells import Markers
 from shm.formats.times.sample import SPREADSHEET_EPOCH
 from shm.formats.times.timeline import instant_of
+from shm.language import Phrase
 from shm.project.reading import ReadSettings
 from shm.readings.block import MAX_CHANNELS, Block, Values, without_markers
 from shm.times import DAY
@@ -30,7 +31,7 @@ _WIDTH_CODE_AT = 140  # In a channel's extended header.
 _WIDTHS = {0: 8, 1: 4, 2: 2}
 _FULL_SCALE = 32767  # Two-byte values run from 0 to this, between the channel's least and greatest value.
 _TIME_NAME = re.compile(r"\b(time|zeit|temps|tiempo|tempo)\b|hardwarezeit", re.I)
-_DAMAGED = "It is a catman binary file that is damaged or cut short. Copy or export it again."
+_DAMAGED = Phrase("It is a catman binary file that is damaged or cut short. Copy or export it again.")
 
 
 def is_catman_binary(head: bytes) -> bool:
@@ -115,7 +116,7 @@ class CatmanBinary(Recording):
             found = [channel for channel in _Header(file).channels() if channel.is_numeric and channel.length]
         measured = [channel for channel in found if not channel.is_time]
         if not measured:
-            raise NoTableError("It holds no readings.")
+            raise NoTableError(Phrase("It holds no readings."))
         named = name_channels([channel.name for channel in measured], [channel.unit for channel in measured])
         start = choose_start(_start(found[0].day, zone), settings.start, zone, notes)
         by_rate: dict[tuple[int, float], list[Series]] = {}

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from typing import Literal
 
 from shm.formats.summary import ChannelSummary, Summary
+from shm.language import Phrase
 from shm.project.kinds import KINDS
 from shm.project.sensors import VALUE_UNITS
 from shm.units import conversion, counted_load
@@ -105,19 +106,19 @@ def _kind(channel: ChannelSummary, unit: str) -> tuple[str, str]:
         possible = ["load"]
     kind = next((kind for kind in named if kind in possible), next(iter(possible or named), "deflection"))
     if not channel.valid:
-        return kind, "It holds no valid reading."
+        return kind, Phrase("It holds no valid reading.")
     if _NOT_MEASURED.search(words):
-        return kind, "It seems to be a target or a limit, not a measurement."
+        return kind, Phrase("It seems to be a target or a limit, not a measurement.")
     if not unit:
-        return kind, "The file gives no unit: check the kind and the unit."
+        return kind, Phrase("The file gives no unit: check the kind and the unit.")
     if _DIVISIONS.fullmatch(unit):
-        return kind, "It is in divisions: check on the dial that one is 0.01 mm."
+        return kind, Phrase("It is in divisions: check on the dial that one is 0.01 mm.")
     if not possible:
-        return kind, f"It is in {unit}: check the kind, and add a calibration."
+        return kind, Phrase("It is in {unit}: check the kind, and add a calibration.", unit=unit)
     if kind == "strain" and kind not in named and unit == "%":
-        return kind, "It is in %, which may be no strain: check the kind."
+        return kind, Phrase("It is in %, which may be no strain: check the kind.")
     if kind == "load" and _ONE_STEP.search(words):
-        return kind, "It seems to be what one stage adds, not all that is on."
+        return kind, Phrase("It seems to be what one stage adds, not all that is on.")
     return kind, ""
 
 
@@ -127,7 +128,7 @@ def _without_copies(sensors: list[ProposedSensor], channels: Sequence[ChannelSum
     worked_out = [each for each in gauges if each.first == 0 and _WORKED_OUT.search(_words(each))]
     read = {_travel(each) for each in gauges if not _WORKED_OUT.search(_words(each))} - {None}
     copies = {each.name for each in worked_out if _travel(each) in read}
-    doubt = "It seems to be worked out from a dial's column, which is in use."
+    doubt = Phrase("It seems to be worked out from a dial's column, which is in use.")
     return [replace(each, doubt=doubt) if each.column in copies else each for each in sensors]
 
 
@@ -146,7 +147,7 @@ def _with_one_counted_load(sensors: list[ProposedSensor], channels: Sequence[Cha
     counted = [each for each in loads if counted_load(units[each.id])]
     if len(counted) == len(loads) > 0 and any(map(_is_dial, sensors)):
         counted.remove(max(counted, key=lambda each: bool(_TOTAL.search(each.column.casefold()))))
-    doubt = "It is no force: it needs a calibration, or to be the load of a test."
+    doubt = Phrase("It is no force: it needs a calibration, or to be the load of a test.")
     return [replace(each, doubt=doubt) if each in counted else each for each in sensors]
 
 

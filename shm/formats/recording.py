@@ -10,12 +10,14 @@ from pathlib import Path
 from typing import Literal
 
 from shm.errors import InputError
+from shm.language import Phrase, about, either
 from shm.readings.block import MAX_CHANNELS, Block
 from shm.times import from_datetime
 
 TimeKind = Literal["absolute", "elapsed", "none"]
 
 _MOST_OF_A_KIND = 10
+_OTHER_WARNINGS = Phrase("other warnings")
 
 
 class NoTableError(InputError):
@@ -40,7 +42,7 @@ class Notes:
         self._shown: list[str] = []
         self._counts: Counter[str] = Counter()
 
-    def add(self, message: str, kind: str = "other warnings") -> None:
+    def add(self, message: str, kind: str = _OTHER_WARNINGS) -> None:
         if message not in self._shown:
             self._counts[kind] += 1
             if self._counts[kind] <= _MOST_OF_A_KIND:
@@ -54,7 +56,9 @@ class Notes:
 
     def messages(self) -> list[str]:
         hidden = {kind: count - _MOST_OF_A_KIND for kind, count in self._counts.items() if count > _MOST_OF_A_KIND}
-        return self._shown + [f"And {count} more {kind}." for kind, count in hidden.items()]
+        return self._shown + [
+            Phrase("And {count} more {kind}.", count=count, kind=kind) for kind, count in hidden.items()
+        ]
 
     def take(self) -> tuple[str, ...]:
         messages = tuple(self.messages())
@@ -103,27 +107,34 @@ def naming(path: Path) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        raise type(error)(f"{path}: {error}") from None
+        raise type(error)(about(path, error)) from None
 
 
 def choose_start(stated: int | None, given: datetime | None, zone: tzinfo, notes: Notes) -> int | None:
     if stated is None:
         return None if given is None else from_datetime(given, zone)
     if given is not None:
-        notes.add("The file states its own time, so the start that was given is not used.")
+        notes.add(Phrase("The file states its own time, so the start that was given is not used."))
     return stated
 
 
 def refuse_too_many(columns: int, limit: int = MAX_CHANNELS) -> None:
     if columns > limit:
-        raise InputError(f"It has {columns} columns. The limit is {MAX_CHANNELS} channels: split the file.")
+        raise InputError(
+            Phrase(
+                "It has {columns} columns. The limit is {most} channels: split the file.",
+                columns=columns,
+                most=MAX_CHANNELS,
+            )
+        )
 
 
 def setting(key: str, *values: str | int) -> str:
     """How to give a setting, in the project file and on the command line."""
-    *others, last = (f'"{value}"' if isinstance(value, str) else str(value) for value in values)
-    choices = f"{', '.join(others)} or {last}" if others else last
-    return f"{key} = {choices} for the logger, or use --{key.replace('_', '-')}"
+    choices = either(f'"{value}"' if isinstance(value, str) else str(value) for value in values)
+    return Phrase(
+        "{key} = {choices} for the logger, or use --{flag}", key=key, choices=choices, flag=key.replace("_", "-")
+    )
 
 
 def quoted(text: str, longest: int = 50) -> str:

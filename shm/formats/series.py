@@ -9,6 +9,7 @@ from shm.errors import InputError
 from shm.formats.recording import Channel, Notes
 from shm.formats.text.cells import Markers
 from shm.formats.times.timeline import Timeline
+from shm.language import Phrase
 from shm.readings.block import Block, Mask, Times, Values, concatenate, merge
 from shm.times import LATEST, SECOND
 
@@ -43,7 +44,7 @@ def in_nanoseconds(seconds: Values) -> tuple[Times, Mask]:
 
 def evenly(interval: float, offset: float = 0.0) -> Callable[[int, int], tuple[Times, Mask]]:
     if not 1e-8 <= interval < 1e9:
-        raise InputError("It is damaged: the interval between its readings is not a usable number.")
+        raise InputError(Phrase("It is damaged: the interval between its readings is not a usable number."))
     return lambda first, count: in_nanoseconds(offset + np.arange(first, first + count) * interval)
 
 
@@ -75,8 +76,8 @@ def _blocks(group: Group, size: int, markers: Markers, notes: Notes) -> Iterator
         count = min(size, group.length - first)
         stated, is_valid = group.times(first, count)
         rows = np.arange(first, first + count) + 1
-        messages = (f"Row {row} is left out, as it has no time." for row in rows[~is_valid])
-        notes.add_many(messages, int((~is_valid).sum()), "rows left out")
+        messages = (Phrase("Row {row} is left out, as it has no time.", row=row) for row in rows[~is_valid])
+        notes.add_many(messages, int((~is_valid).sum()), Phrase("rows left out"))
         if not is_valid.any():
             continue
         matrix = np.full((len(group.members), count), np.nan)
@@ -86,4 +87,4 @@ def _blocks(group: Group, size: int, markers: Markers, notes: Notes) -> Iterator
                 column[: len(present)] = present
         matrix = markers.blank(np.ascontiguousarray(matrix[:, is_valid]))
         values = {series.channel.name: column for series, column in zip(group.members, matrix, strict=True)}
-        yield Block(place(stated[is_valid], rows[is_valid], notes, "Row") + group.start, values)
+        yield Block(place(stated[is_valid], rows[is_valid], notes, Phrase("Row")) + group.start, values)

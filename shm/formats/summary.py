@@ -9,6 +9,7 @@ import numpy as np
 
 from shm.formats import open_recording
 from shm.formats.recording import DateOrderError, Recording
+from shm.language import without_subject
 from shm.project.reading import ReadSettings
 from shm.readings.block import Values
 
@@ -54,7 +55,7 @@ def survey(
         return recording, summarise(recording, show_progress)
     except DateOrderError as error:
         recording = open_recording(path, settings.model_copy(update={"date_order": "day-first"}), zone)
-        recording.notes.add(str(error).removeprefix(f"{path}: "))
+        recording.notes.add(without_subject(error.words, path))
         return recording, replace(summarise(recording, show_progress), earliest=None, latest=None)
 
 

@@ -22,6 +22,7 @@ from shm.formats.text.cells import Cell, Markers
 from shm.formats.times.columns import find_timing
 from shm.formats.times.row_times import scaled
 from shm.formats.times.sample import Sample
+from shm.language import Phrase
 from shm.project.reading import ReadSettings
 from shm.readings.block import MAX_CHANNELS, Block, Mask, Times, Values
 from shm.times import LATEST
@@ -35,7 +36,9 @@ class Tdms(Recording):
         with self._opened() as file:
             groups, kind, is_dated = self._groups(file, notes)
             if file.file_status.incomplete_final_segment:
-                notes.add("The file ends in the middle of its last segment. The readings up to there were read.")
+                notes.add(
+                    Phrase("The file ends in the middle of its last segment. The readings up to there were read.")
+                )
         channels = [series.channel for group in groups for series in group.members]
         super().__init__("NI TDMS", kind, channels, is_dated, notes)
 
@@ -54,13 +57,17 @@ class Tdms(Recording):
             except InputError:
                 raise
             except Exception as error:  # npTDMS has no class of its own for a damaged file.
-                raise InputError(f"It is a TDMS file that is damaged ({str(error)[:100]}). Copy it again.") from None
+                raise InputError(
+                    Phrase("It is a TDMS file that is damaged ({cause}). Copy it again.", cause=str(error)[:100])
+                ) from None
 
     def _groups(self, file: Any, notes: Notes) -> tuple[list[Group], TimeKind, bool]:
         tables = {group.name: [channel for channel in group.channels() if len(channel)] for group in file.groups()}
         if (wanted := self._settings.sheet) is not None:
             if wanted not in tables:
-                raise InputError(f'It has no group "{wanted}". {suggest(wanted, tables)}')
+                raise InputError(
+                    Phrase('It has no group "{wanted}". {mend}', wanted=wanted, mend=suggest(wanted, tables))
+                )
             tables = {wanted: tables[wanted]}
         everything = [channel for table in tables.values() for channel in table]
         refuse_too_many(len(everything), 2 * MAX_CHANNELS)
@@ -69,12 +76,12 @@ class Tdms(Recording):
         names = _names(everything)
         timed = [entry for table in tables.values() for entry in self._timed(table, names, notes) if entry[0].members]
         if not timed:
-            raise NoTableError("It holds no readings.")
+            raise NoTableError(Phrase("It holds no readings."))
         kinds = [kind for _, kind in timed]
         stated = next((group.start for group, kind in timed if kind == "absolute"), None)
         start = choose_start(stated, self._settings.start, self._zone, notes)
         if "absolute" in kinds and len(set(kinds)) > 1:
-            notes.add("Some channels state no start, and were taken to start with the others.")
+            notes.add(Phrase("Some channels state no start, and were taken to start with the others."))
         groups = [group if kind == "absolute" else replace(group, start=start or 0) for group, kind in timed]
         return groups, min(kinds, key=["absolute", "elapsed", "none"].index), start is not None
 

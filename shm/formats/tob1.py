@@ -16,6 +16,7 @@ from shm.formats.recording import NoTableError, Notes, Recording, TimeKind, choo
 from shm.formats.text.cells import Markers, split
 from shm.formats.text.lines import CHUNK_BYTES
 from shm.formats.times.timeline import Timeline
+from shm.language import Phrase
 from shm.project.reading import ReadSettings
 from shm.readings.block import Block, Times, Values
 from shm.times import DAY, SECOND
@@ -28,7 +29,7 @@ _NUMBERS = {
 }
 _SKIPPED_BYTES = {"SECNANO": 8, "NSEC": 8, "BOOL8": 1}  # Times of maxima, and flags.
 _GREATEST_FP2 = 7999  # Greater digits are the codes of NAN and INF.
-_MEND = "Collect it again, or convert it to TOA5 with CardConvert."
+_MEND = Phrase("Collect it again, or convert it to TOA5 with CardConvert.")
 
 
 class Tob1(Recording):
@@ -38,17 +39,17 @@ class Tob1(Recording):
             lines = [file.readline(CHUNK_BYTES) for _ in range(5)]
             self._offset = file.tell()
         if not lines[-1].endswith(b"\n"):
-            raise NoTableError("It is a Campbell TOB1 table that ends within its header.")
+            raise NoTableError(Phrase("It is a Campbell TOB1 table that ends within its header."))
         _, names, units, _, types = (split(line.decode(errors=AS_WESTERN).strip(), ",") for line in lines)
         if not len(names) == len(units) == len(types):
-            raise InputError(f"It is a Campbell TOB1 table whose header is damaged. {_MEND}")
+            raise InputError(Phrase("It is a Campbell TOB1 table whose header is damaged. {mend}", mend=_MEND))
         self._types = [name.upper() for name in types]
         self._record = np.dtype([(str(place), _stored_as(name)) for place, name in enumerate(self._types)])
         self._has_time = names[:2] == ["SECONDS", "NANOSECONDS"] and {*self._types[:2]} <= {"ULONG", "LONG"}
         self._places = [place for place, name in enumerate(self._types) if name in _NUMBERS]
         self._places = self._places[2:] if self._has_time else self._places
         if not self._places:
-            raise NoTableError("It holds no readings.")
+            raise NoTableError(Phrase("It holds no readings."))
         channels = name_channels([names[place] for place in self._places], [units[place] for place in self._places])
         self._start = choose_start(0 if self._has_time else None, settings.start, zone, notes)
         kind: TimeKind = "absolute" if self._has_time else "none"
@@ -62,7 +63,7 @@ class Tob1(Recording):
             while raw := file.read(size * max(1, CHUNK_BYTES // size)):
                 records = np.frombuffer(raw, self._record, len(raw) // size)
                 if len(raw) % size:
-                    self.notes.add("The file ends in the middle of its last record, which is left out.")
+                    self.notes.add(Phrase("The file ends in the middle of its last record, which is left out."))
                 if len(records):
                     matrix = np.array([_numbers(records[str(place)], self._types[place]) for place in self._places])
                     values = dict(zip(self.units, self._markers.blank(matrix), strict=True))
@@ -76,19 +77,27 @@ class Tob1(Recording):
             return rows * SECOND + (self._start or 0)
         seconds, nanoseconds = records["0"].astype(np.int64), records["1"].astype(np.int64)
         if not ((nanoseconds >= 0) & (nanoseconds < SECOND) & (seconds >= 0) & (seconds < 2**31)).all():
-            raise InputError(f"It is a Campbell TOB1 table whose records do not fit its header. {_MEND}")
+            raise InputError(
+                Phrase("It is a Campbell TOB1 table whose records do not fit its header. {mend}", mend=_MEND)
+            )
         wall = (
             _EPOCH + seconds * SECOND + nanoseconds // 1000 * 1000
         )  # No logger is finer; the timeline needs the room.
         time = timeline.to_utc(wall, np.zeros(len(wall), bool), self._zone, rows + 1, self.notes)
-        return timeline.absolute(time, rows + 1, self.notes, "Row")
+        return timeline.absolute(time, rows + 1, self.notes, Phrase("Row"))
 
 
 def _stored_as(name: str) -> str:
     if text := re.fullmatch(r"ASCII\(([1-9]\d{0,3})\)", name, re.ASCII):
         return f"V{text[1]}"
     if name not in _NUMBERS and name not in _SKIPPED_BYTES:
-        raise InputError(f"It is a Campbell TOB1 table with a field of the unknown type {quoted(name)}. {_MEND}")
+        raise InputError(
+            Phrase(
+                "It is a Campbell TOB1 table with a field of the unknown type {name}. {mend}",
+                name=quoted(name),
+                mend=_MEND,
+            )
+        )
     return _NUMBERS.get(name) or f"V{_SKIPPED_BYTES[name]}"
 
 

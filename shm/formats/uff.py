@@ -17,6 +17,7 @@ from shm.formats.series import Group, Series, evenly, in_nanoseconds, interleave
 from shm.formats.text.cells import Markers
 from shm.formats.times.stamps import find_form, parse_stamps, to_texts
 from shm.formats.times.timeline import instant_of
+from shm.language import Phrase
 from shm.project.reading import ReadSettings
 from shm.readings.block import Block, Mask, Times, Values
 from shm.units import conversion
@@ -38,17 +39,29 @@ class Uff(Recording):
         records = [each for each in functions if _is_record_of_time(each)]
         if not records:
             raise NoTableError(
-                "It is a UFF file with no whole record of time (data set 58). Export the time data, not the spectra."
+                Phrase(
+                    "It is a UFF file with no whole record of time (data set 58). Export the time data, not "
+                    "the spectra."
+                )
             )
         if others := len(functions) - len(records):
-            notes.add(f"Data sets that are no records of time, such as spectra, are left out: {others}.")
+            notes.add(
+                Phrase("Data sets that are no records of time, such as spectra, are left out: {others}.", others=others)
+            )
         channels = name_channels(_headings(records), [_stated(each, "ordinate_axis_units_lab") for each in records])
         start = choose_start(_start(records[0], zone), settings.start, zone, notes)
         groups: dict[object, Group] = {}
         for record, channel in zip(records, channels, strict=True):
             values = record["data"][: max(0, record["num_pts"])]
             if len(values) < record["num_pts"]:
-                notes.add(f'"{channel.name}" is cut short, after {len(values)} of its {record["num_pts"]} values.')
+                notes.add(
+                    Phrase(
+                        '"{name}" is cut short, after {count} of its {record} values.',
+                        name=channel.name,
+                        count=len(values),
+                        record=record["num_pts"],
+                    )
+                )
             per_unit = (conversion(_stated(record, "abscissa_axis_units_lab"), "s") or (1.0, 0.0))[0]
             if record["abscissa_spacing"]:
                 axis: object = (record["abscissa_inc"] * per_unit, record["abscissa_min"] * per_unit)
@@ -68,7 +81,11 @@ class Uff(Recording):
 
 def _functions(path: Path) -> list[DataSet]:
     if path.stat().st_size > MAX_BYTES:
-        raise InputError(f"A UFF file may have {MAX_BYTES // 10**6} MB. Export fewer channels, or export it as CSV.")
+        raise InputError(
+            Phrase(
+                "A UFF file may have {most} MB. Export fewer channels, or export it as CSV.", most=MAX_BYTES // 10**6
+            )
+        )
     try:
         file = pyuff.UFF(str(path))
         places = [place for place, kind in enumerate(file.get_set_types()) if kind == _FUNCTION]
@@ -78,7 +95,7 @@ def _functions(path: Path) -> list[DataSet]:
     except InputError:
         raise
     except Exception:  # pyuff has no class of its own for a damaged file.
-        raise InputError("It is a UFF file that is damaged. Export it again.") from None
+        raise InputError(Phrase("It is a UFF file that is damaged. Export it again.")) from None
 
 
 def _is_record_of_time(function: DataSet) -> bool:

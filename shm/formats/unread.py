@@ -4,6 +4,7 @@ import re
 from dataclasses import dataclass
 
 from shm.errors import InputError
+from shm.language import Phrase
 
 
 @dataclass(frozen=True)
@@ -14,27 +15,37 @@ class Unread:
     suffixes: tuple[str, ...] = ()  # For its kinds that have no signature of their own.
 
 
-_TO_TOA5 = "Convert it to TOA5 with LoggerNet's CardConvert, or collect it as TOA5 or TOB1."
+_TO_TOA5 = Phrase("Convert it to TOA5 with LoggerNet's CardConvert, or collect it as TOA5 or TOB1.")
 _UNREAD = [
-    Unread("a Campbell TOB3 binary table", _TO_TOA5, rb'"TOB3"'),
-    Unread("a Campbell TOB2 binary table", _TO_TOA5, rb'"TOB2"'),
+    Unread(Phrase("a Campbell TOB3 binary table"), _TO_TOA5, rb'"TOB3"'),
+    Unread(Phrase("a Campbell TOB2 binary table"), _TO_TOA5, rb'"TOB2"'),
     Unread(
-        "a Dewesoft data file",
-        "Open it in DewesoftX, and export it as text (CSV), TDMS or UFF.",
+        Phrase("a Dewesoft data file"),
+        Phrase("Open it in DewesoftX, and export it as text (CSV), TDMS or UFF."),
         rb"MULTI_STREAM_FILE_VER",
         (".dxd", ".dxz", ".d7d", ".d7z", ".dsd"),
     ),
-    Unread("an imc FAMOS file", "Export it as CSV with imc FAMOS or the imc Format Converter.", rb"\|CF,\d,|\|imc3,"),
     Unread(
-        "a MATLAB file",
-        "Save its readings as CSV, with writetable in MATLAB or csvwrite in Octave.",
+        Phrase("an imc FAMOS file"),
+        Phrase("Export it as CSV with imc FAMOS or the imc Format Converter."),
+        rb"\|CF,\d,|\|imc3,",
+    ),
+    Unread(
+        Phrase("a MATLAB file"),
+        Phrase("Save its readings as CSV, with writetable in MATLAB or csvwrite in Octave."),
         rb"MATLAB \d\.\d MAT-file",
         (".mat",),
     ),
-    Unread("an ASAM MDF file", "Export it as CSV from its program, or with asammdf.", rb"(?:MDF     |UnFinMF )\d"),
-    Unread("an HDF5 file", "Export its readings as CSV from its program.", rb"\x89HDF\r\n"),
-    Unread("an SQLite database", "Export its table of readings as CSV.", rb"SQLite format 3"),
-    Unread("a PDF document", "Use the spreadsheet or logger file from which it was printed.", rb"%PDF-"),
+    Unread(
+        Phrase("an ASAM MDF file"),
+        Phrase("Export it as CSV from its program, or with asammdf."),
+        rb"(?:MDF     |UnFinMF )\d",
+    ),
+    Unread(Phrase("an HDF5 file"), Phrase("Export its readings as CSV from its program."), rb"\x89HDF\r\n"),
+    Unread(Phrase("an SQLite database"), Phrase("Export its table of readings as CSV."), rb"SQLite format 3"),
+    Unread(
+        Phrase("a PDF document"), Phrase("Use the spreadsheet or logger file from which it was printed."), rb"%PDF-"
+    ),
 ]
 
 
@@ -48,4 +59,4 @@ def find_unread(head: bytes, suffix: str = "") -> Unread | None:
 
 def refuse_unread(head: bytes, suffix: str) -> None:
     if unread := find_unread(head, suffix):
-        raise InputError(f"It is {unread.name}, which shm does not read. {unread.mend}")
+        raise InputError(Phrase("It is {name}, which shm does not read. {mend}", name=unread.name, mend=unread.mend))

@@ -16,13 +16,14 @@ from shm.errors import InputError, suggest
 from shm.formats.recording import NoTableError, Notes, Recording, quoted, setting
 from shm.formats.text.cells import EXACT
 from shm.formats.text.file import open_text
+from shm.language import Phrase
 from shm.project.reading import ReadSettings
 
 MAX_UNPACKED_BYTES = 200_000_000
 MAX_CELLS = 10_000_000
 _SAMPLED_ROWS = 300
 _FILLED_CELL = re.compile(rb' r="([A-Z]{1,3})(\d{1,7})"[^<>]{0,80}(?<!/)>')
-_TOO_LARGE = "Save the sheet of readings as CSV, which may be of any size."
+_TOO_LARGE = Phrase("Save the sheet of readings as CSV, which may be of any size.")
 
 
 def open_workbook(path: Path, settings: ReadSettings, zone: tzinfo, notes: Notes) -> Recording:
@@ -32,11 +33,13 @@ def open_workbook(path: Path, settings: ReadSettings, zone: tzinfo, notes: Notes
         try:
             text = _as_text(_choose_sheet(CalamineWorkbook.from_filelike(file), settings.sheet, notes))
         except PasswordError:
-            raise InputError("The workbook has a password. Save a copy without one.") from None
+            raise InputError(Phrase("The workbook has a password. Save a copy without one.")) from None
         except (InputError, KeyboardInterrupt, SystemExit):
             raise
         except BaseException as error:  # A panic in the library's Rust is no Exception.
-            raise InputError(f"It is a damaged workbook, or none ({str(error)[:100]}). Save it again.") from None
+            raise InputError(
+                Phrase("It is a damaged workbook, or none ({cause}). Save it again.", cause=str(error)[:100])
+            ) from None
     plain = settings.model_copy(update={"encoding": "utf-8"})
     return open_text(lambda: io.BytesIO(text), plain, zone, notes, "workbook")
 
@@ -51,11 +54,23 @@ def _refuse_if_large(file: io.BufferedReader) -> None:
                 if size <= MAX_UNPACKED_BYTES:
                     cells = max((_extent(archive, name) for name in sheets), default=0)
         except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, ValueError, OSError):
-            raise InputError("It is a damaged workbook. Save it again.") from None
+            raise InputError(Phrase("It is a damaged workbook. Save it again.")) from None
     if size > MAX_UNPACKED_BYTES:
-        raise InputError(f"The workbook unpacks to more than {MAX_UNPACKED_BYTES // 10**6} MB. {_TOO_LARGE}")
+        raise InputError(
+            Phrase(
+                "The workbook unpacks to more than {most} MB. {too_large}",
+                most=MAX_UNPACKED_BYTES // 10**6,
+                too_large=_TOO_LARGE,
+            )
+        )
     if cells > MAX_CELLS:
-        raise InputError(f"A sheet spans more than {MAX_CELLS:,} cells, perhaps for one stray cell. {_TOO_LARGE}")
+        raise InputError(
+            Phrase(
+                "A sheet spans more than {most:,} cells, perhaps for one stray cell. {too_large}",
+                most=MAX_CELLS,
+                too_large=_TOO_LARGE,
+            )
+        )
 
 
 def _extent(archive: zipfile.ZipFile, name: str) -> int:
@@ -76,18 +91,28 @@ def _choose_sheet(workbook: CalamineWorkbook, wanted: str | None, notes: Notes) 
             (sheet.name for sheet in sheets if sheet.name.strip().casefold() == wanted.strip().casefold()), None
         )
         if name is None:
-            raise InputError(f'It has no sheet "{wanted}". {suggest(wanted, [sheet.name for sheet in sheets])}')
+            raise InputError(
+                Phrase(
+                    'It has no sheet "{wanted}". {mend}',
+                    wanted=wanted,
+                    mend=suggest(wanted, [sheet.name for sheet in sheets]),
+                )
+            )
         return workbook.get_sheet_by_name(name)
     visible = [sheet.name for sheet in sheets if sheet.visible == SheetVisibleEnum.Visible]
     numbers = {name: count for name in visible if (count := _count_numbers(workbook.get_sheet_by_name(name)))}
     if not numbers:
-        raise NoTableError("No sheet of it holds numbers.")
+        raise NoTableError(Phrase("No sheet of it holds numbers."))
     # The first sheet, unless it is only a cover or a summary.
     name = next(name for name, count in numbers.items() if 4 * count >= max(numbers.values()))
     if others := [other for other in numbers if other != name]:
         notes.add(
-            f"The sheet {quoted(name)} was read. Not read: {quoted(', '.join(others), 200)}. "
-            f"For another, set {setting('sheet', others[0])}."
+            Phrase(
+                "The sheet {name} was read. Not read: {names}. For another, set {setting}.",
+                name=quoted(name),
+                names=quoted(", ".join(others), 200),
+                setting=setting("sheet", others[0]),
+            )
         )
     return workbook.get_sheet_by_name(name)
 

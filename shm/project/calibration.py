@@ -5,6 +5,7 @@ from typing import Annotated, Literal
 from pydantic import AfterValidator, Field
 
 from shm.errors import InputError
+from shm.language import Phrase
 from shm.project.base import Table
 from shm.project.quantities import Area, Force, Positive
 from shm.units import split_quantity
@@ -13,7 +14,7 @@ from shm.units import split_quantity
 def _with_unit_and_not_zero(slope: str) -> str:
     number, unit = split_quantity(slope)
     if number == 0 or "/" not in unit:
-        raise InputError('The slope is a measurement per unit of signal, and not 0. Write it like "2.5 mm/V".')
+        raise InputError(Phrase('The slope is a measurement per unit of signal, and not 0. Write it like "2.5 mm/V".'))
     return slope
 
 

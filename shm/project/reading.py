@@ -5,6 +5,7 @@ from typing import Annotated, Literal
 from pydantic import AfterValidator, Field
 
 from shm.errors import InputError
+from shm.language import Phrase
 from shm.project.base import Table
 from shm.project.quantities import LocalTime
 
@@ -18,7 +19,9 @@ def _known_encoding(name: str) -> str:
     try:
         "a".encode(name)
     except (LookupError, ValueError):
-        raise InputError(f'"{name}" is not a text encoding. Write one like "utf-8", "cp1252" or "cp932".') from None
+        raise InputError(
+            Phrase('"{name}" is not a text encoding. Write one like "utf-8", "cp1252" or "cp932".', name=name)
+        ) from None
     return name
 
 

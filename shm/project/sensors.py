@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
 from pydantic import model_validator
 
+from shm.language import Phrase
 from shm.project.base import KeyProblem, LoggerId, MaterialId, MemberId, Table, refers_to
 from shm.project.calibration import Calibration
 from shm.project.kinds import KINDS, Kind
@@ -17,7 +18,7 @@ if TYPE_CHECKING:
 else:
     SensorKind = Literal[*KINDS]
 VALUE_UNITS = {key: kind.unit for key, kind in KINDS.items()}
-NO_SOURCE = 'This key is missing. Give the sensor a "logger" and a "column", or a "formula".'
+NO_SOURCE = Phrase('This key is missing. Give the sensor a "logger" and a "column", or a "formula".')
 
 
 class Scaling(Table):
@@ -28,7 +29,9 @@ class Scaling(Table):
     @model_validator(mode="after")
     def _scale_is_not_zero(self) -> Self:
         if self.scale == 0:
-            raise KeyProblem("scale", "A scale of 0 would hide every reading. Give the real factor, or remove the key.")
+            raise KeyProblem(
+                "scale", Phrase("A scale of 0 would hide every reading. Give the real factor, or remove the key.")
+            )
         return self
 
 
@@ -83,7 +86,10 @@ class Sensor(Scaling, Placed):
         if "range" in table:
             ends = table["range"]
             if not isinstance(ends, list) or len(ends) != 2:
-                raise KeyProblem("range", f'Give the lowest and the highest value, like ["-25 {unit}", "25 {unit}"].')
+                raise KeyProblem(
+                    "range",
+                    Phrase('Give the lowest and the highest value, like ["-25 {unit}", "25 {unit}"].', unit=unit),
+                )
             converted["range"] = sorted(in_unit(end, unit, "range") for end in ends)
         return converted
 
@@ -92,7 +98,9 @@ class Sensor(Scaling, Placed):
         if self.formula is not None:
             for key in ("logger", "column", "calibration", "earlier"):
                 if getattr(self, key):
-                    raise KeyProblem(key, f'A sensor with a formula has no "{key}". Remove one of the two.')
+                    raise KeyProblem(
+                        key, Phrase('A sensor with a formula has no "{key}". Remove one of the two.', key=key)
+                    )
         elif self.logger is None:
             raise KeyProblem("logger", NO_SOURCE)
         return self
@@ -101,13 +109,15 @@ class Sensor(Scaling, Placed):
     def _keys_suit_the_kind(self) -> Self:
         has_cumulative = self.traits.has_cumulative
         if self.existing is not None and not has_cumulative:
-            raise KeyProblem("existing", "Only deflection and crack sensors have this key. Remove it.")
+            raise KeyProblem("existing", Phrase("Only deflection and crack sensors have this key. Remove it."))
         if self.limits.cumulative and not has_cumulative:
-            raise KeyProblem("limits.cumulative", "Only deflection and crack sensors have this limit. Remove it.")
+            raise KeyProblem(
+                "limits.cumulative", Phrase("Only deflection and crack sensors have this limit. Remove it.")
+            )
         if (self.limits.stress or self.limits.sustained_stress) and not (self.kind == "strain" and self.material):
-            raise KeyProblem("limits", 'A stress limit needs a strain sensor with a "material". Add that key.')
+            raise KeyProblem("limits", Phrase('A stress limit needs a strain sensor with a "material". Add that key.'))
         if self.limits.corrected and not self.temperature:
-            raise KeyProblem("limits.corrected", 'This limit needs a "temperature" sensor. Add that key.')
+            raise KeyProblem("limits.corrected", Phrase('This limit needs a "temperature" sensor. Add that key.'))
         if self.calibration and self.calibration.kind == "bridge" and self.kind != "strain":
-            raise KeyProblem("calibration", 'A bridge calibration gives a strain. Use kind = "linear" here.')
+            raise KeyProblem("calibration", Phrase('A bridge calibration gives a strain. Use kind = "linear" here.'))
         return self

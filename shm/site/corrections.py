@@ -26,9 +26,15 @@ def withdraw(site: Site, import_id: str, reason: str, author: str | None) -> Non
     """The readings that the import added stay in the store, but no longer count anywhere."""
     imports = {event.subject: event for event in standing_imports(site)}
     if import_id not in imports:
-        raise InputError(f'There is no import "{import_id}" to withdraw. {suggest(import_id, imports)}')
+        raise InputError(
+            Phrase(
+                'There is no import "{import_id}" to withdraw. {mend}',
+                import_id=import_id,
+                mend=suggest(import_id, imports),
+            )
+        )
     if not reason.strip():
-        raise InputError("A withdrawal needs a reason for the journal. Give it with --reason.")
+        raise InputError(Phrase("A withdrawal needs a reason for the journal. Give it with --reason."))
     data = imports[import_id].data
     if data.get("test") in site.project.tests:  # A sheet of dials, whose readings are marks.
         for each in standing(marks_in(site.journal(), data["test"])):

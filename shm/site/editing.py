@@ -15,7 +15,7 @@ from tomlkit.exceptions import TOMLKitError
 from shm.analysis.calibration import NoColumnError, wire
 from shm.errors import InputError
 from shm.files import patiently
-from shm.language import Phrase, about, joined
+from shm.language import Phrase
 from shm.project.loading import ProjectError, parse_project, read_project_text
 from shm.project.project import Project
 from shm.site.site import Site
@@ -114,7 +114,7 @@ def _validate(site: Site, text: str, changes: Sequence[Change]) -> None:
     try:
         project: Project = parse_project(text, site.file.path)
     except ProjectError as error:
-        raise InputError(joined("\n", (about(key, cause) for key, cause in error.problems))) from None
+        raise InputError(error.without_file) from None
     if project.id != site.project.id:
         raise InputError(Phrase("id: This names the project's stored data, and cannot be changed here."))
     touched = {change.key[:2] for change in changes}

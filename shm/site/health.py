@@ -1,9 +1,10 @@
 """What the running parts say about themselves, as small documents in the store."""
 
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from typing import Any, Self
 
 from shm import times
+from shm.language import Translated, in_every_language
 from shm.site.site import Site
 from shm.times import SECOND
 
@@ -20,10 +21,12 @@ class WorkerStatus:
 
     @classmethod
     def load(cls, site: Site) -> Self:
-        return cls(**site.store.get_state("worker") or {})
+        stored = dict(site.store.get_state("worker") or {})
+        stored["problem"] = Translated(stored.get("problem", ""), stored.pop("problem_by_language", None))
+        return cls(**stored)
 
     def save(self, site: Site) -> None:
-        site.store.put_state("worker", asdict(self))
+        site.store.put_state("worker", asdict(self) | {"problem_by_language": in_every_language(self.problem)})
 
     @property
     def is_alive(self) -> bool:
@@ -41,6 +44,7 @@ class LoggerStatus:
     outbox_full: bool = False
     logger_offset: float | None = None  # Seconds by which the logger's clock is ahead of the collector's.
     warnings: list[str] = field(default_factory=list)
+    indonesian: list[str] = field(default_factory=list)  # The problem and then each warning, if the sender has them.
     received: int = 0  # By the ingest's clock.
 
     @property
@@ -56,7 +60,19 @@ class LoggerStatus:
 def logger_statuses(site: Site) -> dict[str, LoggerStatus]:
     """The last report on each logger that has had one."""
     stored: dict[str, Any] = site.store.get_state("loggers") or {}
-    return {logger: LoggerStatus(**status) for logger, status in stored.items() if logger in site.project.loggers}
+    return {
+        logger: _translated(LoggerStatus(**status))
+        for logger, status in stored.items()
+        if logger in site.project.loggers
+    }
+
+
+def _translated(status: LoggerStatus) -> LoggerStatus:
+    texts = [status.problem, *status.warnings]
+    if len(status.indonesian) != len(texts):
+        return status
+    problem, *warnings = (Translated(text, {"id": other}) for text, other in zip(texts, status.indonesian, strict=True))
+    return replace(status, problem=problem, warnings=list(warnings))
 
 
 def save_logger_status(site: Site, logger: str, status: LoggerStatus) -> None:

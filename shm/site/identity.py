@@ -6,6 +6,7 @@ from shm import journal
 from shm.analysis.alarms.book import WORKER
 from shm.analysis.identity import Roster
 from shm.errors import InputError, suggest
+from shm.language import Phrase
 from shm.site.site import Site
 
 
@@ -22,7 +23,9 @@ def rename(site: Site, new: str, old: str | None, author: str | None) -> None:
     note_sensors(site)
     roster = Roster(site.journal())
     if old is not None and (old not in roster.known or old == new):
-        raise InputError(f'There was no other sensor "{old}". {suggest(old, set(roster.known) - {new})}')
+        raise InputError(
+            Phrase('There was no other sensor "{old}". {mend}', old=old, mend=suggest(old, set(roster.known) - {new}))
+        )
     renamed = {} if old is None else {old: new, new: old} if old in site.project.sensors else {old: new}
     doubts = {
         name: left

@@ -13,7 +13,7 @@ from shm.errors import InputError, suggest
 from shm.formats import Recording, open_recording
 from shm.formats.folders import is_wanted
 from shm.formats.summary import summarise
-from shm.language import Phrase
+from shm.language import Phrase, joined
 from shm.project.loggers import FileLogger, FolderLogger
 from shm.project.project import Project
 from shm.project.reading import ReadSettings
@@ -58,9 +58,11 @@ def choose_logger(project: Project, logger: str | None, file: Path | None = None
         if len(owners) == 1:
             return owners[0]
     if logger is None:
-        raise InputError(f"Say with --logger whose file this is. {suggest('', project.loggers)}")
+        raise InputError(Phrase("Say with --logger whose file this is. {mend}", mend=suggest("", project.loggers)))
     if logger not in project.loggers:
-        raise InputError(f'The project has no logger "{logger}". {suggest(logger, project.loggers)}')
+        raise InputError(
+            Phrase('The project has no logger "{logger}". {mend}', logger=logger, mend=suggest(logger, project.loggers))
+        )
     return logger
 
 
@@ -107,12 +109,22 @@ def import_file(
         replaced = [event for event in own if event in versions or any(event is each for each, _ in outdated)]
     warnings = _check_fit(site, logger, file, recording, {} if replaced else site.store.channels(logger))
     if not recording.is_dated:
-        raise InputError(f"{file} does not say when it starts. Give the time, like --start 2026-01-05T08:00:00.")
+        raise InputError(
+            Phrase("{file} does not say when it starts. Give the time, like --start 2026-01-05T08:00:00.", file=file)
+        )
     if first is None:
-        raise InputError(" ".join([f"{file}: None of its rows can be read.", *recording.warnings[:3]]))
+        raise InputError(
+            joined(" ", [Phrase("{file}: None of its rows can be read.", file=file), *recording.warnings[:3]])
+        )
     for earlier in replaced:
         withdraw(site, earlier.subject, f"Replaced by a corrected {file.name}", author)
-        warnings.append(f"The earlier import of {earlier.data['file']} ({earlier.subject}) no longer counts.")
+        warnings.append(
+            Phrase(
+                "The earlier import of {file} ({id}) no longer counts.",
+                file=earlier.data["file"],
+                id=earlier.subject,
+            )
+        )
     import_id = uuid.uuid4().hex[:8]
     # Written first, so that an import which is cut short can still be withdrawn.
     period = {"period": sheet.time[[0, -1]].tolist()} if sheet else {}
@@ -127,9 +139,14 @@ def import_file(
     if conflicts:
         record_dispute(site, import_id, min(differing), max(differing), author)
         warnings.append(
-            f"{conflicts} rows differ from readings already stored for the same instants. The stored ones stand, and "
-            'these are kept aside: see "shm aside". Both are disputed until you decide: if this file is the corrected '
-            f'one, import it with --replace; if it is the mistake, use "shm withdraw PROJECT {import_id}".'
+            Phrase(
+                "{conflicts} rows differ from readings already stored for the same instants. The stored ones "
+                'stand, and these are kept aside: see "shm aside". Both are disputed until you decide: if this '
+                'file is the corrected one, import it with --replace; if it is the mistake, use "shm withdraw '
+                'PROJECT {import_id}".',
+                conflicts=conflicts,
+                import_id=import_id,
+            )
         )
     if sheet and outdated and not replace:
         span = concatenate([sheet, *(rows for _, rows in outdated)]).time
@@ -208,8 +225,14 @@ def _check_fit(site: Site, logger: str, file: Path, recording: Recording, stored
     for channel, unit in offered.items():
         if unit and stored.get(channel) and not same_unit(unit, stored[channel]):
             raise InputError(
-                f'{file} has "{channel}" in "{unit}", but the store has it in "{stored[channel]}". '
-                "Import the file under a logger of its own, or, if it corrects an earlier one, with --replace."
+                Phrase(
+                    '{file} has "{channel}" in "{unit}", but the store has it in "{stored}". Import the file '
+                    "under a logger of its own, or, if it corrects an earlier one, with --replace.",
+                    file=file,
+                    channel=channel,
+                    unit=unit,
+                    stored=stored[channel],
+                )
             )
     warnings = []
     sensors = {name: sensor for name, sensor in site.project.sensors.items() if sensor.logger == logger}
@@ -217,14 +240,25 @@ def _check_fit(site: Site, logger: str, file: Path, recording: Recording, stored
         try:
             wiring = wire(name, sensor, stored | {c: unit or stored.get(c, "") for c, unit in offered.items()})
         except NoLoadingError as error:
-            warnings.append(f"{error} Until then it has no values.")
+            warnings.append(Phrase("{cause} Until then it has no values.", cause=error))
             continue
         except InputError as error:
-            raise InputError(f"{site.file.path.name}: {error}") from None
+            raise InputError(Phrase("{name}: {cause}", name=site.file.path.name, cause=error)) from None
         if wiring.channel not in offered:
             warnings.append(
-                f'{file.name} has no column "{sensor.column}", so sensor "{name}" gets no readings from it.'
+                Phrase(
+                    '{name} has no column "{column}", so sensor "{other_name}" gets no readings from it.',
+                    name=file.name,
+                    column=sensor.column,
+                    other_name=name,
+                )
             )
         elif not wiring.unit and (sensor.calibration is None or sensor.calibration.kind == "loading"):
-            warnings.append(f'Nothing states the unit of "{name}", so {sensor.value_unit} is assumed. Set its "unit".')
+            warnings.append(
+                Phrase(
+                    'Nothing states the unit of "{name}", so {value_unit} is assumed. Set its "unit".',
+                    name=name,
+                    value_unit=sensor.value_unit,
+                )
+            )
     return warnings

@@ -6,6 +6,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from shm.errors import InputError, suggest
+from shm.language import Phrase
 from shm.readings import wire
 from shm.readings.block import concatenate
 from shm.readings.device_json import MAX_MESSAGE_VALUES
@@ -54,7 +55,9 @@ def retry(site: Site, aside_id: str | None, author: str | None) -> dict[str, str
     asides = reversed(site.store.asides(site.store.count_asides()))
     refused = {each.id: each for each in asides if each.kind == "refused" and each.id not in done}
     if aside_id is not None and aside_id not in refused:
-        raise InputError(f'No refused message waits as "{aside_id}". "shm aside PROJECT" lists them.')
+        raise InputError(
+            Phrase('No refused message waits as "{aside_id}". "shm aside PROJECT" lists them.', aside_id=aside_id)
+        )
     for aside in [refused[aside_id]] if aside_id else refused.values():
         try:
             message = _decoded(site, aside.logger, Envelope(aside.payload, aside.time))
@@ -70,7 +73,11 @@ def retry(site: Site, aside_id: str | None, author: str | None) -> dict[str, str
 def _decoded(site: Site, logger: str, envelope: Envelope) -> wire.Message:
     project, arrived = site.project, None if envelope.is_retained else envelope.arrived
     if logger not in project.loggers:
-        reason = f'The project has no logger "{logger[:80]}". {suggest(logger[:80], project.loggers)}'
+        reason = Phrase(
+            'The project has no logger "{logger}". {mend}',
+            logger=logger[:80],
+            mend=suggest(logger[:80], project.loggers),
+        )
         raise wire.BadMessageError(wire.decode(envelope.payload, project.zone, arrived).id, reason)
     return wire.decode(envelope.payload, project.logger_zone(logger), arrived)
 
@@ -90,7 +97,14 @@ def _store(site: Site, logger: str, batch: list[_Opened]) -> list[bytes]:
     except Exception as error:  # A message that the store chokes on must not block the others.
         if len(batch) > 1:
             return [receipt for each in batch for receipt in _store(site, logger, [each])]
-        return [_refuse(site, logger, envelope, wire.BadMessageError(last.id, f"The store cannot take it: {error}"))]
+        return [
+            _refuse(
+                site,
+                logger,
+                envelope,
+                wire.BadMessageError(last.id, Phrase("The store cannot take it: {cause}", cause=error)),
+            )
+        ]
     return [wire.receipt(each.message.id) for each in batch]
 
 

@@ -4,6 +4,7 @@ import os
 from pathlib import Path
 
 from shm.errors import InputError
+from shm.language import Phrase
 from shm.project.project import Project
 from shm.project.store import parse_store_url
 from shm.store.protocol import Store
@@ -16,7 +17,7 @@ def store_url(project: Project) -> str:
     try:
         parse_store_url(url)
     except InputError as error:
-        raise InputError(f"SHM_STORE_URL: {error}") from None
+        raise InputError(Phrase("SHM_STORE_URL: {cause}", cause=error)) from None
     return url
 
 

@@ -4,6 +4,7 @@ import streamlit as st
 
 from dashboard.actions import act, fresh, submitted
 from dashboard.markup import draw, notice, plain, quiet
+from dashboard.problems import explain
 from dashboard.session import current_site, may_operate, own_key, say, translated
 from shm.analysis.load_tests.results import Guidance
 from shm.errors import InputError
@@ -37,7 +38,7 @@ def _record(site: Site, now: Guidance, form: str, entries: dict[str, str]) -> No
             raise InputError(say("Fill in the form first."))
         questions = doubts_about(site, now.test, entries)
     except InputError as error:
-        draw(notice(str(error), "bad"))
+        draw(notice(explain(error), "bad"))
         return
     if questions and st.session_state.get(f"{form}/asked") != entries:
         st.session_state[f"{form}/asked"] = entries

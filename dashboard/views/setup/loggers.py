@@ -4,7 +4,7 @@ import streamlit as st
 
 from dashboard.live import live
 from dashboard.markup import Html, badge, draw, notice, quiet, table, tag
-from dashboard.session import clock, current_site, own_key, say
+from dashboard.session import clock, current_site, own_key, say, translated
 from dashboard.states import data_age, duration
 from dashboard.views.setup.fields import Fields, heading, row, save_button
 from dashboard.views.setup.logger_file import refuse_outside
@@ -74,8 +74,8 @@ def _collector(report: LoggerStatus | None) -> list[Html]:
     if report.logger_offset is not None:
         lines.append(quiet(say("Logger's clock: {offset:+z.0f} s from the collector's", offset=report.logger_offset)))
     lines.append(quiet(say("Collector's clock: {offset:+z.0f} s from the server's", offset=report.collector_offset)))
-    lines += [notice(report.problem, "warning")] if report.problem else []
-    return lines + [quiet(warning) for warning in report.warnings]
+    lines += [notice(translated(report.problem), "warning")] if report.problem else []
+    return lines + [quiet(translated(warning)) for warning in report.warnings]
 
 
 def _logger_form(site: Site, name: str) -> None:

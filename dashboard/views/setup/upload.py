@@ -6,7 +6,7 @@ import streamlit as st
 
 from dashboard.actions import act, fresh
 from dashboard.markup import draw, notice
-from dashboard.session import clock, current_site, may_operate, own_key, say
+from dashboard.session import clock, current_site, may_operate, own_key, say, translated
 from dashboard.views.setup.columns import Assignment, add_sensors, assign_columns
 from dashboard.views.setup.fields import LONGEST_NAME, check_new_name, choose_or_new, heading, row
 from dashboard.views.setup.imports import show_disputes
@@ -14,6 +14,7 @@ from dashboard.views.setup.logger_file import LoggerFile, Understood, keep, look
 from dashboard.views.setup.sheet_test import SheetTest, ask_for_test, offer_blank_sheet
 from shm.errors import InputError
 from shm.formats.proposal import propose_sensors, propose_test
+from shm.language import renamed
 from shm.project.project import Project
 from shm.project.reading import ReadSettings
 from shm.site.alarms.handling import catch_up
@@ -120,11 +121,11 @@ def _import(site: Site, author: str, choices: _Choices, replace: bool) -> None:
     try:
         imported = import_file(site, logger, upload.path, settings, author, replace=replace)
     except InputError as error:
-        raise InputError(str(error).replace(str(upload.path), upload.path.name)) from None
+        raise InputError(renamed(error.words, upload.path, upload.path.name)) from None
     catch_up(site)
     counts = {"file": upload.path.name, "rows": imported.rows, "added": imported.added}
     told = [notice(say("{file}: {rows} rows, {added} of them new.", **counts), "good")]
-    told += [notice(warning, "warning") for warning in imported.warnings]
+    told += [notice(translated(warning), "warning") for warning in imported.warnings]
     if choices.test:
         told.append(notice(say("Next, describe the member in step 2, and give the design loads in step 4.")))
     elif not site.project.members:

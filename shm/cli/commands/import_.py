@@ -8,6 +8,7 @@ import typer
 from shm.cli import options, reading_options
 from shm.cli.output import print_json, progress, warn
 from shm.errors import InputError
+from shm.language import joined
 from shm.project.loading import load_remarks
 from shm.project.project import Project
 from shm.site.alarms.handling import catch_up, list_alarms
@@ -61,7 +62,7 @@ def command(
                 with progress(f"Importing {path.name}") as done:
                     imports.append(import_file(site, name, path, settings, author, done, replace))
             except InputError as error:
-                refusals.append(str(error))
+                refusals.append(error.words)
             except (FileNotFoundError, IsADirectoryError, PermissionError) as error:
                 refusals.append(f"{error.filename}: {error.strerror}.")
             else:
@@ -74,7 +75,7 @@ def command(
     if unseen and imports and not as_json:
         print(f'Alarms and warnings that need attention: {unseen}. List them with "shm alarms".')
     if refusals:
-        raise InputError("\n".join(refusals))
+        raise InputError(joined("\n", refusals))
     if as_json:
         print_json({"imports": [vars(each) | {"file": str(each.file)} for each in imports], "alarms": unseen})
 

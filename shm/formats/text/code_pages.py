@@ -5,6 +5,7 @@ from contextlib import suppress
 
 from shm.decoding import WESTERN
 from shm.formats.recording import Notes, quoted, setting
+from shm.language import Phrase
 
 _CENTRAL, _TURKISH, _JAPANESE, _DOS = "cp1250", "cp1254", "cp932", "cp850"
 _OTHER_SCRIPTS = ["cp1251", "gbk", "cp949", "cp1253", "cp950", _JAPANESE, "cp874"]  # The likelier first.
@@ -35,8 +36,13 @@ def find_code_page(head: bytes, notes: Notes) -> str:
     other = _CENTRAL if page == WESTERN else WESTERN
     if doubtful := [word for word in words if word.decode(page, "replace") != word.decode(other, "replace")]:
         notes.add(
-            f"The text is not Unicode, and was read as {page}, as in {quoted(doubtful[0].decode(page, 'replace'))}. "
-            f"If names look wrong, set {setting('encoding', other)}."
+            Phrase(
+                "The text is not Unicode, and was read as {page}, as in {doubtful}. If names look wrong, set "
+                "{setting}.",
+                page=page,
+                doubtful=quoted(doubtful[0].decode(page, "replace")),
+                setting=setting("encoding", other),
+            )
         )
     return "utf-8" if page == WESTERN else page
 

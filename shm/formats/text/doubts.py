@@ -12,6 +12,7 @@ from shm.formats.recording import DateOrderError, Notes, quoted, setting
 from shm.formats.text.cells import EXACT, decimal_mark_of, reads_two_ways, split, split_number
 from shm.formats.text.layout import Layout
 from shm.formats.times.stamps import Texts, find_form, parse_stamps
+from shm.language import Phrase
 from shm.project.reading import DateOrder, DecimalMark
 from shm.times import DAY, HOUR, iso
 
@@ -67,12 +68,24 @@ class DecimalPoll:
         mend = setting("decimal", "point", "comma")
         is_fixed_format = "." in digits and not self._whole & self._open.keys() and not self._votes["comma"]
         if is_fixed_format and self._layout.separator != ";":
-            notes.add(f"The point in numbers like {digits} was read as a decimal point. If it is not, set {mend}.")
+            notes.add(
+                Phrase(
+                    "The point in numbers like {digits} was read as a decimal point. If it is not, set {mend}.",
+                    digits=digits,
+                    mend=mend,
+                )
+            )
             return "point"
         as_decimal, as_thousands = digits.replace(",", "."), re.sub("[.,]", "", digits)
         raise InputError(
-            f'"{digits}" can mean {float(as_decimal):g} or {as_thousands}, and nothing in the file tells which. '
-            f"Say which is the decimal mark: set {mend}."
+            Phrase(
+                '"{digits}" can mean {as_decimal:g} or {as_thousands}, and nothing in the file tells which. '
+                "Say which is the decimal mark: set {mend}.",
+                digits=digits,
+                as_decimal=float(as_decimal),
+                as_thousands=as_thousands,
+                mend=mend,
+            )
         )
 
 
@@ -110,12 +123,23 @@ def settle_date_order(batches: Iterable[Texts], today: int | None, notes: Notes)
     mend = setting("date_order", *(_ORDERS[:2] if _has_long_year(example) else _ORDERS))
     if len(orders) > 1 and spans[orders[0]] != spans[orders[1]]:
         raise DateOrderError(
-            f"The date {quoted(example)} can be read day first or month first, and nothing in the file tells which. "
-            f"Set {mend}."
+            Phrase(
+                "The date {example} can be read day first or month first, and nothing in the file tells which. "
+                "Set {mend}.",
+                example=quoted(example),
+                mend=mend,
+            )
         )
     if not _has_long_year(example) and orders[0] in spans:
         day = iso(spans[orders[0]][0], UTC)[:10]
-        notes.add(f"The date {quoted(example)} has a short year, and was read as {day}. If that is wrong, set {mend}.")
+        notes.add(
+            Phrase(
+                "The date {example} has a short year, and was read as {day}. If that is wrong, set {mend}.",
+                example=quoted(example),
+                day=day,
+                mend=mend,
+            )
+        )
     return orders[0]
 
 

@@ -11,6 +11,7 @@ from shm.formats.recording import Channel, Notes, Recording
 from shm.formats.text.cursor import Cursor
 from shm.formats.text.long_rows import side_by_side
 from shm.formats.text.reader import TextReader
+from shm.language import Phrase
 from shm.project.reading import ReadSettings
 from shm.readings.block import Block, concatenate
 
@@ -51,7 +52,9 @@ class _LongTable(Recording):
                 pieces.setdefault(tuple(part.values), []).append(part)
                 readings += len(part) * len(part.values)
             if readings > MAX_LONG_READINGS:
-                raise InputError(f"A long table may hold {MAX_LONG_READINGS:,} readings. Split the file.")
+                raise InputError(
+                    Phrase("A long table may hold {most:,} readings. Split the file.", most=MAX_LONG_READINGS)
+                )
         joined = (concatenate(pieces.pop(names)) for names in list(pieces))
         self._series = [block.take(np.argsort(block.time, kind="stable")) for block in joined]
         units = {name: unit for block in self._series for name, unit in block.units.items()}
@@ -77,6 +80,8 @@ def _read_all(opener: Opener, reader: TextReader, notes: Notes) -> Iterator[tupl
                 yield parts, min(1.0, reader.cursor.offset / size)
         if parts := reader.read_last_line(file):
             if reader.is_last_line_whole(file) is False:
-                notes.add(f"Line {reader.cursor.line} is left out, as the file ends in the middle of it.")
+                notes.add(
+                    Phrase("Line {line} is left out, as the file ends in the middle of it.", line=reader.cursor.line)
+                )
             else:
                 yield parts, 1.0

@@ -10,6 +10,7 @@ from shm.formats.text.grid_rows import VALUES, Row, fits, is_heading
 from shm.formats.text.header import STAGES, aligned, find_header, find_headings, is_settings, is_units, units_under
 from shm.formats.text.runs import find_runs, is_fact, is_table, longest_run, value_columns
 from shm.formats.times.sample import names_time
+from shm.language import Phrase
 
 _SEPARATORS = ("\t", ";", "|", ",", SPACES)
 _TRIAL_LINES = 120
@@ -35,7 +36,7 @@ def find_grid(lines: Sequence[str], names_line: re.Pattern[str] | None = None, h
         return _grid_under(heading_line, lines, separator, rows)
     runs = find_runs(rows)
     if not (run := longest_run(runs, rows)):
-        raise NoTableError("It holds no table of readings: no rows of numbers were found.")
+        raise NoTableError(Phrase("It holds no table of readings: no rows of numbers were found."))
     tables = [each for each in runs if is_table(each)] if not names_line else []
     grid = _grid_around(run, lines, separator, rows, tables, names_line)
     earlier = [each for each in tables if each[-1].index < grid.first_line]
@@ -57,7 +58,12 @@ def _grid_under(heading_line: int, lines: Sequence[str], separator: str, rows: l
     below = [row for row in rows if row.index >= heading_line]
     runs = [run for run in find_runs(below) if run]
     if not names or not runs:
-        raise NoTableError(f"Line {heading_line} is no heading with readings under it. Correct heading_line.")
+        raise NoTableError(
+            Phrase(
+                "Line {heading_line} is no heading with readings under it. Correct heading_line.",
+                heading_line=heading_line,
+            )
+        )
     run = next((run for run in runs if is_table(run)), None) or longest_run(runs, below)
     columns = value_columns(run)
     first = rows.index(below[_first_reading(below, below.index(run[0]), columns)])

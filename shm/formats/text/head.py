@@ -6,6 +6,7 @@ from typing import BinaryIO
 from shm.formats.recording import NoTableError
 from shm.formats.text.layout import MOST_LINES
 from shm.formats.text.lines import CHUNK_BYTES, Encoding
+from shm.language import Phrase
 
 HEAD_BYTES = 1 << 18
 _KEPT_ABOVE_HEADING = 60  # Lines of the preamble, and of the title, where the user names a heading far down.
@@ -21,7 +22,7 @@ def read_head(file: BinaryIO, encoding: Encoding, heading_line: int | None, is_g
         is_all = not is_growing and not encoding.read_lines(file, head.end).text
         text = head.text + (encoding.read_rest(file, head.end).text if is_all else b"")
     if not text.strip():
-        raise NoTableError("It is empty.")
+        raise NoTableError(Phrase("It is empty."))
     return text
 
 

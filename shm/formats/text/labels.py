@@ -12,6 +12,7 @@ from shm.formats.names import is_unit_cell
 from shm.formats.recording import Channel
 from shm.formats.text.cells import Cell, kind_of
 from shm.formats.times.sample import Sample, Timing
+from shm.language import Phrase
 from shm.readings.headings import find_channel, folded
 
 _SENSOR = (
@@ -65,10 +66,12 @@ def find_labels(
     given = {}
     for heading in map(str.strip, headings):
         if not (name := find_channel(heading, dict.fromkeys(columns, ""))):
-            raise InputError(f'It has no series column "{heading}". {suggest(heading, columns)}')
+            raise InputError(
+                Phrase('It has no series column "{heading}". {mend}', heading=heading, mend=suggest(heading, columns))
+            )
         given[columns[name]] = Label(columns[name], name, "given")
     if channels.keys() <= given.keys():
-        raise InputError(f'It has no column of numbers beside "{wanted}". Correct series_column.')
+        raise InputError(Phrase('It has no column of numbers beside "{wanted}". Correct series_column.', wanted=wanted))
     return (*given.values(), *(label for label in found if label.says == "unit" and label.column not in given))
 
 

@@ -22,6 +22,7 @@ from shm.formats.times.counted import counts_interval
 from shm.formats.times.sample import Part, Sample, Timing
 from shm.formats.times.stamps import find_form, is_ditto
 from shm.formats.times.zones import zone_in
+from shm.language import Phrase
 from shm.project.reading import ReadSettings
 from shm.readings.markers import is_marker
 from shm.times import LATEST, SECOND
@@ -29,7 +30,7 @@ from shm.units import conversion
 
 ROWS_THAT_SETTLE = 20
 MOST_LINES = 400
-_NO_READINGS = "It has a header, but no readings."
+_NO_READINGS = Phrase("It has a header, but no readings.")
 _ZONES = re.compile(r"(?:time ?)?zone|tz|zona(?: waktu)?")
 _REMARKS = re.compile(r"comments?|notes?|remarks?|keterangan|ket|catatan|kommentar|bemerkung(en)?|tz")
 
@@ -212,9 +213,9 @@ def _channels(samples: list[Sample], timing: Timing, make: Make, markers: Marker
         if (3 * numbers > texts and sample.words != "tz") or is_waiting or is_measured:
             channels[sample.index] = sample.channel
         elif numbers and not is_remarks:
-            notes.add(f"The column {quoted(sample.channel.name)} holds mostly text, and is left out.")
+            notes.add(Phrase("The column {name} holds mostly text, and is left out.", name=quoted(sample.channel.name)))
     if not channels:
-        raise NoTableError("It holds no table of readings: no column of numbers was found beside the time.")
+        raise NoTableError(Phrase("It holds no table of readings: no column of numbers was found beside the time."))
     refuse_too_many(len(channels))
     return channels
 

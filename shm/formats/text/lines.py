@@ -10,6 +10,7 @@ from shm.decoding import AS_WESTERN
 from shm.errors import InputError
 from shm.formats.recording import Notes
 from shm.formats.text.code_pages import find_code_page
+from shm.language import Phrase
 
 MAX_LINE_BYTES = 1 << 20
 CHUNK_BYTES = 1 << 20
@@ -63,7 +64,10 @@ class Encoding:
         if not end and len(raw) == most_bytes:
             if most_bytes >= MAX_LINE_BYTES:
                 raise InputError(
-                    f"It has a line of more than {MAX_LINE_BYTES >> 20} MB, so it is no table of readings."
+                    Phrase(
+                        "It has a line of more than {most} MB, so it is no table of readings.",
+                        most=MAX_LINE_BYTES >> 20,
+                    )
                 )
             return self.read_lines(file, offset, MAX_LINE_BYTES)
         # The last read may have stopped between the two characters of a Windows line end.
@@ -109,7 +113,9 @@ def detect_encoding(head: bytes, given: str | None, notes: Notes) -> Encoding:
         if high.count(0) > 0.7 * len(high) and low.count(0) < 0.05 * len(low):
             return Encoding(name)
     if len(_CONTROL.findall(start)) > 4 + len(start) // 50:
-        raise InputError("It is not text, nor a binary format that shm reads. Export it from its program as CSV.")
+        raise InputError(
+            Phrase("It is not text, nor a binary format that shm reads. Export it from its program as CSV.")
+        )
     return Encoding(find_code_page(head, notes))
 
 

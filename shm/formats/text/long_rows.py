@@ -16,6 +16,7 @@ from shm.formats.text.long_table import LongTable
 from shm.formats.text.rows import Columns
 from shm.formats.times.row_times import Clock, RowTimes, Stated
 from shm.formats.times.sample import as_above
+from shm.language import Phrase
 from shm.readings.block import MAX_CHANNELS, Block, Times, Values
 from shm.readings.headings import folded
 from shm.units import conversion, same_unit
@@ -107,8 +108,13 @@ class LongRows:
         if label not in known:
             if (len(known) + 1) * len(self._table.channels) > MAX_CHANNELS:
                 raise InputError(
-                    f"The names under {quoted(self._table.heading)} make more than {MAX_CHANNELS} channels. "
-                    f"Split the file; or, if they are no sensors, set {setting('series_column', 'none')}."
+                    Phrase(
+                        "The names under {heading} make more than {most} channels. Split the file; or, if they "
+                        "are no sensors, set {setting}.",
+                        heading=quoted(self._table.heading),
+                        most=MAX_CHANNELS,
+                        setting=setting("series_column", "none"),
+                    )
                 )
             (channel,) = name_channels([written], [""])
             taken = {folded(series.name) for series in known.values()}
@@ -125,8 +131,13 @@ class LongRows:
             rows = np.array(units) == written
             values[rows] = values[rows] * factor + offset
             if np.isnan(factor):
-                message = f"{quoted(series.name)} is in {quoted(series.unit)}; its rows in {quoted(unit)} are missing."
-                self._notes.add(message, "changes of unit")
+                message = Phrase(
+                    "{name} is in {unit}; its rows in {other_unit} are missing.",
+                    name=quoted(series.name),
+                    unit=quoted(series.unit),
+                    other_unit=quoted(unit),
+                )
+                self._notes.add(message, Phrase("changes of unit"))
 
 
 def _filled(cells: tuple[str, ...], above: tuple[str, ...]) -> tuple[str, ...]:

@@ -21,6 +21,7 @@ from shm.formats.text.lines import Encoding
 from shm.formats.text.rows import Columns, Section
 from shm.formats.times.row_times import Clock, RowTimes
 from shm.formats.times.sample import as_above
+from shm.language import Phrase
 from shm.readings.block import Times, Values
 
 _ENOUGH_ROWS = 5000
@@ -154,13 +155,20 @@ def _keys(labels: Sequence[Label], rows: _Rows, notes: Notes) -> list[Label]:
             keys = others
     if keys:
         notes.add(
-            f"Each name under {quoted(', '.join(label.name for label in keys))} is read as a series of its own. "
-            f"If those are no sensors, set {setting('series_column', 'none')}."
+            Phrase(
+                "Each name under {names} is read as a series of its own. If those are no sensors, set {setting}.",
+                names=quoted(", ".join(label.name for label in keys)),
+                setting=setting("series_column", "none"),
+            )
         )
     elif doubtful:
         notes.add(
-            f"The rows are read as one series, though {quoted(doubtful[0].name)} has several names. "
-            f"If those are sensors, set {setting('series_column', doubtful[0].name)}."
+            Phrase(
+                "The rows are read as one series, though {name} has several names. If those are sensors, set "
+                "{setting}.",
+                name=quoted(doubtful[0].name),
+                setting=setting("series_column", doubtful[0].name),
+            )
         )
     return keys
 

@@ -43,8 +43,14 @@ def _own_mark(name: str, numbers: list[str], is_in_divisions: bool, notes: Notes
     else:
         return None
     notes.add(
-        f"Under {quoted(name)}, {doubtful[0]} was read as {to_number(doubtful[0], mark):g}, to go with the rest of "
-        f"the column. If that is wrong, set {setting('decimal', 'point', 'comma')}."
+        Phrase(
+            "Under {name}, {doubtful} was read as {number:g}, to go with the rest of the column. If that is "
+            "wrong, set {setting}.",
+            name=quoted(name),
+            doubtful=doubtful[0],
+            number=to_number(doubtful[0], mark),
+            setting=setting("decimal", "point", "comma"),
+        )
     )
     return mark
 

@@ -11,6 +11,7 @@ from shm.formats.text.grid_rows import Row
 from shm.formats.times.stamps import find_form, parse_stamps, to_texts
 from shm.formats.times.timeline import instant_of
 from shm.formats.times.zones import zone_in
+from shm.language import Phrase
 from shm.project.reading import DateOrder
 from shm.times import SECOND, iso
 from shm.units import conversion
@@ -132,13 +133,20 @@ class Preamble:
         walls = {int(stamps.time[0]) for stamps in readings if stamps.is_valid[0]}
         if len(walls) > 1:
             self._notes.add(
-                f"The start, {quoted(text)}, can be read day first or month first, so it is not used. "
-                f"Set {setting('date_order', 'day-first', 'month-first')}."
+                Phrase(
+                    "The start, {text}, can be read day first or month first, so it is not used. Set {setting}.",
+                    text=quoted(text),
+                    setting=setting("date_order", "day-first", "month-first"),
+                )
             )
         elif walls and form.is_open and not self._order and not re.search(r"\d{4}", text):
             self._notes.add(
-                f"The start, {quoted(text)}, has a short year, and was read as {iso(min(walls), UTC)[:10]}. "
-                f"If that is wrong, set {setting('date_order', 'year-first')}."
+                Phrase(
+                    "The start, {text}, has a short year, and was read as {iso}. If that is wrong, set {setting}.",
+                    text=quoted(text),
+                    iso=iso(min(walls), UTC)[:10],
+                    setting=setting("date_order", "year-first"),
+                )
             )
         return (walls.pop(), form.has_zone) if len(walls) == 1 else None
 

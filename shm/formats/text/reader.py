@@ -25,6 +25,7 @@ from shm.formats.text.printed import find_printed
 from shm.formats.text.rows import Columns, Section
 from shm.formats.times.row_times import RowTimes
 from shm.formats.times.stamps import Texts, has_open_dates
+from shm.language import Phrase
 from shm.project.reading import ReadSettings
 from shm.readings.block import Block, Mask, Values, concatenate, merge
 from shm.times import from_datetime, now, to_datetime
@@ -196,10 +197,14 @@ class TextReader:
         def message(row: int) -> str:
             written = " ".join(texts[row].decode("latin-1") for texts in columns.texts.values()).strip()
             ending = f": {quoted(written)}" if written else "."
-            return f"Line {columns.lines[row]} is left out, as it has no time that can be read{ending}"
+            return Phrase(
+                "Line {number} is left out, as it has no time that can be read{ending}",
+                number=int(columns.lines[row]),
+                ending=ending,
+            )
 
         rows = np.flatnonzero(is_undated).tolist()
-        self._notes.add_many(map(message, rows), len(rows), "lines left out")
+        self._notes.add_many(map(message, rows), len(rows), Phrase("lines left out"))
 
     def _whole_table(self, file: BinaryIO) -> Iterator[bytes]:
         skipped, end = self.layout.first_line - 1, self.encoding.first_byte

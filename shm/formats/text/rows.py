@@ -13,6 +13,7 @@ from shm.formats.text.layout import Layout, trimmed
 from shm.formats.text.preamble import MTS
 from shm.formats.times.sample import names_time
 from shm.formats.times.stamps import Texts, to_texts
+from shm.language import Phrase, side_by_side
 from shm.project.reading import DecimalMark
 from shm.readings.block import Times, Values
 from shm.units import same_unit
@@ -107,14 +108,20 @@ class RowReader:
         if section.is_other:
             return None
         if fault := self._fault(written, content, cells, spoilt):
-            self._notes.add(f"Line {number} is left out, as it {fault}: {quoted(line)}", "lines left out")
+            message = Phrase(
+                "Line {number} is left out, as it {fault}: {line}", number=number, fault=fault, line=quoted(line)
+            )
+            self._notes.add(message, Phrase("lines left out"))
             return None
         for column in spoilt:
             name = layout.channels[column].name
-            message = (
-                f"Line {number}: {quoted(cells[column])} under {quoted(name)} is no number, and counts as missing."
+            message = Phrase(
+                "Line {number}: {cells} under {name} is no number, and counts as missing.",
+                number=number,
+                cells=quoted(cells[column]),
+                name=quoted(name),
             )
-            self._notes.add(message, "cells that are no numbers")
+            self._notes.add(message, Phrase("cells that are no numbers"))
         return cells, [math.nan if value is None else value for value in values]
 
     def _is_words(
@@ -146,7 +153,8 @@ class RowReader:
             section.is_other, section.is_in_doubt = False, False
             section.places, section.width = [content.index(name) for name in ours], len(content)
             added = ", ".join(name for name in content if name not in ours)
-            self._notes.add(f"Line {number}: the columns change." + (f" Not read: {quoted(added)}" if added else ""))
+            unread = Phrase("Not read: {names}", names=quoted(added)) if added else ""
+            self._notes.add(side_by_side(Phrase("Line {number}: the columns change.", number=number), unread))
             return
         words = [cell for cell in content if kind_of(cell) is Cell.TEXT]
         has_units = sum(bool(split_heading(word)[1]) for word in words) > 1
@@ -162,7 +170,10 @@ class RowReader:
         elif len(words) > 1:
             section.is_in_doubt = True
         if layout.make is not MTS and not section.is_other:
-            self._notes.add(f"Line {number} holds no reading: {quoted(line)}", "lines without a reading")
+            self._notes.add(
+                Phrase("Line {number} holds no reading: {line}", number=number, line=quoted(line)),
+                Phrase("lines without a reading"),
+            )
 
     def _has_other_units(self, content: tuple[str, ...]) -> bool:
         pairs = ((bare_unit(cell), self._units.get(column)) for column, cell in enumerate(content))
@@ -171,16 +182,25 @@ class RowReader:
     def _settle_section(self, written: list[str], content: tuple[str, ...], number: int) -> None:
         """The first row of numbers after some words tells whose table it is."""
         layout, section = self._layout, self._section
-        mend = f"set {setting('heading_line', section.heading_line)}."
+        mend = setting("heading_line", section.heading_line)
         if section.is_in_doubt:
             section.is_other = section.is_other or not self._has_our_width(written, content)
             if section.is_other:
-                message = f"Line {number}: a table with other columns begins, and is left out. To read it, {mend}"
-                self._notes.add(message, "other tables")
+                message = Phrase(
+                    "Line {number}: a table with other columns begins, and is left out. To read it, set {mend}.",
+                    number=number,
+                    mend=mend,
+                )
+                self._notes.add(message, Phrase("other tables"))
         elif section.is_repeated:
             section.is_other = layout.is_chosen or self._starts_over(content)
-            fate = "is left out. To read it," if section.is_other else "is read as more of the same. If it is another,"
-            self._notes.add(f"Line {number}: a table under a new title begins, and {fate} {mend}", "other tables")
+            fate = (
+                Phrase("is left out. To read it, set {mend}.", mend=mend)
+                if section.is_other
+                else Phrase("is read as more of the same. If it is another, set {mend}.", mend=mend)
+            )
+            message = Phrase("Line {number}: a table under a new title begins, and {fate}", number=number, fate=fate)
+            self._notes.add(message, Phrase("other tables"))
         section.is_in_doubt = section.is_repeated = section.has_title = False
         section.last_reading = number
 
@@ -200,12 +220,12 @@ class RowReader:
     def _fault(self, written: list[str], content: tuple[str, ...], cells: list[str], spoilt: list[int]) -> str:
         layout = self._layout
         if SUMMARY.fullmatch(next(filter(None, content)).rstrip(":. ")):
-            return "sums up other rows"
+            return Phrase("sums up other rows")
         if len(written) < layout.least_cells:
-            return f"has only {len(written)} of {layout.least_cells} cells"
+            return Phrase("has only {count} of {least} cells", count=len(written), least=layout.least_cells)
         # A remark beside the table does no harm; a number there means that the cells have slipped.
         if any(kind_of(cell) is not Cell.TEXT for cell in content[self._width :] if cell):
-            return f"has {len(content)} cells for {self._width} columns"
+            return Phrase("has {count} cells for {columns} columns", count=len(content), columns=self._width)
         if any(column not in layout.channels for column in spoilt):
-            return "has no time that can be read"
+            return Phrase("has no time that can be read")
         return ""

@@ -14,6 +14,7 @@ from shm.formats.times.choosing import are_twins, is_constant, is_rival
 from shm.formats.times.counted import counted_timing, elapsed_timing, rises, since_epoch
 from shm.formats.times.sample import Part, Sample, Timing
 from shm.formats.times.written import calendar_timing, holds, written_timing
+from shm.language import Phrase
 from shm.project.reading import ReadSettings
 from shm.readings.headings import find_channel
 from shm.times import DAY, SECOND
@@ -32,13 +33,25 @@ def find_timing(samples: Sequence[Sample], settings: ReadSettings, notes: Notes)
     units = {sample.channel.name: sample.channel.unit for sample in samples}
     name = find_channel(settings.time_column, units)
     if name is None:
-        raise InputError(f'It has no time column "{settings.time_column}". {suggest(settings.time_column, units)}')
+        raise InputError(
+            Phrase(
+                'It has no time column "{time_column}". {mend}',
+                time_column=settings.time_column,
+                mend=suggest(settings.time_column, units),
+            )
+        )
     chosen = next(sample for sample in samples if sample.channel.name == name)
     partners = [sample for sample in samples if abs(sample.index - chosen.index) == 1 and holds(sample) != "both"]
     if holds(chosen) and (timing := written_timing([chosen, *partners])):
         return timing
     if not chosen.numbers:
-        raise InputError(f'The column "{name}" holds no times. Set {setting("time_column", "HEADING", "none")}.')
+        raise InputError(
+            Phrase(
+                'The column "{name}" holds no times. Set {setting}.',
+                name=name,
+                setting=setting("time_column", "HEADING", "none"),
+            )
+        )
     return since_epoch(chosen, settings, notes) or elapsed_timing(chosen, settings, notes)
 
 
@@ -61,9 +74,13 @@ def _chosen(samples: Sequence[Sample], settings: ReadSettings, notes: Notes) -> 
     alike = [each for each in samples if each not in used and holds(each) == holds(used[0]) != ""]
     rivals = [each for each in alike if is_rival(each, used[0])]
     if rivals:
-        _tell_choice(used[0], f"it is likelier than {quoted(rivals[0].channel.name)}", rivals[0], notes)
+        _tell_choice(
+            used[0], Phrase("it is likelier than {name}", name=quoted(rivals[0].channel.name)), rivals[0], notes
+        )
     elif alike and alike[0].index < used[0].index:
-        _tell_choice(used[0], f"{quoted(alike[0].channel.name)} does not tell the rows apart", alike[0], notes)
+        _tell_choice(
+            used[0], Phrase("{name} does not tell the rows apart", name=quoted(alike[0].channel.name)), alike[0], notes
+        )
     return written
 
 
@@ -82,17 +99,23 @@ def _is_outdone(used: list[Sample], running: Sample, is_finer_date: bool, notes:
     steps, name = np.diff(written), quoted(used[-1].channel.name)
     jitters = (steps < 0).sum() > 1 and steps.min() >= -_COARSEST_CLOCK and written[-1] >= written[0]
     if is_constant(written) or jitters or is_finer_date:
-        _tell_choice(running, f"{name} is too coarse to order the rows", used[-1], notes)
+        _tell_choice(running, Phrase("{name} is too coarse to order the rows", name=name), used[-1], notes)
         return True
     if 2 * len(set(written)) <= len(set(numbers)):
-        _tell_choice(used[-1], f"it has dates, though {quoted(running.channel.name)} is finer", running, notes)
+        _tell_choice(
+            used[-1], Phrase("it has dates, though {name} is finer", name=quoted(running.channel.name)), running, notes
+        )
     return False
 
 
 def _tell_choice(chosen: Sample, reason: str, other: Sample, notes: Notes) -> None:
     notes.add(
-        f"The time is taken from {quoted(chosen.channel.name)}, as {reason}. "
-        f"If that is wrong, set {setting('time_column', other.channel.name)}."
+        Phrase(
+            "The time is taken from {name}, as {reason}. If that is wrong, set {setting}.",
+            name=quoted(chosen.channel.name),
+            reason=reason,
+            setting=setting("time_column", other.channel.name),
+        )
     )
 
 
@@ -105,14 +128,21 @@ def _check_time_of_day(date: Sample, samples: Sequence[Sample], notes: Notes) ->
             continue
         pattern = _LIKE_A_CLOCK.search if sample.is_named_time else _CLOCK_AND_WORD.fullmatch
         is_like_a_clock = sample.is_mostly(Cell.TEXT) and 2 * sum(bool(pattern(cell)) for cell in cells) > len(cells)
-        cause = f"{quoted(cells[0])} under {quoted(sample.channel.name)} is no time of day that can be read."
+        cause = Phrase(
+            "{cells} under {name} is no time of day that can be read.",
+            cells=quoted(cells[0]),
+            name=quoted(sample.channel.name),
+        )
         if is_like_a_clock or (sample.is_named_time and sample.numbers and len(set(dates)) < len(dates)):
             raise InputError(
-                f"{cause} Write it like 08:30:00 or 14:05. If the day alone will do, "
-                f"set {setting('time_column', date.channel.name)}."
+                Phrase(
+                    "{cause} Write it like 08:30:00 or 14:05. If the day alone will do, set {setting}.",
+                    cause=cause,
+                    setting=setting("time_column", date.channel.name),
+                )
             )
         if sample.is_named_time:
-            notes.add(f"{cause} Each row has the start of its day. Write the time like 08:30.")
+            notes.add(Phrase("{cause} Each row has the start of its day. Write the time like 08:30.", cause=cause))
 
 
 def is_time_column(sample: Sample) -> bool:

@@ -8,6 +8,7 @@ from itertools import pairwise
 from shm.formats.recording import Notes, quoted, setting
 from shm.formats.text.cells import Cell
 from shm.formats.times.sample import Part, Sample, Timing, day_number_part
+from shm.language import Phrase
 from shm.project.reading import ReadSettings
 from shm.times import DAY, HOUR, SECOND
 from shm.units import conversion
@@ -49,8 +50,11 @@ def since_epoch(sample: Sample, settings: ReadSettings, notes: Notes) -> Timing 
         if first < 36_526 or all(number.is_integer() for number in sample.numbers):
             return None
         notes.add(
-            f"{quoted(sample.channel.name)} was read as a spreadsheet's day numbers. "
-            f"If it is elapsed time, set {setting('time_unit', 's')}."
+            Phrase(
+                "{name} was read as a spreadsheet's day numbers. If it is elapsed time, set {setting}.",
+                name=quoted(sample.channel.name),
+                setting=setting("time_unit", "s"),
+            )
         )
     return Timing((day_number_part(sample),), "wall")
 
@@ -65,8 +69,12 @@ def elapsed_timing(sample: Sample, settings: ReadSettings, notes: Notes) -> Timi
     if scale := _stated_scale(sample, settings):
         if sample.is_named_date and not settings.time_unit:
             notes.add(
-                f"{quoted(sample.channel.name)} holds no dates, and was read as elapsed time in the unit that the file "
-                f"states. If that is wrong, set {setting('time_unit', 's')}."
+                Phrase(
+                    "{name} holds no dates, and was read as elapsed time in the unit that the file states. If "
+                    "that is wrong, set {setting}.",
+                    name=quoted(sample.channel.name),
+                    setting=setting("time_unit", "s"),
+                )
             )
         return Timing((Part(sample.index, "number", scale),), "elapsed")
     # Only the first rows decide, so that a longer copy of the file gets the same times.
@@ -78,8 +86,12 @@ def elapsed_timing(sample: Sample, settings: ReadSettings, notes: Notes) -> Timi
         (1e6, "milliseconds") if is_millis else (HOUR, "hours") if sample.words == "jam" else (SECOND, "seconds")
     )
     notes.add(
-        f"The time column {quoted(sample.channel.name)} has no unit, and was taken to be in {unit}. "
-        f"If that is wrong, set {setting('time_unit', 'ms', 's', 'min')}."
+        Phrase(
+            "The time column {name} has no unit, and was taken to be in {unit}. If that is wrong, set {setting}.",
+            name=quoted(sample.channel.name),
+            unit=unit,
+            setting=setting("time_unit", "ms", "s", "min"),
+        )
     )
     return Timing((Part(sample.index, "number", scale),), "elapsed", is_guessed=len(first) < 3)
 

@@ -8,11 +8,13 @@ import numpy as np
 
 from shm.errors import InputError
 from shm.formats.recording import Notes, setting
+from shm.language import Phrase
 from shm.readings.block import Mask, Times
 from shm.times import DAY, LATEST, MINUTE, SECOND
 
 _NUDGE_BITS = 19  # Half a millisecond.
 _LONG_STEP = 30 * MINUTE
+_LINE = Phrase("Line")
 
 
 @dataclass
@@ -27,7 +29,7 @@ class Timeline:
     has_repeated: bool = False
     has_advanced: bool = False
 
-    def elapsed(self, stated: Times, places: Times, notes: Notes, place: str = "Line") -> Times:
+    def elapsed(self, stated: Times, places: Times, notes: Notes, place: str = _LINE) -> Times:
         """A clock that restarts goes on one step after the row before."""
         steps = self._steps(stated)
         back = np.flatnonzero(steps < 0)
@@ -36,18 +38,24 @@ class Timeline:
             latest_forward = np.maximum.accumulate(np.where(steps > 0, np.arange(len(steps)), -1))[back]
             steps[back] = np.where(latest_forward >= 0, steps[latest_forward], self.step)
             messages = (
-                f"{place} {places[row]}: the time starts again. The rows from here on follow the row before."
+                Phrase(
+                    "{place} {number}: the time starts again. The rows from here on follow the row before.",
+                    place=place,
+                    number=places[row],
+                )
                 for row in back
             )
-            notes.add_many(messages, len(back), "restarts of the time")
+            notes.add_many(messages, len(back), Phrase("restarts of the time"))
         if abs(float(first) + float(steps.sum(dtype=np.float64))) > LATEST / 2:
-            raise InputError(f"The time runs over more than 70 years. Set {setting('time_column', 'none')}.")
+            raise InputError(
+                Phrase("The time runs over more than 70 years. Set {setting}.", setting=setting("time_column", "none"))
+            )
         steady = first + np.cumsum(steps)
         self.steady = int(steady[-1])
         time: Times = steady + self._finish(stated, steps, places, notes, place)
         return time
 
-    def absolute(self, stated: Times, places: Times, notes: Notes, place: str = "Line") -> Times:
+    def absolute(self, stated: Times, places: Times, notes: Notes, place: str = _LINE) -> Times:
         """After a step back, rows keep their time but for a nudge that parts them from earlier rows."""
         steps = self._steps(stated)
         back = np.flatnonzero(steps < 0)
@@ -57,12 +65,17 @@ class Timeline:
         has_advanced = self.has_advanced | np.logical_or.accumulate(steps > 0)
         told = back[has_advanced[back] | (np.arange(len(back)) + self.steps_back == 0)]
         if len(told) < len(back):
-            notes.add("The rows run from the newest to the oldest. All are kept.")
+            notes.add(Phrase("The rows run from the newest to the oldest. All are kept."))
         messages = (
-            f"{place} {places[row]}: the clock steps back by {-steps[row] / SECOND:g} s. All rows are kept."
+            Phrase(
+                "{place} {number}: the clock steps back by {seconds:g} s. All rows are kept.",
+                place=place,
+                number=places[row],
+                seconds=-steps[row] / SECOND,
+            )
             for row in told
         )
-        notes.add_many(messages, len(told), "steps back of the clock")
+        notes.add_many(messages, len(told), Phrase("steps back of the clock"))
         if len(back) or self.steps_back:
             time += _nudges(np.arange(len(back) + 1) + self.steps_back)[np.cumsum(steps < 0)] * has_advanced
         self.steps_back, self.has_advanced = self.steps_back + len(back), bool(has_advanced[-1])
@@ -85,11 +98,19 @@ class Timeline:
             )
             time[row] = late if is_second_pass else early
             if is_second_pass and last is not None and last < late - (wall[row] % (late - early)):
-                notes.add(f"Line {places[row]}: daylight saving ends and an hour repeats. Both are kept.")
+                notes.add(
+                    Phrase(
+                        "Line {number}: daylight saving ends and an hour repeats. Both are kept.", number=places[row]
+                    )
+                )
             elif late < early:
                 notes.add(
-                    f"The file has times in an hour that daylight saving skips in {zone}. If the logger's clock "
-                    'ignores daylight saving, give the logger a fixed timezone, like "Etc/GMT-1" for UTC+1.'
+                    Phrase(
+                        "The file has times in an hour that daylight saving skips in {zone}. If the logger's "
+                        'clock ignores daylight saving, give the logger a fixed timezone, like "Etc/GMT-1" for '
+                        "UTC+1.",
+                        zone=zone,
+                    )
                 )
         return time
 
@@ -108,7 +129,13 @@ class Timeline:
         self.repeats = int(repeats[-1])
         if not self.has_repeated and same.any():
             self.has_repeated = True
-            notes.add(f"Rows share a time, first at {place.lower()} {places[same.argmax()]}. All are kept, in order.")
+            notes.add(
+                Phrase(
+                    "Rows share a time, first at {place} {number}. All are kept, in order.",
+                    place=place.lower(),
+                    number=places[same.argmax()],
+                )
+            )
         return repeats
 
 

@@ -9,6 +9,7 @@ from shm.formats.text.cells import Cell
 from shm.formats.times.choosing import best_of, is_constant, is_finer
 from shm.formats.times.sample import Part, Role, Sample, Timing, day_number_part
 from shm.formats.times.stamps import find_form, parse_stamps, to_texts
+from shm.language import Phrase
 from shm.times import DAY, HOUR, MINUTE, SECOND
 
 _DURATION_NAME = re.compile(r"\b(?:elapsed|duration|durasi|laufzeit|running|relative|total)\b|経過")
@@ -122,8 +123,12 @@ def calendar_timing(samples: Sequence[Sample], notes: Notes) -> Timing | None:
         return None
     if not found["year"].channel.heading:
         notes.add(
-            f"The columns from {found['year'].channel.name} on were read as {', '.join(found)}. "
-            f"If they are not, set {setting('time_column', 'none')}."
+            Phrase(
+                "The columns from {name} on were read as {names}. If they are not, set {setting}.",
+                name=found["year"].channel.name,
+                names=", ".join(found),
+                setting=setting("time_column", "none"),
+            )
         )
     roles: tuple[Role, ...] = ("year", "month", "day") if "hour" in found else ("year", "month", "day", "hhmm")
     parts = [Part(found[role].index, role, 1) for role in roles if role in found]

@@ -6,6 +6,7 @@ from functools import cache
 from zoneinfo import ZoneInfo, available_timezones
 
 from shm.formats.recording import Notes, quoted
+from shm.language import Phrase
 
 # Only names that mean one offset the world over.
 ZONE_HOURS: dict[str, float] = {
@@ -44,8 +45,11 @@ def zone_in(text: str, notes: Notes, must_be_one: bool = False) -> tzinfo | None
             return timezone(timedelta(hours=ZONE_HOURS[word.lower()]))
     if must_be_one or _OF_MANY_MEANINGS.search(text):
         notes.add(
-            f"{quoted(text)} does not tell the time zone for certain, so the logger's is used. "
-            'If that is wrong, set timezone = "Asia/Jakarta", or the like, for the logger.'
+            Phrase(
+                "{text} does not tell the time zone for certain, so the logger's is used. If that is wrong, "
+                'set timezone = "Asia/Jakarta", or the like, for the logger.',
+                text=quoted(text),
+            )
         )
     return None
 

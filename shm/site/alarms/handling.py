@@ -9,6 +9,7 @@ from shm import times
 from shm.analysis.alarms.book import ACKNOWLEDGEMENT, SHELVING, Alarm, AlarmBook
 from shm.errors import InputError, suggest
 from shm.journal import Event
+from shm.language import Phrase
 from shm.site.alarms.tracking import AlarmTracker
 from shm.site.alarms.worker_lock import TakenError, WorkerLock
 from shm.site.health import WorkerStatus
@@ -38,8 +39,8 @@ def catch_up(site: Site, on_progress: Callable[[int], None] = lambda time: None)
                 WorkerStatus(asked, peaks=tracker.open_peaks()).save(site)
                 return
             if time.monotonic() > deadline:
-                hint = status.problem or "Look at its output."
-                raise OSError(f"The worker has not checked the newest readings. {hint}")
+                hint = status.problem or Phrase("Look at its output.")
+                raise OSError(Phrase("The worker has not checked the newest readings. {hint}", hint=hint))
             time.sleep(0.1)
 
 
@@ -66,12 +67,18 @@ def shelve(site: Site, alarm_id: str, until: int, author: str | None, comment: s
     """Nobody is paged for this alarm's rule until then. It stays on the list. A time gone by ends a shelving."""
     _find(site, alarm_id)
     if until > times.now() + LONGEST_SHELVING:
-        raise InputError(f"An alarm can be shelved for {LONGEST_SHELVING // DAY} days at most. Choose an earlier time.")
+        raise InputError(
+            Phrase(
+                "An alarm can be shelved for {most} days at most. Choose an earlier time.", most=LONGEST_SHELVING // DAY
+            )
+        )
     site.record(SHELVING, alarm_id, {"until": until, "comment": comment}, author)
 
 
 def _find(site: Site, alarm_id: str) -> Alarm:
     alarms = AlarmBook(site.journal()).alarms
     if alarm_id not in alarms:
-        raise InputError(f'There is no alarm "{alarm_id}". {suggest(alarm_id, alarms)}')
+        raise InputError(
+            Phrase('There is no alarm "{alarm_id}". {mend}', alarm_id=alarm_id, mend=suggest(alarm_id, alarms))
+        )
     return alarms[alarm_id]

@@ -10,6 +10,7 @@ from typing import Self
 
 from filelock import FileLock, Timeout
 
+from shm.language import Phrase
 from shm.store.placed import PlacedStore
 from shm.store.protocol import Store
 
@@ -20,7 +21,7 @@ _KEY = "worker-lease"
 
 class TakenError(OSError):
     def __init__(self) -> None:
-        super().__init__("Another process is checking this project.")
+        super().__init__(Phrase("Another process is checking this project."))
 
 
 class WorkerLock:

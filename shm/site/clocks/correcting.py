@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from shm import times
 from shm.errors import InputError, suggest
+from shm.language import Phrase, side_by_side
 from shm.site.clocks.stretches import alone, move, stretch_id
 from shm.site.load_tests.moved_rows import follow_moved_rows
 from shm.site.site import Site, author_or_login
@@ -21,7 +22,8 @@ def listed_stretches(site: Site) -> dict[str, Stretch]:
 def find_stretch(site: Site, wanted: str) -> Stretch:
     stretches = listed_stretches(site)
     if wanted not in stretches:
-        raise InputError(f'There is no stretch "{wanted}". {suggest(wanted, stretches) if stretches else ""}'.strip())
+        mend = suggest(wanted, stretches) if stretches else ""
+        raise InputError(side_by_side(Phrase('There is no stretch "{wanted}".', wanted=wanted), mend))
     return stretches[wanted]
 
 
@@ -29,19 +31,21 @@ def stretches_between(site: Site, logger: str, start: int, end: int) -> list[Str
     """The rows that show in a period. Rows that come later are no part of them."""
     counting = (each.within(start, end) for each in site.store.stretches(logger) if each.standing != "withdrawn")
     if not (found := [rows for part in counting if part and (rows := site.store.bounded(part))]):
-        raise InputError(f'"{logger}" has no rows in this period. Give the times as "shm export" shows them.')
+        raise InputError(
+            Phrase('"{logger}" has no rows in this period. Give the times as "shm export" shows them.', logger=logger)
+        )
     return found
 
 
 def correct(site: Site, stretches: Sequence[Stretch], by: int | None, reason: str, author: str | None) -> None:
     """Shifts the stretches `by` so much and has them believed, or with None withdraws them."""
     if not reason.strip():
-        raise InputError("A correction needs a reason for the journal. Give it with --reason.")
+        raise InputError(Phrase("A correction needs a reason for the journal. Give it with --reason."))
     rows = [site.store.bounded(each) or each for each in stretches]
     if by and by > 0 and max(each.end for each in rows) + by > times.now() + CLOCK_TOLERANCE:
-        raise InputError("That would put rows into the future. Check the shift's sign and unit.")
+        raise InputError(Phrase("That would put rows into the future. Check the shift's sign and unit."))
     if by and min(each.start for each in rows) + by < 0:
-        raise InputError("That would put rows before 1970. Check the shift's unit.")
+        raise InputError(Phrase("That would put rows before 1970. Check the shift's unit."))
     with alone(site):
         # The one in front first, so that no alarm is moved twice.
         for stretch in sorted(stretches, key=lambda each: each.start, reverse=(by or 0) > 0):

@@ -8,6 +8,7 @@ from shm.analysis.load_tests.record.marks import corrections, marks_in
 from shm.analysis.load_tests.reported import REPORT, as_reported
 from shm.analysis.load_tests.results import Evaluation
 from shm.errors import InputError, suggest
+from shm.language import Phrase
 from shm.project.project import Project
 from shm.site.load_tests.marks import Marked, append_mark, note_of
 from shm.site.load_tests.readings import read_record
@@ -33,12 +34,14 @@ def correct_clock(site: Site, test_id: str, logger: str, offset: str | None, rea
     loggers = clocks_of(site.project, test_id)
     logger = logger or (loggers[0] if len(loggers) == 1 else "")
     if logger not in loggers:
-        raise InputError(f"Say with --name whose clock is wrong. {suggest(logger, loggers)}")
+        raise InputError(Phrase("Say with --name whose clock is wrong. {mend}", mend=suggest(logger, loggers)))
     if offset is None:
-        raise InputError('Give what to add to its times: --value "1 h" if it is behind, or --value "-1 h" if ahead.')
+        raise InputError(
+            Phrase('Give what to add to its times: --value "1 h" if it is behind, or --value "-1 h" if ahead.')
+        )
     nanoseconds = round(parse_quantity(offset, "s", "1 h") * SECOND)
     if abs(nanoseconds) > _FURTHEST_CLOCK:
-        raise InputError("No clock is that far out. Give the difference, and not a date.")
+        raise InputError(Phrase("No clock is that far out. Give the difference, and not a date."))
     data = {"mark": "clock", "name": logger, "offset": nanoseconds} | note_of("clock", reason)
     marked = append_mark(site, test_id, data, times.now(), author)
     follow_the_zero(site, test_id, author)
@@ -49,7 +52,9 @@ def correct_sign(site: Site, test_id: str, sensor: str, reason: str, author: str
     """Reverses the sensor in this test. The mark keeps the sign itself, so the project file may be mended too."""
     find_test(site.project, test_id)
     if sensor not in (sensors := sensors_of(site.project, test_id)):
-        raise InputError(f"Say with --name which of the test's sensors is reversed. {suggest(sensor, sensors)}")
+        raise InputError(
+            Phrase("Say with --name which of the test's sensors is reversed. {mend}", mend=suggest(sensor, sensors))
+        )
     earlier = corrections(marks_in(site.journal(), test_id), "sign").get(sensor)
     sign = -(earlier.sign if earlier else site.project.sensors[sensor].sign)
     data = {"mark": "sign", "name": sensor, "sign": sign} | note_of("sign", reason)
@@ -65,8 +70,14 @@ def dismiss(site: Site, test_id: str, finding_id: str, reason: str, author: str 
     standing = [each for each in found if each.can_be_set_aside]
     if not (own := [each.time for each in standing if each.id == finding_id]):
         ids = dict.fromkeys(each.id for each in standing)
-        mend = f"Give its id with --name: {', '.join(ids)}." if ids else "None stands; a mark is retracted instead."
-        raise InputError(f'There is no finding "{finding_id[:80]}" to set aside. {mend}')
+        mend = (
+            Phrase("Give its id with --name: {names}.", names=", ".join(ids))
+            if ids
+            else Phrase("None stands; a mark is retracted instead.")
+        )
+        raise InputError(
+            Phrase('There is no finding "{finding_id}" to set aside. {mend}', finding_id=finding_id[:80], mend=mend)
+        )
     data = {"mark": "dismiss", "name": finding_id, "until": max(own) + _FOUND_WITHIN} | note_of("dismiss", reason)
     return append_mark(site, test_id, data, times.now(), author)
 

@@ -3,6 +3,7 @@
 from shm.analysis.load_tests.record.exclusions import EXCLUSION, RESTORATION
 from shm.errors import InputError
 from shm.journal import Event
+from shm.language import Phrase
 from shm.site.site import Site
 from shm.times import LATEST
 
@@ -22,8 +23,8 @@ def _record(
 ) -> Event:
     site.project.sensor(sensor_id)
     if end is not None and end < start:
-        raise InputError("The stretch ends before it starts. Swap the two times.")
+        raise InputError(Phrase("The stretch ends before it starts. Swap the two times."))
     if not reason.strip():
-        raise InputError("The journal needs a reason for this. Give it with --reason.")
+        raise InputError(Phrase("The journal needs a reason for this. Give it with --reason."))
     data = {"start": start, "end": LATEST if end is None else end, "reason": reason.strip()}
     return site.record(kind, sensor_id, data, author)

@@ -19,7 +19,7 @@ def history_of(site: Site, end: int = LATEST) -> History:
         try:
             evaluations.append(evaluate_test(site, test_id))
         except InputError as error:
-            warnings.append(Phrase("The test {test} is left out: {cause}", test=test_id, cause=str(error)))
+            warnings.append(Phrase("The test {test} is left out: {cause}", test=test_id, cause=error))
     begun = [each for each in evaluations if each.stages and each.stages[0].time <= end]
     retrofits = [event.time for event in timeline(site.journal()) if event.kind == "retrofit"]
     history = compare_tests(site.project, begun, retrofits)

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from shm.analysis.lab.comparison import Comparison, compare
 from shm.analysis.load_tests.plan.sensors import find_test
 from shm.errors import InputError
+from shm.language import Phrase
 from shm.site.load_tests.results import evaluate_test
 from shm.site.site import Site
 
@@ -25,7 +26,13 @@ def compare_tests(tests: Sequence[tuple[Site, str]]) -> Comparison:
         for site, test_id in tests
     }
     if len(named) < len(tests):
-        raise InputError("A test is named twice. Name each one once.")
+        raise InputError(Phrase("A test is named twice. Name each one once."))
     if not 2 <= len(named) <= MOST_COMPARED:
-        raise InputError(f"A comparison takes 2 to {MOST_COMPARED} tests, not {len(named)}. Name those wanted.")
+        raise InputError(
+            Phrase(
+                "A comparison takes 2 to {most} tests, not {count}. Name those wanted.",
+                most=MOST_COMPARED,
+                count=len(named),
+            )
+        )
     return compare({name: evaluate_test(site, test_id) for name, (site, test_id) in named.items()})

@@ -21,6 +21,7 @@ from shm.analysis.load_tests.record.marks import (
 )
 from shm.errors import InputError, suggest
 from shm.journal import Event
+from shm.language import Phrase
 from shm.project.inputs import inputs_of, misreadings
 from shm.project.project import Project
 from shm.site.load_tests.zeros import follow_the_zero
@@ -60,12 +61,12 @@ def mark(
     data: dict[str, Any] = {"mark": kind} | note_of(kind, note) | observation(site.project, kind, name, value)
     if load is not None:
         if kind not in ("placed", "reading"):
-            raise InputError('Only "placed" and "reading" take a load. Leave it out.')
+            raise InputError(Phrase('Only "placed" and "reading" take a load. Leave it out.'))
         for _, both_readings in misreadings(inputs_of({"tests": {test_id: {"stages": [load]}}})):
             raise InputError(both_readings)
         data["load"] = test.force_of(load)
         if data["load"] < 0:
-            raise InputError("The load is all that is on after this stage, and cannot be negative.")
+            raise InputError(Phrase("The load is all that is on after this stage, and cannot be negative."))
     marks = marks_in(site.journal(), test_id)
     time = times.now() if at is None else at
     if repeated := _repeated(marks, data, time, expected):
@@ -96,7 +97,12 @@ def retract(
         return Marked(repeated, False)
     numbers = sorted(each.number for each in standing(marks))
     if not numbers or (number is not None and number not in numbers):
-        raise InputError(f'There is no such mark to retract. "shm mark PROJECT {test_id} list" shows their numbers.')
+        raise InputError(
+            Phrase(
+                'There is no such mark to retract. "shm mark PROJECT {test_id} list" shows their numbers.',
+                test_id=test_id,
+            )
+        )
     data["retracts"] = events[(number or numbers[-1]) - 1].id
     marked = append_mark(site, test_id, data, now, author, marks)
     follow_the_zero(site, test_id, author)
@@ -105,28 +111,37 @@ def retract(
 
 def note_of(kind: MarkKind, note: str) -> dict[str, Any]:
     if len(note) > LONGEST_NOTE:
-        raise InputError(f"A note may have {LONGEST_NOTE} characters. Split it into several.")
+        raise InputError(Phrase("A note may have {most} characters. Split it into several.", most=LONGEST_NOTE))
     if kind in ("note", "retract", *CORRECTIONS) and not note.strip():
-        raise InputError(f"The journal needs {'its text' if kind == 'note' else 'a reason'}. Give it with --note.")
+        needed = Phrase("its text") if kind == "note" else Phrase("a reason")
+        raise InputError(Phrase("The journal needs {needed}. Give it with --note.", needed=needed))
     return {"note": note.strip()} if note.strip() else {}
 
 
 def observation(project: Project, kind: MarkKind, name: str, value: str | None) -> dict[str, Any]:
     if kind not in ("crack", "dial"):
         if name or value is not None:
-            raise InputError('Only "crack" and "dial" take a name and a value. Leave them out.')
+            raise InputError(Phrase('Only "crack" and "dial" take a name and a value. Leave them out.'))
         return {}
     if not 0 < len(name.strip()) <= 64 or value is None:
-        raise InputError(f'A {kind} needs a name of up to 64 characters and a value, like --name A --value "0.3 mm".')
+        raise InputError(
+            Phrase(
+                'A {kind} needs a name of up to 64 characters and a value, like --name A --value "0.3 mm".', kind=kind
+            )
+        )
     if kind == "dial" and (dials := [each for each in project.sensors if project.is_read_by_eye(each)]):
         if name.strip() not in dials:
-            raise InputError(f'No sensor "{name.strip()}" is read by eye. {suggest(name.strip(), dials)}')
+            raise InputError(
+                Phrase(
+                    'No sensor "{name}" is read by eye. {mend}', name=name.strip(), mend=suggest(name.strip(), dials)
+                )
+            )
         sensor = project.sensors[name.strip()]
         unit, (number, written) = sensor.unit or sensor.value_unit, split_quantity(value)
         return {"name": name.strip(), "value": parse_quantity(value, unit) if written else number, "unit": unit}
     millimetres = parse_quantity(value, "mm")
     if kind == "crack" and millimetres < 0:
-        raise InputError("A crack's width cannot be negative. Give the width itself, not its change.")
+        raise InputError(Phrase("A crack's width cannot be negative. Give the width itself, not its change."))
     return {"name": name.strip(), "value": millimetres}
 
 
@@ -138,7 +153,9 @@ def _repeated(marks: list[Mark], data: dict[str, Any], time: int, expected: int 
             return steps[expected]
         # Nobody is kept from aborting, or from reporting damage, by an outdated screen.
         if data["mark"] not in ("abort", "damage"):
-            raise InputError("Somebody else has just recorded a step, so this one was not. Look at the test again.")
+            raise InputError(
+                Phrase("Somebody else has just recorded a step, so this one was not. Look at the test again.")
+            )
     return next((each for each in standing(marks) if each.time == time and _says_the_same(each, data)), None)
 
 
@@ -149,21 +166,26 @@ def _says_the_same(one: Mark, data: dict[str, Any]) -> bool:
 
 def _refuse_out_of_turn(kind: MarkKind, earlier: Sequence[MarkKind], data: dict[str, Any]) -> None:
     if kind in ("retract", *CORRECTIONS):
-        raise InputError(f'"{kind}" corrects a test, and is no step of it.')
+        raise InputError(Phrase('"{kind}" corrects a test, and is no step of it.', kind=kind))
     if "reading" not in earlier and (kind == "placed" or data.get("load")):
-        raise InputError('The test has no zero before this time. Mark a "reading" first, with no load on.')
+        raise InputError(Phrase('The test has no zero before this time. Mark a "reading" first, with no load on.'))
     if kind == "placed" and earlier[-1] == "placed" and "load" not in data:
         raise InputError(
-            'The last stage is placed but has no reading. Mark its "reading" first, or give the load that is on now '
-            "with --load."
+            Phrase(
+                'The last stage is placed but has no reading. Mark its "reading" first, or give the load that '
+                "is on now with --load."
+            )
         )
 
 
 def _refuse_a_second_press(steps: Sequence[Mark], time: int, within: float) -> None:
     if [each.kind for each in steps[-2:]] == ["placed", "reading"] and time - steps[-1].time < within * times.SECOND:
         raise InputError(
-            f"This stage was read {(time - steps[-1].time) / times.SECOND:.0f} s before. For the next stage, mark "
-            '"placed" first. To correct that reading, retract it.'
+            Phrase(
+                'This stage was read {time:.0f} s before. For the next stage, mark "placed" first. To correct '
+                "that reading, retract it.",
+                time=(time - steps[-1].time) / times.SECOND,
+            )
         )
 
 
@@ -181,4 +203,4 @@ def append_mark(
         return Marked(stored, is_new)
     if data["mark"] in ("abort", "damage"):
         return append_mark(site, test_id, data, time, author, marks)
-    raise InputError("Somebody else has just recorded a step, so this one was not. Look at the test again.")
+    raise InputError(Phrase("Somebody else has just recorded a step, so this one was not. Look at the test again."))

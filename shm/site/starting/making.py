@@ -15,7 +15,7 @@ from shm.formats.proposal import identifier
 from shm.language import Language, Phrase, listed, translate
 from shm.project.folder import StructureFolder
 from shm.project.inputs import remarks_on
-from shm.project.loading import parse_project
+from shm.project.loading import ProjectError, parse_project
 from shm.project.notation import Quantity
 from shm.project.project import Code, Project
 from shm.project.reading import ReadSettings
@@ -120,8 +120,8 @@ class NewStructure:
         """As it would be, for a look before it is made."""
         try:
             return parse_project(self.text("new"), Path("new.toml"))
-        except InputError as error:
-            raise InputError(str(error).replace("new.toml: ", "")) from None
+        except ProjectError as error:
+            raise InputError(error.without_file) from None
 
     def remarks(self) -> list[str]:
         """What is unlikely among the answers."""

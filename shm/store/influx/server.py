@@ -12,12 +12,15 @@ from pydantic_core import from_json
 from urllib3.exceptions import HTTPError, SSLError
 
 from shm.errors import InputError, StoreUnavailableError
+from shm.language import Phrase
 from shm.project.store import InfluxUrl
 
 _TIMEOUTS_MS = (5_000, 120_000)  # To connect, and to answer.
 _NEVER_ACCEPTED = (400, 422)
 _TOO_LARGE = 413
-_KEEP_FOR_EVER = "Let the database keep its data for ever, and use the project's [retention] to delete old readings."
+_KEEP_FOR_EVER = Phrase(
+    "Let the database keep its data for ever, and use the project's [retention] to delete old readings."
+)
 
 
 class NoDatabaseError(StoreUnavailableError):
@@ -39,7 +42,7 @@ class Login:
     def headers(self) -> dict[str, str]:
         if self.token:
             if not (self.token.isascii() and self.token.strip().isprintable()):
-                raise InputError("SHM_STORE_TOKEN holds characters that no token has. Copy the token again.")
+                raise InputError(Phrase("SHM_STORE_TOKEN holds characters that no token has. Copy the token again."))
             return {"Authorization": f"Token {self.token.strip()}"}
         if self.username:
             return {
@@ -58,14 +61,20 @@ class Server:
     """Nothing is batched here: a call that returns has been answered."""
 
     def __init__(self, url: InfluxUrl, login: Login) -> None:
-        self.name = f"InfluxDB at {url.server}"
+        self.name = Phrase("InfluxDB at {server}", server=url.server)
         self._database, self._headers = url.database, login.headers
         self._largest_request: int | None = None
         if login.ca_file:
             try:
                 ssl.create_default_context(cafile=login.ca_file)
             except OSError as error:
-                raise InputError(f"{login.ca_file}: {error.strerror}. Name the database's CA certificate.") from None
+                raise InputError(
+                    Phrase(
+                        "{ca_file}: {cause}. Name the database's CA certificate.",
+                        ca_file=login.ca_file,
+                        cause=error.strerror,
+                    )
+                ) from None
         self._client = InfluxDBClient(url.server, timeout=_TIMEOUTS_MS, ssl_ca_cert=login.ca_file)
 
     def write(self, lines: bytes) -> None:
@@ -93,9 +102,11 @@ class Server:
                     found.append(Series(series["name"], series.get("tags", {}), []))
                 found[-1].rows.extend(series.get("values", []))
         except (ValueError, LookupError, TypeError, AttributeError):
-            raise StoreUnavailableError(f"{self.name} does not answer as InfluxDB does. Check the URL.") from None
+            raise StoreUnavailableError(
+                Phrase("{name} does not answer as InfluxDB does. Check the URL.", name=self.name)
+            ) from None
         if error or is_cut:
-            raise self._failure(200, error or "only a part of what was asked")
+            raise self._failure(200, error or Phrase("only a part of what was asked"))
         return found
 
     def rows(self, statement: str) -> list[list[Any]]:
@@ -110,7 +121,7 @@ class Server:
 
     def _call(self, method: str, path: str, parameters: dict[str, str], body: bytes | None) -> bytes:
         if not (api := self._client.api_client):
-            raise StoreUnavailableError(f"The connection to {self.name} has been closed.")
+            raise StoreUnavailableError(Phrase("The connection to {name} has been closed.", name=self.name))
         try:
             response = api.call_api(
                 path,
@@ -124,33 +135,65 @@ class Server:
                 urlopen_kw={"redirect": False},
             )
             if path == "/write" and response.status != 204:
-                raise StoreUnavailableError(f"{self.name} did not confirm a write. Check the URL.")
+                raise StoreUnavailableError(Phrase("{name} did not confirm a write. Check the URL.", name=self.name))
             return bytes(response.data)
         except ApiException as error:
             words = _words_of(error)
             if error.status == _TOO_LARGE:
                 raise _TooLargeError(
-                    f"{self.name}, or a proxy before it, finds a request too large. Let it take 1 MB at least."
+                    Phrase(
+                        "{name}, or a proxy before it, finds a request too large. Let it take 1 MB at least.",
+                        name=self.name,
+                    )
                 ) from None
             if path == "/write" and error.status in _NEVER_ACCEPTED:
-                mend = _KEEP_FOR_EVER if "retention" in words else "Give shm a database that nothing else writes to."
-                raise InputError(f"{self.name} refuses a write: {words}. {mend}") from None
+                mend = (
+                    _KEEP_FOR_EVER
+                    if "retention" in words
+                    else Phrase("Give shm a database that nothing else writes to.")
+                )
+                raise InputError(
+                    Phrase("{name} refuses a write: {words}. {mend}", name=self.name, words=words, mend=mend)
+                ) from None
             raise self._failure(error.status, words) from None
         except HTTPError as error:
-            hint = "its certificate and ca_file" if isinstance(error, SSLError) else "that it runs, and the store's URL"
-            raise StoreUnavailableError(f"{self.name} cannot be reached. Check {hint}.") from error
+            hint = (
+                Phrase("its certificate and ca_file")
+                if isinstance(error, SSLError)
+                else Phrase("that it runs, and the store's URL")
+            )
+            raise StoreUnavailableError(
+                Phrase("{name} cannot be reached. Check {hint}.", name=self.name, hint=hint)
+            ) from error
 
     def _failure(self, status: int, words: str) -> StoreUnavailableError:
         if status in (401, 403):
             return StoreUnavailableError(
-                f"{self.name} refuses the login: {words}. Check SHM_STORE_USERNAME and SHM_STORE_PASSWORD, or "
-                f'SHM_STORE_TOKEN, and that it may read and write "{self._database}".'
+                Phrase(
+                    "{name} refuses the login: {words}. Check SHM_STORE_USERNAME and SHM_STORE_PASSWORD, or "
+                    'SHM_STORE_TOKEN, and that it may read and write "{database}".',
+                    name=self.name,
+                    words=words,
+                    database=self._database,
+                )
             )
         if "database not found" in words:
-            return NoDatabaseError(f'{self.name} has no database "{self._database}". Create it, or mend the URL.')
+            return NoDatabaseError(
+                Phrase(
+                    '{name} has no database "{database}". Create it, or mend the URL.',
+                    name=self.name,
+                    database=self._database,
+                )
+            )
         if status == 0:
-            return StoreUnavailableError(f"{self.name} cannot be reached. Check its certificate and ca_file.")
-        return StoreUnavailableError(f"{self.name} answers: {words}. Check the URL, and the server's log and disk.")
+            return StoreUnavailableError(
+                Phrase("{name} cannot be reached. Check its certificate and ca_file.", name=self.name)
+            )
+        return StoreUnavailableError(
+            Phrase(
+                "{name} answers: {words}. Check the URL, and the server's log and disk.", name=self.name, words=words
+            )
+        )
 
 
 def _end_of_lines(lines: bytes, most: int) -> int:

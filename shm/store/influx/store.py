@@ -11,6 +11,7 @@ from filelock import FileLock, Timeout
 
 from shm.errors import InputError, StoreUnavailableError
 from shm.journal import Event
+from shm.language import Phrase
 from shm.readings.block import Block, concatenate
 from shm.store.influx.asides import Asides
 from shm.store.influx.catalogue import Catalogue
@@ -174,8 +175,14 @@ class InfluxStore:
             self._documents.put("influx-format", FORMAT_VERSION)
         elif found > FORMAT_VERSION:
             raise InputError(
-                f'{self._server.name} has "{self._project}" in format {found}, and this release knows '
-                f"{FORMAT_VERSION}. Install a newer shm."
+                Phrase(
+                    '{name} has "{project}" in format {found}, and this release knows {format_version}. '
+                    "Install a newer shm.",
+                    name=self._server.name,
+                    project=self._project,
+                    found=found,
+                    format_version=FORMAT_VERSION,
+                )
             )
         self._is_checked = True
 
@@ -188,7 +195,9 @@ class InfluxStore:
             with self._memory, FileLock(self._folder / f"influx-{task}.lock").acquire(_BUSY_SECONDS, 0.005):
                 yield
         except Timeout:
-            raise StoreUnavailableError(f"Another process is still waiting for {self._server.name}.") from None
+            raise StoreUnavailableError(
+                Phrase("Another process is still waiting for {name}.", name=self._server.name)
+            ) from None
 
     def _fresh_catalogue(self) -> Catalogue:
         self._check()

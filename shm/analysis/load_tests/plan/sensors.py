@@ -2,6 +2,7 @@
 
 from shm.analysis.load_tests.plan.members import settlement_shares, support_under
 from shm.errors import InputError, suggest
+from shm.language import Phrase
 from shm.project.load_tests import LoadTest
 from shm.project.project import Project
 
@@ -9,7 +10,9 @@ from shm.project.project import Project
 def find_test(project: Project, test_id: str) -> LoadTest:
     """For an id that a user typed."""
     if test_id not in project.tests:
-        raise InputError(f'The project has no test "{test_id}". {suggest(test_id, project.tests)}')
+        raise InputError(
+            Phrase('The project has no test "{test_id}". {mend}', test_id=test_id, mend=suggest(test_id, project.tests))
+        )
     return project.tests[test_id]
 
 
