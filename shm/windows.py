@@ -27,7 +27,7 @@ if sys.platform == "win32":
             error = ctypes.WinError(ctypes.get_last_error())
             error.filename = str(path)
             raise error
-        return os.fdopen(msvcrt.open_osfhandle(handle, os.O_RDONLY | os.O_NOINHERIT), "rb")
+        return os.fdopen(msvcrt.open_osfhandle(handle, os.O_RDONLY | os.O_NOINHERIT), "rb", buffering=0)
 
     def _forbid_sleep(is_forbidden: bool) -> None:
         # The display too: a laptop with "modern standby" sleeps as soon as its display goes off.

@@ -96,9 +96,12 @@ class Rhythm:
         if not windows.IS_WINDOWS or version == self._last:
             return
         is_brisk = version[:1] == self._last[:1] and time.monotonic() - self._changed_at < _BRISK_SECONDS
-        deadline = time.monotonic() + _BRISK_SECONDS
-        while is_brisk and version_of(self._path) == version and time.monotonic() < deadline:
-            time.sleep(_WATCH_SECONDS)
+        if is_brisk:
+            # Each look is a small risk to the logger, so a brisk one's rows are taken several at a time.
+            time.sleep(max(self._changed_at + _BRISK_SECONDS - time.monotonic(), 0))
+            deadline, version = time.monotonic() + _BRISK_SECONDS, version_of(self._path)
+            while version_of(self._path) == version and time.monotonic() < deadline:
+                time.sleep(_WATCH_SECONDS)
         # Some write a row in several pieces.
         deadline, self._last = time.monotonic() + _ROW_SECONDS, version_of(self._path)
         while time.monotonic() < deadline:

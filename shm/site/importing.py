@@ -234,7 +234,7 @@ def _check_fit(site: Site, logger: str, file: Path, recording: Recording, stored
                     stored=stored[channel],
                 )
             )
-    warnings = []
+    warnings: list[str] = []
     sensors = {name: sensor for name, sensor in site.project.sensors.items() if sensor.logger == logger}
     for name, sensor in sensors.items():
         try:
