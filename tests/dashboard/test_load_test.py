@@ -104,7 +104,7 @@ def form(page, name):
 
 
 def view(page, name):
-    page.locator(".st-key-test-view, .st-key-past-test-view").get_by_text(name, exact=True).click()
+    page.get_by_role("radio", name=name, exact=True).click()
     settle(page)
 
 
