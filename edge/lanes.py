@@ -37,6 +37,8 @@ class Lanes:
         elif live > old >= self._live_from.number:
             self._skip_to(Place(old + 1), now)
         elif self.is_behind and now - self._caught_up_at > _LONGEST_BEHIND_SECONDS and live > self._live_from.number:
+            if self._live_from.row:  # The rest of a large message must not hold up the rows behind it.
+                self._skip_to(Place(self._live_from.number + 1), now)
             self._skip_to(Place(live), now)
 
     def _skip_to(self, place: Place, now: float) -> None:

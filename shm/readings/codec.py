@@ -102,7 +102,8 @@ def as_decimal(values: Values) -> tuple[int, Times] | None:
 
 def _steps(numbers: Times) -> bytes:
     first = int(numbers[0]) if len(numbers) else 0
-    steps = np.diff(numbers, prepend=first)
+    steps = np.zeros(len(numbers), np.int64)
+    np.subtract(numbers[1:], numbers[:-1], out=steps[1:])
     unsigned = ((steps << 1) ^ (steps >> 63)).view(np.uint64)
     width = np.min_scalar_type(int(unsigned.max(initial=0))).itemsize
     return struct.pack("<qB", first, width) + _planes(unsigned.astype(f"<u{width}"))
@@ -110,9 +111,10 @@ def _steps(numbers: Times) -> bytes:
 
 def _from_steps(content: bytes, count: int) -> Times:
     first, width = struct.unpack_from("<qB", content)
-    unsigned = _from_planes(content[9:], count, width).astype(np.uint64)
-    steps = (unsigned >> 1).view(np.int64) ^ -(unsigned & 1).view(np.int64)
-    numbers: Times = np.cumsum(steps) + first
+    unsigned, signed = _from_planes(content[9:], count, width), f"<i{width}"
+    steps = (unsigned >> 1).view(signed) ^ -(unsigned & 1).view(signed)
+    numbers: Times = steps.astype(np.int64).cumsum()
+    numbers += first
     return numbers
 
 

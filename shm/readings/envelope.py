@@ -17,12 +17,11 @@ def envelope(block: Block, width: int) -> Block:
     starts = np.flatnonzero(np.diff(block.time // width, prepend=block.time[0] // width - 1))
     ends = np.append(starts[1:], len(block)) - 1
     kept = np.column_stack([np.ones(len(starts), np.bool_), ends > starts]).ravel()
-    values = {}
-    for name, column in block.values.items():
-        least, greatest = np.fmin.reduceat(column, starts), np.fmax.reduceat(column, starts)
-        falls = column[ends] < column[starts]
-        pairs = np.column_stack([np.where(falls, greatest, least), np.where(falls, least, greatest)])
-        values[name] = pairs.ravel()[kept]
+    table = np.array(list(block.values.values()), np.float64).reshape(len(block.values), len(block))
+    least, greatest = np.fmin.reduceat(table, starts, axis=1), np.fmax.reduceat(table, starts, axis=1)
+    falls = table[:, ends] < table[:, starts]
+    pairs = np.stack([np.where(falls, greatest, least), np.where(falls, least, greatest)], axis=2)
+    values = dict(zip(block.values, pairs.reshape(len(table), len(kept)).compress(kept, axis=1), strict=True))
     return Block(np.column_stack([block.time[starts], block.time[ends]]).ravel()[kept], values, block.units)
 
 

@@ -9,6 +9,7 @@ from dataclasses import replace
 from typing import Protocol
 
 from shm import times
+from shm.language import LANGUAGES, catalogue, decimal_mark
 from shm.lifetime import still_working
 from shm.project.file import ProjectFile
 from shm.service.conduct import Conductor
@@ -123,6 +124,9 @@ class _Post:
 
 
 def run_worker(files: Sequence[ProjectFile], stop: threading.Event) -> None:
+    for language in LANGUAGES:  # Loaded now, or the first alarm would wait for them.
+        catalogue(language)
+        decimal_mark(language)
     posts = [_Post(file) for file in files]
     try:
         least_pause = _PAUSE_SECONDS_PER_PROJECT * len(posts)

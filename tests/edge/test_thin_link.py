@@ -82,6 +82,17 @@ def test_live_rows_wait_a_few_seconds_and_the_backlog_goes_about_once(tmp_path, 
     assert size / (modem.now - 10) > 2 / 3 * bits_a_second / 8  # The link is not left idle to that end.
 
 
+def test_a_files_large_last_piece_holds_up_no_row_behind_it(tmp_path):
+    with closing(Outbox(tmp_path / "outbox.sqlite")) as outbox:
+        modem = Modem(outbox, 32_000)
+        outbox.put("rig", "file", rows(0, 10_000), {}, live=True)
+        for tick in range(120):
+            if tick in (0, 10, 20, 30):
+                outbox.put("rig", "file", rows(10_000 + tick // 10, 1), {}, live=True)
+            modem.tick()
+    assert set(rows(10_000, 4).time) <= {time for _, block in modem.stored for time in block.time}
+
+
 def test_rows_too_quick_to_go_one_by_one_are_joined(tmp_path):
     with closing(Outbox(tmp_path / "outbox.sqlite")) as outbox:
         modem = Modem(outbox, 32_000)
