@@ -16,6 +16,7 @@ from shm.analysis.load_tests.record.marks import GUIDANCE, marks_in
 from shm.analysis.surveys import lack_of_a_survey
 from shm.design.defaults import stress_at
 from shm.language import Phrase
+from shm.project.believable import range_of
 from shm.project.project import Project
 from shm.readings.block import Block
 from shm.site.alarms.handling import list_alarms
@@ -222,6 +223,14 @@ def _doubt(project: Project, name: str, present: Present, doubts: Mapping[str, S
                 '{sensor} may be {others} under a new name, and lack its zero and alarms. Say which with "shm rename".',
                 sensor=each,
                 others=", ".join(doubts[each]),
+            )
+    for rule in limit_rules(project, name):
+        believable = range_of(f"sensors.{project.sensors[name].kind}.limits.{rule.quantity}", rule.unit)
+        if believable and believable.unit == rule.unit and rule.limit > believable.most:
+            return Phrase(
+                "Its limit of {limit:g} {unit} is too large to be meant. Check the number and its unit.",
+                limit=rule.limit,
+                unit=rule.unit,
             )
     if present.missed == "refused":
         return Phrase('A later reading came in a message that was refused. "shm aside" says why.')

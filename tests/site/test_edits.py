@@ -180,3 +180,9 @@ def test_a_formula_of_channels_that_come_in_messages_of_their_own(device, edit):
     device.second += 100
     publish(device, P1=0)
     assert len(Readings(device.site).series("f")[1]) == 3
+
+
+def test_a_limit_in_metres_for_millimetres_is_not_green(device, edit):
+    publish(device, P1=8)
+    edit(sensor("d", limit="5 m"))
+    assert (device.status("d").state, "5000 mm" in device.status("d").problem) == ("fault", True)
