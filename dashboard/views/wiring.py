@@ -7,7 +7,7 @@ import streamlit as st
 from dashboard.actions import act
 from dashboard.live import live
 from dashboard.markup import Html, badge, draw, notice, number, quiet, table, tag
-from dashboard.navigation import link_to, offered
+from dashboard.navigation import link_to
 from dashboard.problems import explain
 from dashboard.session import current_site, may_operate, own_key, say, structure, translated
 from dashboard.structures import status_of
@@ -40,7 +40,7 @@ def before_monitoring() -> None:
             if st.button(say("Zero the gauges now"), type="primary", disabled=not may_operate()):
                 done = say("Zeroed: {sensors}.", sensors=", ".join(waiting))
                 act(lambda site, author: zero(site, waiting, None, author), done)
-    elif not site.project.notifications and "settings" in offered():
+    elif not site.project.notifications and may_operate():
         with st.container(horizontal=True, vertical_alignment="center"):
             draw(notice(say("An alarm shows here, but nobody gets a message.")))
             link_to("settings", say("Set up a notification"), part="notifications")

@@ -49,7 +49,8 @@ class Measure:
         texts = [f"{n:g} {each}" for n in numbers for each, (least, most) in self.usual.items() if least <= n <= most]
         found = [Quantity(text, parse_quantity(text, self.unit)) for text in texts]
         if not found or not all(isclose(each.value, found[0].value) for each in found):
-            choices = " / ".join(texts or (f"{number:g} {each}" for each in self.usual))
+            units = ("m", "cm", "mm") if self.unit == "mm" else self.usual
+            choices = " / ".join(texts or (f"{number:g} {each}" for each in units))
             raise InputError(Phrase('Add the unit to "{typed}": {choices}.', typed=typed, choices=choices))
         return found[0]
 

@@ -15,9 +15,10 @@ from tomlkit.exceptions import TOMLKitError
 from shm.analysis.calibration import NoColumnError, wire
 from shm.errors import InputError
 from shm.files import patiently
-from shm.language import Phrase
+from shm.language import Phrase, about, joined, side_by_side
 from shm.project.loading import ProjectError, parse_project, read_project_text
 from shm.project.project import Project
+from shm.project.vocabulary import KEY_WORDS
 from shm.site.site import Site
 
 EDIT = "edit"  # Subject: the tables. Data: "changes", each with "key", "before" and "after" as TOML, or None.
@@ -93,6 +94,21 @@ def toml_text(document: dict[str, Any]) -> str:
     return tomlkit.dumps({name: _item(value, 1) for name, value in document.items()})
 
 
+def problems_in_words(error: ProjectError) -> str:
+    """For a form, whose user has never seen the keys."""
+    return joined("\n", (about(_key_in_words(key), cause) for key, cause in error.problems))
+
+
+def _key_in_words(dotted: str) -> str:
+    """The table's name and the words for its keys: "B1, bars 2, depth" for "members.B1.bars[2].depth"."""
+    parts = dotted.split(".")
+    words = parts[1:_HEADED_DEPTH]
+    for part in parts[_HEADED_DEPTH:] if words else parts:
+        name, _, number = part.removesuffix("]").partition("[")
+        words.append(side_by_side(KEY_WORDS.get(name, name), number))
+    return joined(", ", words)
+
+
 def _edited_text(text: str, changes: Sequence[Change]) -> str:
     try:
         wanted, document = tomllib.loads(text), tomlkit.parse(text)
@@ -114,7 +130,7 @@ def _validate(site: Site, text: str, changes: Sequence[Change]) -> None:
     try:
         project: Project = parse_project(text, site.file.path)
     except ProjectError as error:
-        raise InputError(error.without_file) from None
+        raise InputError(problems_in_words(error)) from None
     if project.id != site.project.id:
         raise InputError(Phrase("id: This names the project's stored data, and cannot be changed here."))
     touched = {change.key[:2] for change in changes}

@@ -134,6 +134,11 @@ def test_a_slab_with_dials_on_a_phone(folder, arrive, record_property):
     user.click("Dial gauges, by eye")
     user.fill({"Name of the structure": "Classroom", "Size": "4 x 5", "Thickness": "12", "Concrete": "K300"})
     user.choose("Edges", "Continuous")
+    for language, words in (("Bahasa Indonesia", "Data pelat"), ("English", "The slab")):  # No answer is lost by it.
+        user.page.locator(".st-key-visitor button").first.click()
+        user.page.get_by_text(language).click()
+        user.sees(words)
+        user.page.keyboard.press("Escape")
     user.fill({"Bottom bars along x": "D10-150", "Top bars": "D10-150", "Finishes": "1,2", "Live load": "2,5"})
     user.choose("Loaded by", "Water")
     user.click("Standard, stages and holds")
@@ -165,6 +170,7 @@ def test_a_slab_with_dials_on_a_phone(folder, arrive, record_property):
     result = result_of(folder / "classroom.toml")
     assert result.sensors["Dial 1"].peak_net == pytest.approx(0.8)
     assert len(result.stages) == 6
+    assert load_project(folder / "classroom.toml").members["S1"].edges.west == "continuous"
 
 
 def test_monitoring_with_a_notification(folder, arrive, record_property):

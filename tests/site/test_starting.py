@@ -1,6 +1,7 @@
 """From the answers about a new structure to its project file."""
 
 from dataclasses import replace
+from datetime import datetime, timedelta
 
 import pytest
 
@@ -10,6 +11,8 @@ from shm.project.folder import StructureFolder
 from shm.project.notation import BAG, FLOOR_LOAD, SPAN, THICKNESS, read_bars, read_concrete, read_section, read_stirrups
 from shm.project.reading import ReadSettings
 from shm.project.slabs import SIDES
+from shm.site.load_tests.results import evaluate_test
+from shm.site.site import Site
 from shm.site.starting.gauges import Gauge, place_named_in
 from shm.site.starting.making import NewStructure, NewTest, Recorded, free_id, outline_of, store_recording
 from shm.site.starting.members import NewBeam, NewSlab
@@ -108,5 +111,25 @@ def test_a_refused_file_leaves_nothing_and_a_removed_structure_keeps_its_reading
     gauges = [Gauge("B", {"kind": "deflection", "column": "B"})]
     text = structure(BEAM, logger={"source": "file", "path": "x.csv"}, gauges=gauges).text("hall-2")
     with pytest.raises(InputError, match="no column"):
-        store_recording(folder, text, Recorded(tmp_path / "sheet.csv", ReadSettings()), None)
+        store_recording(folder, text, Recorded(tmp_path / "sheet.csv", ReadSettings(), 2), None)
     assert [path.name for path in folder.path.rglob("*")] == ["shm-data", "hall"]
+
+
+def test_a_sheet_with_no_column_of_loads_takes_a_stage_for_each_row(tmp_path):
+    hours = [0, 0.5, 1, 1.5, 2, 26.1, 27, 51.1]
+    sags = [0, 0.8, 1.62, 2.43, 3.26, 3.4, 0.5, 0.3]
+    rows = [f"{datetime(2026, 3, 14, 8) + timedelta(hours=h)},{20 + sag}\n" for h, sag in zip(hours, sags, strict=True)]
+    (tmp_path / "sheet.csv").write_text("Time,Dial (mm)\n" + "".join(rows), encoding="utf-8")
+    folder, recorded = StructureFolder(tmp_path), Recorded(tmp_path / "sheet.csv", ReadSettings(), 8, "inspected")
+
+    def text(stages):
+        test = NewTest(protocol="SNI 2847:2019", loading="bags", bag=BAG.read("25"), stages=stages)
+        gauges = [Gauge("Dial", {"kind": "deflection", "column": "Dial"}, (3000,))]
+        return structure(BEAM, logger={"source": "file", "path": "x.csv"}, gauges=gauges, test=test).text("hall")
+
+    with pytest.raises(InputError, match="has 7 rows"):
+        store_recording(folder, text([84, 84, 84, 84, -336]), recorded, None)
+    store_recording(folder, whole := text([84, 84, 84, 84, 0, -336, 0]), recorded, None)
+    with Site(folder.add(whole, is_restored=True)) as site:
+        result = evaluate_test(site, "test-1")
+    assert (result.verdict, result.sensors["Dial"].peak) == ("pass", pytest.approx(3.4)), result.reasons

@@ -35,6 +35,12 @@ def show() -> None:
         draw(notice(say("This project has no load test yet. Describe one to get its plan and conduct it here.")))
         link_to("setup", say("Go to Set-up"), step="test")
         return
+    if not site.project.sensors:
+        link_to(
+            "setup",
+            say("Add the gauges in Set-up"),
+            step="sensors" if site.project.loggers else "loggers",
+        )
     use_check_styles()
     prepare_browser()
     test_id = _choose_test(site)

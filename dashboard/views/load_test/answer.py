@@ -52,7 +52,7 @@ def draw_progress(test: LoadTest, now: Guidance) -> None:
         (say("Load on"), _amount(test, now.load_kN)),
         _next_change(test, now),
         (say("Hold left"), _timer(now.hold_left) if now.stage else NOTHING),
-        (say("Readings"), translated(now.state_of_readings)),
+        (say("Readings"), translated(now.state_of_readings) if now.sensors else NOTHING),
     ]
     draw(facts(pairs), css="progress")
 

@@ -137,6 +137,6 @@ def _create(new: NewStructure, recorded: Recorded | None, author: str) -> None:
 def _open(structure: str) -> None:
     st.session_state["structure"] = structure
     project = file_of(structure).project
-    if not project.sensors:
+    if project.loggers and not project.sensors:
         go_to("setup", step="sensors")
     go_to("load_test" if project.tests else "overview")

@@ -15,10 +15,10 @@ from dashboard.views.new_structure.drawings import carried_floor, member_view
 from dashboard.views.new_structure.questions import Job, Questions
 from dashboard.views.new_structure.source import Source
 from dashboard.views.setup.load_test import STAGE_UNITS, loading_names, protocol_names, read_stages
-from shm.project.notation import BAG, DISTANCE, FLOOR_AREA, FLOOR_LOAD, HOLD, SPAN
+from shm.project.notation import BAG, DISTANCE, FLOOR_AREA, FLOOR_LOAD, HOLD, SPAN, Quantity
 from shm.project.project import Project
 from shm.site.starting.gauges import Gauge
-from shm.site.starting.making import Inspection, NewTest, outline_of
+from shm.site.starting.making import Inspection, NewTest, Recorded, outline_of
 from shm.site.starting.members import NewBeam, NewMember
 from shm.units import counted_load
 
@@ -37,12 +37,20 @@ def ask_test(
         with fields:
             member = _design_loads(ask, job, member)
             with ask.row():
-                keys = _loading(ask, job, member, counted)
-            with st.expander(say("Standard, stages and holds") if job == "live" else say("Standard and stages")):
-                keys |= _procedure(ask, job, keys["loading"])
-            if job == "recorded" and source.recorded and not load:
-                words = say('No column holds the load. Give the stages here, and then mark each with "Other step".')
-                draw(notice(words, "warning"))
+                keys = _loading(ask, job, member, counted, has_load=bool(load))
+            with st.container():
+                if source.recorded and not load:
+                    draw(notice(_about_missing_loads(source.recorded)))
+                    with ask.row():
+                        keys["stages"] = _stages(ask, keys["loading"], required=True)
+            with st.expander(say("Standard, stages and holds") if job == "live" else say("Standard")):
+                with ask.row():
+                    protocols = {name: words for name, words in protocol_names().items() if name != "custom"}
+                    keys["protocol"] = ask.choose("protocol", say("Protocol"), protocols, _USUAL_PROTOCOL)
+                    if job == "live":
+                        keys["stages"] = _stages(ask, keys["loading"], required=False)
+                if job == "live":
+                    keys["holds"] = _holds(ask)
         with picture:
             floor = carried_floor(member) if isinstance(member, NewBeam) else ""
             draw(member_view(member, loading=keys["loading"]), floor, css="drawing")
@@ -92,7 +100,7 @@ def _design_loads(ask: Questions, job: Job, member: NewMember) -> NewMember:
     return replace(member, dead=dead, live=live)
 
 
-def _loading(ask: Questions, job: Job, member: NewMember, counted: str | None) -> dict[str, Any]:
+def _loading(ask: Questions, job: Job, member: NewMember, counted: str | None, has_load: bool) -> dict[str, Any]:
     names = loading_names()
     kinds = {"bags": ["bags"], "water": ["water"], "pressure": ["bags", "water"]}.get(counted or "")
     kinds = kinds or ["bags", "water", "jack", *(["four-point"] if isinstance(member, NewBeam) else [])]
@@ -105,36 +113,43 @@ def _loading(ask: Questions, job: Job, member: NewMember, counted: str | None) -
         keys["shear_span"] = ask.quantity("shear-span", say("From support to load"), DISTANCE, "2", required=True)
     if kind in ("bags", "water"):
         # Where the area gives the load, to assume one could credit a test with load that was never on.
-        is_required = counted in ("water", "pressure")
+        is_required = counted in ("water", "pressure") or (job == "recorded" and kind == "water" and not has_load)
         whole = "" if is_required else say("All the floor that it carries")
         keys["area"] = ask.quantity("area", say("Loaded area"), FLOOR_AREA, "18", required=is_required, otherwise=whole)
     return keys
 
 
-def _procedure(ask: Questions, job: Job, loading: str) -> dict[str, Any]:
+def _about_missing_loads(recorded: Recorded) -> str:
+    if recorded.is_sheet:
+        return say("No column holds the load. The first row is the zero: give the change of load for each further row.")
+    return say('No column holds the load. Give the stages here, and then mark each with "Other step".')
+
+
+def _stages(ask: Questions, loading: str, required: bool) -> Sequence[int | str]:
+    unit = STAGE_UNITS.get(loading, "kN")
+    stages = ask.text(
+        "stages",
+        say("Put on or taken off"),
+        lambda typed: read_stages(typed, unit),
+        "30; 30; 30; 30; 0; -120; 0",
+        unit=unit or say("bags"),
+        required=required,
+        otherwise="" if required else say("As the standard asks"),
+        hint=say("At each stage, like 30; 30; 30; 30; -120."),
+    )
+    return stages or ()
+
+
+def _holds(ask: Questions) -> dict[str, Quantity]:
+    labels = {
+        "stage": (say("Hold at each stage"), "2"),
+        "peak": (say("Hold at the full load"), say("As the standard asks")),
+        "recovery": (say("Wait after unloading"), say("As the standard asks")),
+    }
+    hint = say("A shorter time than the standard's cannot pass. You may type hours, like 24 h.")
     with ask.row():
-        protocols = {name: words for name, words in protocol_names().items() if name != "custom"}
-        protocol = ask.choose("protocol", say("Protocol"), protocols, _USUAL_PROTOCOL)
-        unit = STAGE_UNITS.get(loading, "kN")
-        label, hint = say("Put on or taken off"), say("At each stage, like 30; 30; 30; 30; -120.")
-        stages = ask.text(
-            "stages",
-            label,
-            lambda typed: read_stages(typed, unit),
-            unit=unit or say("bags"),
-            otherwise=say("As the standard asks"),
-            hint=hint,
-        )
-    holds = {}
-    if job == "live":
-        labels = {
-            "stage": say("Hold at each stage"),
-            "peak": say("Hold at the full load"),
-            "recovery": say("Wait after unloading"),
+        holds = {
+            name: ask.quantity(f"hold/{name}", label, HOLD, otherwise=otherwise, hint=hint)
+            for name, (label, otherwise) in labels.items()
         }
-        hint = say("A shorter time than the standard's cannot pass. You may type hours, like 24 h.")
-        with ask.row():
-            for name, label in labels.items():
-                otherwise = "2" if name == "stage" else say("As the standard asks")
-                holds[name] = ask.quantity(f"hold/{name}", label, HOLD, otherwise=otherwise, hint=hint)
-    return {"protocol": protocol, "stages": stages or (), "holds": {name: hold for name, hold in holds.items() if hold}}
+    return {name: hold for name, hold in holds.items() if hold}

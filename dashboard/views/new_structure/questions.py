@@ -9,7 +9,7 @@ import streamlit as st
 from dashboard.markup import Html, draw, notice, quiet, tag
 from dashboard.problems import explain
 from dashboard.session import say, translated
-from dashboard.views.setup.fields import row
+from dashboard.views.setup.fields import row, select
 from shm.errors import InputError
 from shm.language import Numeric
 from shm.project.notation import Measure, Quantity
@@ -127,17 +127,9 @@ class Questions:
         self, name: str, label: str, options: Mapping[T, str], first: T | None, about: str = "", hint: str | None = None
     ) -> T | None:
         """With no `first`, it has to be answered."""
-        values = list(options)
-        chosen = st.selectbox(
-            label + ("" if first else " *"),
-            values,
-            values.index(first) if first else None,
-            options.__getitem__,
-            key=self.key(f"{name}/{first}/{values}"),
-            placeholder=say("Choose"),
-            help=hint,
-            filter_mode=None,
-            persist_state="session",
+        asked = label + ("" if first else " *")
+        chosen: T | None = select(
+            asked, options, first, self.key(f"{name}/{first}"), placeholder=say("Choose"), help=hint
         )
         if chosen is None:
             self.lacking.append(f"{label} ({about})" if about else label)

@@ -60,7 +60,9 @@ def _uploaded(ask: Questions, zone: ZoneInfo) -> Source:
     settings = understood.settings
     keys = settings.model_dump(exclude={"start", "no_reading"}, exclude_none=True)
     logger = {"source": "file", "path": f"uploaded/{upload.path.name}"} | keys
-    return Source(logger, understood.summary.channels, upload.id, Recorded(upload.path, settings))
+    return Source(
+        logger, understood.summary.channels, upload.id, Recorded(upload.path, settings, understood.summary.rows)
+    )
 
 
 def _followed(ask: Questions, zone: ZoneInfo) -> Source:

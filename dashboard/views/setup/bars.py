@@ -32,6 +32,7 @@ class Reinforcement:
         saved, rows = getattr(self._saved, "bars", []), []
         for number in range(max(2, len(saved) + 1)):
             layer, bars = self._member.under("bars", number), saved[number] if number < len(saved) else None
+            self._member.draft.set(layer.table, layer.get() or {})  # A later row may be filled in first.
             shown = bars_text({self._bar(bars): bars.count}) if bars and bars.count and bars.diameter else ""
             with row():
                 label = say("Layer {number}: bars", number=number + 1)

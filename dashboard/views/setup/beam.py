@@ -66,6 +66,7 @@ def _span(beam: Fields) -> None:
     beam.text("span", say("Span"), "mm", "6000")
     beam.text("clear_span", say("Clear span"), "mm", "5700", say("Between the faces of the supports."))
     beam.choice("supports", say("Supports"), support_names(), "simple", is_stated=True)
+    beam.text("description", say("Description"))
     beam.text("allowable_deflection", say("Allowable deflection"), "mm", "L/360")
 
 

@@ -9,7 +9,7 @@ import streamlit as st
 
 from dashboard.actions import act, fresh
 from dashboard.markup import draw, plain, quiet, tag
-from dashboard.session import may_operate, own_key, say, translated
+from dashboard.session import language, may_operate, own_key, say, translated
 from dashboard.states import KIND_NAMES
 from dashboard.views.setup.fields import LONGEST_NAME, check_new_name, row, select, with_unit
 from shm.errors import InputError
@@ -102,7 +102,7 @@ def ask_column(
             usual,
             shown,
             lambda each: words.get(each, each),
-            key=f"{key}/{kind}",
+            key=f"{key}/{kind}/{language()}",
             accept_new_options=True,
             placeholder=say("Choose"),
         )

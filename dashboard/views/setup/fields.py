@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import suppress
 from typing import Any
 from weakref import WeakKeyDictionary
 
@@ -9,10 +10,11 @@ import streamlit as st
 
 from dashboard.actions import act, fresh, submitted
 from dashboard.markup import NOTHING, draw, notice, plain, quiet, tag
-from dashboard.session import clock, may_operate, own_key, say, time_of, translated
+from dashboard.session import clock, language, may_operate, own_key, say, time_of, translated
 from shm.errors import InputError
 from shm.language import Phrase
 from shm.project.inputs import inputs_of, misreadings, remarks_on
+from shm.project.notation import FLOOR_LOAD
 from shm.site.editing import Draft, Key, save
 from shm.site.site import Site
 
@@ -114,23 +116,32 @@ class Fields:
 
 
 def with_unit(typed: str, unit: str) -> str:
-    return f"{typed} {unit}" if unit and _BARE_NUMBER.fullmatch(typed) else typed
+    if not (unit and _BARE_NUMBER.fullmatch(typed)):
+        return typed
+    with suppress(InputError):
+        if unit == "kPa" and (load := FLOOR_LOAD.read(typed).written).endswith("kg/m2"):
+            return load  # No floor carries 250 kPa.
+    return f"{typed} {unit}"
 
 
 def select(label: str, options: Mapping[Any, str], shown: Any, key: str, **more: Any) -> Any:
+    """If `shown` is not among the options, nothing is chosen at first, and that gives None."""
     values = list(options)
+    # Streamlit knows a choice by its words, and would forget it in another language.
+    kept = st.session_state.get(memory := f"{key}/{values}/{shown}", shown)
     # By index, since Streamlit takes an option None for no choice at all.
     index = st.selectbox(
         label,
         range(len(values)),
-        values.index(shown),
+        values.index(kept) if kept in values else None,
         lambda n: options[values[n]],
-        key=f"{key}/{len(values)}",
+        key=f"{key}/{values}/{language()}",
         filter_mode=None,
         disabled=not may_operate(),
         **more,
     )
-    return values[index]
+    chosen = st.session_state[memory] = None if index is None else values[index]
+    return chosen
 
 
 def optional(names: Iterable[str]) -> dict[str | None, str]:

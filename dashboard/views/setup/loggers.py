@@ -2,18 +2,25 @@
 
 import streamlit as st
 
+from dashboard.actions import act, fresh, submitted
 from dashboard.live import live
 from dashboard.markup import Html, badge, draw, notice, quiet, table, tag
 from dashboard.session import clock, current_site, own_key, say, translated
 from dashboard.states import data_age, duration
 from dashboard.views.setup.fields import Fields, heading, row, save_button
 from dashboard.views.setup.logger_file import refuse_outside
+from dashboard.views.setup.reading import date_orders
 from shm import times
-from shm.site.editing import Draft
+from shm.errors import InputError
+from shm.formats.proposal import identifier
+from shm.language import Phrase
+from shm.project.reading import ReadSettings
+from shm.site.editing import Draft, save
 from shm.site.health import LoggerStatus, logger_statuses
 from shm.site.present import allowed_silence, is_expected_to_deliver, logger_lag
 from shm.site.readings import Readings
 from shm.site.site import Site
+from shm.site.starting.files import followed_logger, sample_of
 from shm.times import CLOCK_TOLERANCE, SECOND
 
 _MOST_ASIDES = 20
@@ -22,13 +29,14 @@ _MOST_ASIDES = 20
 def show() -> None:
     site = current_site()
     if not site.project.loggers:
-        draw(notice(say("This project has no logger yet. Upload one of its files in step 1.")))
+        _connect(site)
         return
     _health()
     heading(say("Follow a logger live"), say("Name the file that the logger's program writes on this computer."))
     names = list(site.project.loggers)
     name = st.selectbox(say("Logger"), names, key=own_key("logger"), width=420) if len(names) > 1 else names[0]
     _logger_form(site, name)
+    _connect(site)
     if asides := site.store.asides(_MOST_ASIDES):
         heading(say("Set aside"), say("Kept, but not among the readings: {count}", count=site.store.count_asides()))
         rows = [[clock(each.time), each.logger, each.reason] for each in asides]
@@ -78,6 +86,31 @@ def _collector(report: LoggerStatus | None) -> list[Html]:
     return lines + [quiet(translated(warning)) for warning in report.warnings]
 
 
+def _connect(site: Site) -> None:
+    has_none = all(logger.source == "manual" for logger in site.project.loggers.values())
+    with st.expander(say("Connect a logger"), has_none), st.form(own_key(fresh("connect")), border=False):
+        draw(
+            quiet(say("Give the file that its program writes, or its serial port. Then name its gauges under Sensors."))
+        )
+        with row():
+            typed = st.text_input(say("The logger's file"), max_chars=500).strip().strip('"')
+            port = st.text_input(say("Serial port"), max_chars=100, placeholder=say("e.g. {example}", example="COM3"))
+
+        def change(site: Site, author: str) -> None:
+            beside, draft = site.file.path.parent, Draft(site)
+            if bool(typed) == bool(port.strip()):
+                raise InputError(Phrase("Give either a file or a port."))
+            keys = {"source": "serial", "port": port.strip()}
+            if typed:
+                refuse_outside(beside, typed)
+                keys = followed_logger(beside / typed, sample_of(beside / typed), beside, ReadSettings())
+            draft.set(("loggers", identifier("logger", "logger", "-", site.project.loggers)), keys)
+            save(site, draft, author)
+
+        if submitted(say("Connect")):
+            act(change, say("Saved in the project file."), "connect")
+
+
 def _logger_form(site: Site, name: str) -> None:
     form = f"logger/{name}"
     logger = Fields(Draft(site), ("loggers", name), form)
@@ -85,6 +118,7 @@ def _logger_form(site: Site, name: str) -> None:
         with row():
             if logger.written("path") is not None:
                 logger.text("path", say("File or folder"), hint=say("A full path, or one beside the project file."))
+                logger.choice("date_order", say("Dates"), date_orders())
             if logger.written("source") in ("serial", "modbus-rtu"):
                 logger.text("port", say("Serial port"), example="COM3")
                 logger.count("baud", say("Baud rate"))

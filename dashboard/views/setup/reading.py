@@ -14,12 +14,20 @@ from shm.formats.times.typed import typed_time
 from shm.project.reading import ReadSettings
 
 
+def date_orders() -> dict[str | None, str]:
+    return {
+        None: say("Automatic"),
+        "day-first": say("Day first"),
+        "month-first": say("Month first"),
+        "year-first": say("Year first"),
+    }
+
+
 def ask_settings(own: ReadSettings, zone: ZoneInfo, prefix: str, is_open: bool) -> ReadSettings:
     """`prefix` is for the keys of the fields."""
     auto = {None: say("Automatic")}
-    orders = {"day-first": say("Day first"), "month-first": say("Month first"), "year-first": say("Year first")}
     choices: dict[str, tuple[str, dict[Any, str]]] = {
-        "date_order": (say("Dates"), {**auto, **orders}),
+        "date_order": (say("Dates"), date_orders()),
         "decimal": (say("Decimal mark"), {**auto, "point": say("Point"), "comma": say("Comma")}),
         "time_unit": (say("Unit of elapsed time"), {**auto, **{u: u for u in ("us", "ms", "s", "min", "h", "d")}}),
     }

@@ -4,7 +4,7 @@ import streamlit as st
 
 from dashboard.actions import act, fresh, submitted
 from dashboard.live import live
-from dashboard.markup import NOTHING, draw, notice, number, table
+from dashboard.markup import NOTHING, draw, notice, number, quiet, table
 from dashboard.session import clock, current_site, own_key, say, structure, time_of, translated
 from dashboard.states import KIND_NAMES, age, state_badge
 from dashboard.structures import status_of
@@ -57,6 +57,7 @@ def _await_columns(shown: int) -> None:
         st.rerun()
     if not site.project.loggers:
         draw(notice(say("This project has no sensors yet. Upload a file from your logger to begin.")))
+        draw(quiet(say("Or connect a running one, under Loggers.")))
     elif not shown:
         draw(notice(say("Waiting for the logger's first readings. Its columns will be listed here.")))
 

@@ -41,6 +41,7 @@ def show() -> None:
             slab.text("thickness", say("Thickness"), "mm", "120")
             concrete = material_of(slab, slab.written("concrete"), name, "concrete")
             concrete.text("strength", say("Concrete strength"), "MPa", "25, K275", shared_hint(concrete))
+            slab.text("description", say("Description"))
         _edges(slab, project)
         sensors = sensors_on(project, chosen, slab, say("Sensors on this slab"))
         heading(say("Bars"), say("A row for each layer: the bottom bars each way, and the top bars over held edges."))

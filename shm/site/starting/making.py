@@ -20,7 +20,7 @@ from shm.project.notation import Quantity
 from shm.project.project import Code, Project
 from shm.project.reading import ReadSettings
 from shm.site.alarms.handling import catch_up
-from shm.site.editing import toml_text
+from shm.site.editing import problems_in_words, toml_text
 from shm.site.importing import import_file
 from shm.site.load_tests.marks import mark
 from shm.site.readings import Readings
@@ -32,6 +32,7 @@ from shm.site.zeroing import zero
 Inspection = Literal["inspected", "damage"]
 TEST = "test-1"
 _HEAD = '# One structure. The dashboard\'s Set-up page edits this file. A line that begins with "#" is not read.\n'
+_MOST_ROWS_OF_STAGES = 40
 _LARGEST_AREA = 1.02  # Of the slab's, for rounding.
 
 
@@ -77,7 +78,13 @@ class Recorded:
 
     file: Path
     settings: ReadSettings
+    rows: int
     inspection: Inspection | None = None
+
+    @property
+    def is_sheet(self) -> bool:
+        """Whether each row is a stage's reading."""
+        return self.rows <= _MOST_ROWS_OF_STAGES
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -121,7 +128,7 @@ class NewStructure:
         try:
             return parse_project(self.text("new"), Path("new.toml"))
         except ProjectError as error:
-            raise InputError(error.without_file) from None
+            raise InputError(problems_in_words(error)) from None
 
     def remarks(self) -> list[str]:
         """What is unlikely among the answers."""
@@ -182,6 +189,17 @@ def _take_in(site: Site, recorded: Recorded, author: str | None) -> None:
         valid = (block.valid(name)[0] for block in readings.stream([name]))
         if first := next((int(time[0]) for time in valid if len(time)), None):
             zero(site, [name], first, author)
+    if (test := project.tests[TEST]).load is None and recorded.is_sheet:
+        rows = readings.read(list(project.sensors)).time.tolist()
+        if len(rows) != len(test.stages or ()) + 1:
+            raise InputError(
+                Phrase(
+                    "After the zero the sheet has {count} rows. Give what was put on or taken off for each, or 0.",
+                    count=len(rows) - 1,
+                )
+            )
+        for time in rows:
+            mark(site, TEST, "reading", time, author)
     if recorded.inspection and (extent := readings.extent(project.sensors)):
         mark(site, TEST, recorded.inspection, extent[1], author)
     catch_up(site)
