@@ -1,0 +1,116 @@
+"""The rows in which modes are sought: those of a file, or of a stretch of the stored readings."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from datetime import UTC
+from pathlib import Path
+
+import numpy as np
+
+from shm.analysis.vibration.identify import identify
+from shm.analysis.vibration.results import Modes
+from shm.errors import InputError, suggest
+from shm.formats import open_recording
+from shm.language import Phrase
+from shm.project.project import Project
+from shm.project.reading import ReadSettings
+from shm.readings.block import Block, concatenate, merge
+from shm.readings.headings import find_channel
+from shm.site.readings import Readings
+from shm.site.site import Site
+from shm.times import EARLIEST, HOUR, LATEST, MINUTE, SECOND, wall_clock
+
+MOST_VALUES = 12_000_000  # An hour of three channels at 1 kHz. They take about 1 GB to analyse.
+_PAUSE = 10 * MINUTE  # Readings further apart belong to different records.
+_SHARED = 0.8  # Of a period: loggers that both cover this much were recording together.
+
+
+@dataclass(frozen=True, eq=False)
+class Rows:
+    block: Block
+    warnings: list[str]
+
+    def modes(self) -> Modes:
+        found = identify(self.block)
+        return replace(found, warnings=[*self.warnings, *found.warnings])
+
+
+def rows_of_file(path: Path, settings: ReadSettings, channels: Sequence[str] = (), rate: float | None = None) -> Rows:
+    """`rate`, in Hz, stands in for the file's own times."""
+    recording = open_recording(path, settings, UTC)
+    if recording.time_kind == "none" and rate is None:
+        raise InputError(
+            Phrase("{file} has no time column. Give its readings a second, like --rate 100.", file=path.name)
+        )
+    names = [_channel(name, recording.units) for name in channels] or list(recording.units)
+    units = {name: recording.units[name] for name in names}
+    blocks = (Block(each.time, {name: each.column(name) for name in names}) for each in recording.blocks())
+    block, warnings = _first_rows(blocks, names)
+    time = block.time if rate is None else np.round(np.arange(len(block)) * SECOND / rate).astype(np.int64)
+    return Rows(Block(time, block.values, units), [*recording.warnings, *warnings])
+
+
+def rows_of_project(site: Site, sensors: Sequence[str] = (), start: int = EARLIEST, end: int = LATEST) -> Rows:
+    """With no `start`, the last unbroken stretch up to `end`, of an hour at most."""
+    project, readings = site.project, Readings(site)
+    for name in sensors:
+        project.sensor(name)
+    names = list(sensors) or swinging_sensors(project)
+    readings.refuse_clashes(names)
+    groups = readings.by_logger(names)
+    extents = {logger: extent for logger in groups if (extent := site.store.extent(logger, start, end))}
+    if not extents:
+        raise InputError(
+            Phrase('No sensor that could show a vibration has readings in this period. Store some with "shm import".')
+        )
+    # Accelerometers are there for this; other gauges often only happen to be fast enough.
+    lead = max(
+        extents,
+        key=lambda logger: (any(project.sensors[n].kind == "acceleration" for n in groups[logger]), extents[logger][1]),
+    )
+    first, last = extents[lead]
+    if start == EARLIEST:
+        stamps = readings.last_row_times(lead, HOUR, last)
+        first = int(stamps[np.flatnonzero(np.diff(stamps, prepend=stamps[0] - 2 * _PAUSE) > _PAUSE)[-1]])
+    warnings: list[str] = []
+    if first > extents[lead][0]:
+        text = Phrase("Only the last stretch is used, from {time}.", time=wall_clock(first, project.zone))
+        warnings.append(text)
+    blocks = []
+    for logger in extents:
+        own = site.store.extent(logger, first, last)
+        if own and own[1] - own[0] >= _SHARED * (last - first):
+            block, cut = _first_rows(readings.stream(groups[logger], first, last), groups[logger], len(extents))
+            blocks.append(block)
+            warnings += cut
+    if sum(len(block) > max(map(len, blocks)) / 2 for block in blocks) > 1:
+        warnings.append(Phrase("The sensors are on several loggers. Shapes are right only if their clocks agree."))
+    block = merge(blocks)
+    return Rows(
+        Block(block.time, block.values, {name: project.sensors[name].value_unit for name in block.values}), warnings
+    )
+
+
+def swinging_sensors(project: Project) -> list[str]:
+    return [
+        name
+        for name, sensor in project.sensors.items()
+        if sensor.kind not in ("load", "temperature") and not project.is_read_by_eye(name)
+    ]
+
+
+def _channel(name: str, units: dict[str, str]) -> str:
+    if (channel := find_channel(name, units)) is None:
+        raise InputError(Phrase('The file has no column "{name}". {mend}', name=name, mend=suggest(name, units)))
+    return channel
+
+
+def _first_rows(blocks: Iterable[Block], names: Sequence[str], sharers: int = 1) -> tuple[Block, list[str]]:
+    most = MOST_VALUES // (sharers * max(len(names), 3))
+    kept, count = [Block.empty(names)], 0
+    for block in blocks:
+        kept.append(block.take(slice(most - count)))
+        if (count := count + len(block)) > most:
+            text = Phrase("Only the first {rows} rows are used, which is the limit for these channels.", rows=most)
+            return concatenate(kept), [text]
+    return concatenate(kept), []
