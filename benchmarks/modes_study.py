@@ -54,9 +54,7 @@ def false_modes(records: int, seed: int) -> Counter[str]:
 
 
 def main(records: int = 100, seed: int = 2026) -> None:
-    print(
-        "| Simulated | Found | False | Other method | Frequency | Damping | Within the spreads |"
-    )
+    print("| Simulated | Found | False | Other method | Frequency | Damping | Within the spreads |")
     for case in CASES:
         print(floors(case, records, seed), flush=True)
     wrong = false_modes(10 * records, seed)

@@ -27,8 +27,11 @@ def sensor_card(status: SensorStatus, description: str = "", course: tuple[Times
     if status.utilisation is not None and (rule := status.governing):
         limit = Numeric(f"{rule.limit:.4g} {rule.unit}")
         share = say("{share} of {limit}", share=percent(status.utilisation), limit=limit)
+        if rule.is_least:
+            share = say("Not below {limit}", limit=limit)
         quantity = "" if rule.quantity == "value" else f" ({translated(QUANTITY_NAMES[rule.quantity])})"
-        parts.append(tag("div", tag("div", style=f"width:{100 * min(status.utilisation, 1):.0f}%"), css="meter"))
+        if not rule.is_least:
+            parts.append(tag("div", tag("div", style=f"width:{100 * min(status.utilisation, 1):.0f}%"), css="meter"))
         parts.append(tag("div", share + quantity, css="quiet", title=translated(rule.basis)))
     parts.append(quiet(translated(status.problem) or age(status.age)))
     if course is not None:

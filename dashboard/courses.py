@@ -65,7 +65,8 @@ def add_limits(
                 existing = project.sensors[name].existing if rule.quantity == "cumulative" else 0.0
                 level = rule.limit - abs(existing or 0.0)
                 lowest, names = strictest.get(rule.level, (np.inf, []))
-                if 0 < level <= lowest:
+                is_stricter = level >= lowest or not names if rule.is_least else level <= lowest
+                if level > 0 and is_stricter:
                     strictest[rule.level] = (level, [*names, name] if level == lowest else [name])
     values = np.concatenate([[0.0], *(values for _, values in courses.values())])
     extremes = {1: np.nanmax(values), -1: -np.nanmin(values)}

@@ -70,7 +70,9 @@ def number(value: float | None, unit: str = "") -> str:
     """To the resolution that readings in this unit have."""
     if value is None:
         return NOTHING
-    digits = {"µε": 0, "°C": 1, "MPa": 1, "%": 0}.get(unit, 3 if unit == "mm" and abs(value) < 1 else 2)
+    digits = {"µε": 0, "°C": 1, "MPa": 1, "%": 0, "Hz": 3, "m/s²": 3}.get(
+        unit, 3 if unit == "mm" and abs(value) < 1 else 2
+    )
     figure = with_decimal_mark(f"{value:z.{digits}f}" if abs(value) < 1e9 else f"{value:.3g}", language())
     return f"{figure}\N{NO-BREAK SPACE}{unit}" if unit else figure
 

@@ -58,11 +58,16 @@ _UNITS = {
     **_family({"v volt volts": 1, "mv millivolt millivolts": 1e-3, "uv": 1e-6}, voltage=1),
     **_family({"ma": 1}, current=1),
     **_family({"deg degree degrees °": math.pi / 180, "rad": 1}, angle=1),
+    **_family({"mrad": 1e-3, "urad": 1e-6, "arcmin": math.pi / 10800, "arcsec": math.pi / 648000}, angle=1),
+    **_family({"hz hertz": 1, "khz": 1e3}, time=-1),
+    **_family({"g": 1e3 * GRAVITY, "mg": GRAVITY, "ug": 1e-3 * GRAVITY, "gal": 10}, length=1, time=-2),
     **_family({"°c degc c celsius oc": 1}, temperature=1),
     **dict.fromkeys(("°f", "degf", "f", "fahrenheit"), Unit(5 / 9, _TEMPERATURE, -160 / 9)),
     **dict.fromkeys(("k", "kelvin"), Unit(1, _TEMPERATURE, -273.15)),
 }
 _CASE_MATTERS = {"MN": _UNITS["kn"] * Unit(1e3, _UNITS["1"].dimension), "mN": Unit(1e-3, _UNITS["n"].dimension)}
+_CASE_MATTERS["mHz"] = Unit(1e-3, _UNITS["hz"].dimension)
+_SLOPE = re.compile(r"\s*[muµμ]m\s*/\s*m\s*")
 _RESPELLINGS = [
     (re.compile(pattern, re.IGNORECASE), replacement)
     for pattern, replacement in [
@@ -142,6 +147,8 @@ def same_unit(first: str, second: str) -> bool:
 def conversion(source: str, target: str) -> tuple[float, float] | None:
     """Factor and offset that take a value in `source` to `target`, or None if they measure different things."""
     one, other = find_unit(source), find_unit(target)
+    if one and target == "mrad" and _SLOPE.fullmatch(source):
+        one *= _UNITS["rad"]
     if one is None or other is None or one.dimension != other.dimension:
         return None
     # Rounded, so that um/m to ue is exactly 1 and a reading on its limit stays on it.

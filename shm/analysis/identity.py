@@ -109,4 +109,6 @@ def _source(project: Project, name: str) -> Source:
     sensor = project.sensors[name]
     inputs = [project.sensors[each] for each in project.measured_inputs(name)]
     columns = [f"{each.logger}: {bare_name(each.column or '')}" for each in inputs]
+    if sensor.sources:
+        return [sensor.kind, "mode", f"{sensor.track_id}: {sensor.track_channel}"]
     return [sensor.kind, "formula" if sensor.formula else "column", *columns]

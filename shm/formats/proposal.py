@@ -13,7 +13,7 @@ from shm.project.sensors import VALUE_UNITS
 from shm.units import conversion, counted_load
 
 # A "crack displacement" is a crack, so the words of these come first.
-_NAMES = {kind: KINDS[kind].words for kind in ("crack", "temperature", "strain", *KINDS)}
+_NAMES = {kind: KINDS[kind].words for kind in ("crack", "temperature", "strain", "acceleration", *KINDS)}
 _BAGS = re.compile(r"\b(?:(?:sand)?bags?|sacks?|karung|[sz]ak)\b")
 _WATER = re.compile(r"\bwater\b|(?:tinggi|kedalaman|muka|beban|ketinggian) air\b|^air$|genangan")
 _DIVISIONS = re.compile(r"div(?:isi(?:ons?)?)?", re.I)
@@ -100,7 +100,7 @@ def _words(channel: ChannelSummary) -> str:
 def _kind(channel: ChannelSummary, unit: str) -> tuple[str, str]:
     words, counted = _words(channel), counted_load(unit)
     named = [kind for kind, pattern in _NAMES.items() if re.search(pattern, words)]
-    possible = [kind for kind, own in VALUE_UNITS.items() if kind in _NAMES and conversion(unit, own)]
+    possible = [kind for kind, own in VALUE_UNITS.items() if conversion(unit, own) and _may_be(kind, named)]
     is_water = counted == "water" and (not possible or (bool(_WATER.search(words)) and "deflection" not in named))
     if is_water or counted == "bags" or (counted == "pressure" and ("load" in named or "/" in unit)):
         possible = ["load"]
@@ -120,6 +120,11 @@ def _kind(channel: ChannelSummary, unit: str) -> tuple[str, str]:
     if kind == "load" and _ONE_STEP.search(words):
         return kind, Phrase("It seems to be what one stage adds, not all that is on.")
     return kind, ""
+
+
+def _may_be(kind: str, named: list[str]) -> bool:
+    """A load in "g" is in grams, and a wind's direction in degrees is no tilt."""
+    return kind in named or not (KINDS[kind].needs_words or (kind == "acceleration" and bool(named)))
 
 
 def _without_copies(sensors: list[ProposedSensor], channels: Sequence[ChannelSummary]) -> list[ProposedSensor]:

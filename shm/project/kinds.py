@@ -17,6 +17,9 @@ class Kind:
     per_degree: float = 0.0  # What warmth may do to it, if its member gives no figure.
     is_response: bool = True  # Of the structure; not something that acts on it.
     has_zero: bool = True  # Its values count from a zero, not from nothing.
+    is_in_load_tests: bool = True  # Vibration tells nothing of a standing load.
+    falls: bool = False  # Damage lowers it, so its limits are the least values.
+    needs_words: bool = False  # Other things are measured in its unit too.
     has_cumulative: bool = False  # What was there before the zero can be surveyed.
     possible_range: tuple[float, float] | None = None
     held_seconds: float = 60.0  # For which its reading counts as the present one beside another logger's.
@@ -76,6 +79,41 @@ KINDS = {
         is_response=False,
         has_zero=False,
         possible_range=(-60.0, 300.0),
+        held_seconds=3600.0,
+    ),
+    "acceleration": Kind(
+        name=Phrase("Acceleration"),
+        unit="m/s²",
+        usual_units=("m/s²", "g", "mg", "gal", "V", "mV"),
+        words=r"\bacc|percepatan|akselerasi|beschleunigung|getaran|vibra|\bg ?f(?:orce|[xyz])",
+        example_limits=("0.05 m/s2", "0.15 m/s2"),
+        resolution=0.001,
+        symbol=("P", 4),
+        is_in_load_tests=False,
+    ),
+    "tilt": Kind(
+        name=Phrase("Tilt"),
+        unit="mrad",
+        usual_units=("mrad", "deg", "mm/m", "arcsec", "V", "mV"),
+        words=r"tilt|[ik]n[ck]lin|kemiringan|neigung|rotation|rotasi",
+        example_limits=("3 mrad", "5 mrad"),
+        resolution=0.02,
+        symbol=("X", 5),
+        per_degree=0.1,
+        needs_words=True,
+    ),
+    "frequency": Kind(
+        name=Phrase("Frequency"),
+        unit="Hz",
+        usual_units=("Hz",),
+        words=r"natural|alami|eigen|\bmod(?:e|al)\b|ragam|^f$",  # A vibrating wire's "frequency" is a strain.
+        example_limits=("7.8 Hz", "7.4 Hz"),
+        resolution=0.001,
+        symbol=("*", 7),
+        has_zero=False,
+        is_in_load_tests=False,
+        falls=True,
+        needs_words=True,
         held_seconds=3600.0,
     ),
 }

@@ -1,8 +1,8 @@
-"""A sensor's `limits`. They apply to the magnitude, so each is positive."""
+"""A sensor's `limits`. They apply to the magnitude, so each is positive. Those of a frequency are its least values."""
 
-from typing import Annotated, Any, Self
+from typing import Annotated, Any
 
-from pydantic import Field, model_validator
+from pydantic import Field
 
 from shm.errors import InputError
 from shm.language import Phrase
@@ -10,16 +10,22 @@ from shm.project.base import KeyProblem, Table
 from shm.project.quantities import Seconds, quantity
 from shm.units import parse_quantity
 
+_FALLING_HYSTERESIS = "0.5 %"  # A frequency moves by a few per cent at most.
+
 
 class Levels(Table):
     warning: Annotated[float, Field(gt=0)] | None = None
     alarm: Annotated[float, Field(gt=0)] | None = None
 
-    @model_validator(mode="after")
-    def _warning_comes_first(self) -> Self:
-        if self.warning and self.alarm and self.warning > self.alarm:
-            raise KeyProblem("warning", Phrase("The warning level is above the alarm level. Swap them."))
-        return self
+    def check_order(self, key: str, falls: bool) -> None:
+        if not (self.warning and self.alarm):
+            return
+        if falls and self.warning < self.alarm:
+            raise KeyProblem(
+                f"{key}.warning", Phrase("These are least values, so the warning is the higher. Swap them.")
+            )
+        if not falls and self.warning > self.alarm:
+            raise KeyProblem(f"{key}.warning", Phrase("The warning level is above the alarm level. Swap them."))
 
 
 class RateLevels(Levels):
@@ -46,12 +52,20 @@ class Limits(Levels):
     hysteresis: Annotated[float, quantity("1", "10 %"), Field(ge=0, lt=1)] = 0.1  # A share of the limit.
     delay: Seconds = 0.0
 
+    def check_orders(self, falls: bool) -> None:
+        self.check_order("limits", falls)
+        for key, levels in self:
+            if isinstance(levels, Levels):
+                levels.check_order(f"limits.{key}", falls and key != "rate")
 
-def limits_in_numbers(written: Any, unit: str) -> Any:
+
+def limits_in_numbers(written: Any, unit: str, falls: bool) -> Any:
     """The `limits` table with its quantities converted, since only the sensor knows their unit."""
     if not isinstance(written, dict):
         return written
     limits = _converted(written, unit, "limits")
+    if falls:
+        limits.setdefault("hysteresis", _FALLING_HYSTERESIS)
     units = {"cumulative": unit, "stress": "MPa", "sustained_stress": "MPa", "rate": f"{unit}/h", "corrected": unit}
     for key, level_unit in units.items():
         if isinstance(limits.get(key), dict):

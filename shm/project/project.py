@@ -15,7 +15,7 @@ from shm.project.connections import BrokerSettings, CollectorSettings
 from shm.project.formula import Formula, parse_formula
 from shm.project.letterhead import Letterhead
 from shm.project.load_tests import LoadTest
-from shm.project.loggers import Logger
+from shm.project.loggers import Logger, MqttLogger
 from shm.project.materials import Material
 from shm.project.members import Member
 from shm.project.notifications import Route
@@ -25,8 +25,10 @@ from shm.project.retention import Retention
 from shm.project.sensors import NO_SOURCE, Sensor
 from shm.project.specimens import Specimen
 from shm.project.store import StoreSettings
+from shm.project.tracking import Track
 
 Code = Literal["SNI 2847:2019", "ACI 318-14", "ACI 318-19"]
+_MISSED_WINDOWS = 6  # A mode may well go unseen for a few, when nothing moves the structure.
 
 
 class Project(Table):
@@ -108,7 +110,28 @@ class Project(Table):
 
     def loggers_of(self, sensor_id: str) -> list[str]:
         """The loggers that a sensor needs. The first one's rows are the sensor's rows."""
-        return list(dict.fromkeys(str(self.sensors[name].logger) for name in self.measured_inputs(sensor_id)))
+        inputs = (self.sensors[name] for name in self.measured_inputs(sensor_id))
+        return list(dict.fromkeys(each.track_id if each.sources else str(each.logger) for each in inputs))
+
+    @cached_property
+    def tracks(self) -> dict[str, Track]:
+        """By the name that stands for a logger among `loggers_of`."""
+        groups: dict[str, dict[str, Sensor]] = {}
+        for name, sensor in self.sensors.items():
+            if sensor.sources:
+                groups.setdefault(sensor.track_id, {})[name] = sensor
+        firsts = {name: next(iter(group.values())) for name, group in groups.items()}
+        return {
+            name: Track(self.loggers_of(each.sources[0])[0], sorted(set(each.sources)), each.window, groups[name])
+            for name, each in firsts.items()
+        }
+
+    def logger(self, logger_id: str) -> Logger:
+        """Also for a track, which is silent while its mode is not found."""
+        if not (track := self.tracks.get(logger_id)):
+            return self.loggers[logger_id]
+        silence = max(_MISSED_WINDOWS * track.window, self.loggers[track.logger].no_data_after or 0.0)
+        return MqttLogger.model_construct(source="mqtt", no_data_after=silence)
 
     def is_read_by_eye(self, sensor_id: str) -> bool:
         logger = self.loggers.get(self.sensors[sensor_id].logger or "")
@@ -145,4 +168,16 @@ class Project(Table):
                 "These formulas depend on each other: {names}. Break the circle.", names=" -> ".join(circle)
             )
             raise KeyProblem(f"sensors.{circle[0]}.formula", message) from None
+        return self
+
+    @model_validator(mode="after")
+    def _sources_swing_together(self) -> Self:
+        for name, sensor in self.sensors.items():
+            key = f"sensors.{name}.sources"
+            for source in sensor.sources:
+                if self.sensors[source].kind in ("frequency", "temperature") or self.is_read_by_eye(source):
+                    raise KeyProblem(key, f'"{source}" cannot show a vibration. Name accelerometers or other gauges.')
+            loggers = {logger for source in sensor.sources for logger in self.loggers_of(source)}
+            if len(loggers) > 1 or not loggers <= self.loggers.keys():
+                raise KeyProblem(key, "The sources must share one clock. Name sensors of one logger.")
         return self

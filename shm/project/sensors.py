@@ -12,6 +12,7 @@ from shm.project.limits import Limits, in_unit, limits_in_numbers
 from shm.project.member_loads import Placed
 from shm.project.quantities import Distance, LocalTime, Positive, Seconds, SignedLength
 from shm.project.slabs import Direction
+from shm.project.tracking import Tracking
 
 if TYPE_CHECKING:
     SensorKind = str
@@ -41,7 +42,7 @@ class EarlierScaling(Scaling):
     until: LocalTime
 
 
-class Sensor(Scaling, Placed):
+class Sensor(Tracking, Scaling, Placed):
     kind: SensorKind
     description: str = ""
 
@@ -82,7 +83,7 @@ class Sensor(Scaling, Placed):
             return table
         if not (unit := VALUE_UNITS.get(str(table.get("kind")))):
             return table | {"limits": {}, "range": None}
-        converted = table | {"limits": limits_in_numbers(table.get("limits", {}), unit)}
+        converted = table | {"limits": limits_in_numbers(table.get("limits", {}), unit, KINDS[table["kind"]].falls)}
         if "range" in table:
             ends = table["range"]
             if not isinstance(ends, list) or len(ends) != 2:
@@ -95,7 +96,12 @@ class Sensor(Scaling, Placed):
 
     @model_validator(mode="after")
     def _has_one_source(self) -> Self:
-        if self.formula is not None:
+        self.check_tracking(self.kind)
+        if self.sources:
+            for key in ("logger", "column", "unit", "formula", *Scaling.model_fields, "earlier"):
+                if key in self.model_fields_set:
+                    raise KeyProblem(key, f'A sensor with "sources" has no "{key}". Remove one of the two.')
+        elif self.formula is not None:
             for key in ("logger", "column", "calibration", "earlier"):
                 if getattr(self, key):
                     raise KeyProblem(
@@ -107,6 +113,7 @@ class Sensor(Scaling, Placed):
 
     @model_validator(mode="after")
     def _keys_suit_the_kind(self) -> Self:
+        self.limits.check_orders(self.traits.falls)
         has_cumulative = self.traits.has_cumulative
         if self.existing is not None and not has_cumulative:
             raise KeyProblem("existing", Phrase("Only deflection and crack sensors have this key. Remove it."))

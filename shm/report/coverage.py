@@ -59,7 +59,7 @@ def coverages(readings: Readings, exclusions: Sequence[Exclusion], start: int, e
     project = readings.project
     found: dict[str, Coverage] = {}
     for logger, sensors in readings.by_logger(project.sensors).items():
-        seconds = project.loggers[logger].no_data_after
+        seconds = project.logger(logger).no_data_after
         found |= {name: Coverage(start, end, int(seconds * SECOND) if seconds else None) for name in sensors}
         for block in readings.stream(sensors, start, end):
             for name in sensors:

@@ -17,6 +17,7 @@ _LOOP_CAPTIONS = {
     "deflection": Phrase("Load against deflection."),
     "strain": Phrase("Load against strain."),
     "crack": Phrase("Load against crack width."),
+    "tilt": Phrase("Load against tilt."),
 }
 _PANELS = 6  # In one figure.
 _NEAR = 2.0  # A limit or a prediction further off than this many times the peak would squash the curve.

@@ -219,6 +219,7 @@ def _changes(trends: Mapping[str, Trend]) -> Iterator[str]:
 def _unchecked(project: Project, alarms: Sequence[Alarm], watched: Mapping[str, Coverage]) -> Iterator[str]:
     limited = {name for name in project.sensors if limit_rules(project, name)}
     fed = {each for name in limited for each in project.measured_inputs(name)} | limited
+    fed |= {source for name in fed for source in project.sensors[name].sources}
     measuring = [name for name, sensor in project.sensors.items() if sensor.traits.is_response]
     if free := [name for name in measuring if name not in fed] or ([] if limited else list(project.sensors)):
         yield Phrase("No limit is set for {sensors}.", sensors=", ".join(free))

@@ -11,7 +11,7 @@ from shm.language import Phrase, side_by_side
 from shm.report.document import Shown, number_text
 
 # Decimals: the fewest, the usual, and the most that such an instrument resolves.
-_DECIMALS = {"mm": (1, 2, 3), "µε": (0, 0, 1), "°C": (1, 1, 1), "MPa": (1, 1, 2)}
+_DECIMALS = {"mm": (1, 2, 3), "µε": (0, 0, 1), "°C": (1, 1, 1), "MPa": (1, 1, 2), "Hz": (2, 3, 4), "m/s²": (2, 3, 4)}
 _OTHER_DECIMALS = (2, 2, 2)
 _LEVELS_THAT_TELL = 6  # Fewer readings may all be round by chance.
 _MOST_DECIMALS = 6

@@ -100,7 +100,7 @@ def digest_rows(site: Site, sensor_ids: Sequence[str], period: tuple[int, int] |
     readings = Readings(site)
     channels: dict[str, set[str]] = {}
     for name in {each for sensor_id in sensor_ids for each in site.project.measured_inputs(sensor_id)}:
-        if wiring := readings.wirings.get(name):
+        if (wiring := readings.wirings.get(name)) and wiring.logger in site.project.loggers:
             channels.setdefault(wiring.logger, set()).add(wiring.channel)
     file = site.file.path
     rows: list[list[Cell]] = [[Phrase("Project file"), None, Code(hashlib.sha256(file.read_bytes()).hexdigest())]]

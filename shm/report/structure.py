@@ -113,6 +113,13 @@ def calibrations_table(readings: Readings, sensor_ids: Sequence[str]) -> Table:
             for each in sensor.earlier
         ]
         conversion = f"{name} = {sensor.formula}" if sensor.formula else _conversion(sensor, sensor, unit)
+        if sensor.sources:
+            conversion = Phrase(
+                "The mode near {mode:g} Hz in {sources}, every {minutes:g} min",
+                mode=sensor.mode,
+                sources=", ".join(sensor.sources),
+                minutes=sensor.window / 60,
+            )
         factor = sensor.sign * sensor.scale
         logger = logger_name(project, sensor.logger) if sensor.logger else None
         rows.append(

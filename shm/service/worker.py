@@ -14,6 +14,7 @@ from shm.lifetime import still_working
 from shm.project.file import ProjectFile
 from shm.service.conduct import Conductor
 from shm.service.faults import FaultWatch
+from shm.service.frequencies import FrequencyKeeper
 from shm.service.notifier import Notifier
 from shm.service.retention import RetentionKeeper
 from shm.site.alarms.tracking import AlarmTracker
@@ -40,7 +41,7 @@ class Job(Protocol):
     def step(self, readings: Readings, arrivals: Sequence[Arrival]) -> None: ...
 
 
-JOBS: list[Callable[[Site], Job]] = [FaultWatch, Conductor, Notifier, RetentionKeeper]
+JOBS: list[Callable[[Site], Job]] = [FaultWatch, Conductor, Notifier, RetentionKeeper, FrequencyKeeper]
 
 
 class ProjectWorker:

@@ -16,6 +16,7 @@ from shm.analysis.trends.events import EVENT, EVENT_NAMES, EVENT_RETRACTION
 from shm.journal import Event
 from shm.language import Language, Phrase, translate
 from shm.project.project import Project
+from shm.project.tracking import TRACKED
 from shm.site.editing import EDIT
 from shm.site.messages import RETRY
 from shm.site.reporting.conclusions import CONCLUSIONS
@@ -112,6 +113,8 @@ def _is_news(event: Event) -> bool:
     """The rest is shm's own bookkeeping."""
     if event.kind == journal.SENSORS:
         return bool(event.data["renamed"] or event.data["settled"])
+    if event.kind == journal.WITHDRAWAL:
+        return not event.subject.startswith(TRACKED)
     return event.kind != journal.PLACEMENT or event.data["change"] != "layer"
 
 

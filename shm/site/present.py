@@ -86,7 +86,7 @@ def logger_lag(readings: Readings, logger: str) -> int | None:
 
 def allowed_silence(readings: Readings, logger: str) -> int:
     """The logger's `no_data_after`, or else three of its usual intervals and at least 30 s."""
-    if seconds := readings.project.loggers[logger].no_data_after:
+    if seconds := readings.project.logger(logger).no_data_after:
         return int(seconds * SECOND)
     for span in (MINUTE, HOUR, DAY, 100 * DAY):
         steps = np.diff(readings.last_row_times(logger, span, times.now() + CLOCK_TOLERANCE))
@@ -99,6 +99,8 @@ def allowed_silence(readings: Readings, logger: str) -> int:
 
 def is_expected_to_deliver(readings: Readings, logger: str) -> bool:
     """Dials that are read by eye are not, nor is a recording that has only ever been imported."""
+    if track := readings.project.tracks.get(logger):
+        logger = track.logger
     settings = readings.project.loggers[logger]
     if settings.source == "manual":
         return False

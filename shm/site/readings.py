@@ -32,11 +32,15 @@ class Readings:
         self.store = site.store
         self.project = site.project
         self.zeros = zeros_in(placed_zeros(site.journal_as_named_now()))
-        self.channels = {logger: site.store.channels(logger) for logger in self.project.loggers}
+        self.channels = {
+            logger: site.store.channels(logger) for logger in (*self.project.loggers, *self.project.tracks)
+        }
         self.wirings: dict[str, Wiring] = {}
         self.problems: dict[str, InputError] = {}
         for sensor_id, sensor in self.project.sensors.items():
-            if sensor.logger and self.channels[sensor.logger]:
+            if sensor.sources:
+                self.wirings[sensor_id] = Wiring(sensor.track_id, sensor.track_channel, sensor.value_unit)
+            elif sensor.logger and self.channels[sensor.logger]:
                 try:
                     self.wirings[sensor_id] = wire(sensor_id, sensor, self.channels[sensor.logger])
                 except InputError as problem:
@@ -152,7 +156,7 @@ class Readings:
             sensor, wiring = self.project.sensors[sensor_id], self.wirings.get(sensor_id)
             if formula := self.project.formulas.get(sensor_id):
                 inputs = {name: self._values(name, logger, raw, known) for name in formula.inputs.values()}
-                if self.project.loggers[logger].source == "mqtt" and len(inputs) > 1:
+                if self.project.logger(logger).source == "mqtt" and len(inputs) > 1:
                     inputs = self._completed(inputs, logger, raw.time)
                 known[sensor_id] = sensor.sign * sensor.scale * formula.evaluate(inputs)
             elif wiring is None:
@@ -182,7 +186,7 @@ class Readings:
         if not len(at):
             return held
         sensor = self.project.sensors[sensor_id]
-        seconds = self.project.loggers[str(sensor.logger)].no_data_after
+        seconds = self.project.logger(self.project.loggers_of(sensor_id)[0]).no_data_after
         longest = int((seconds or sensor.traits.held_seconds) * SECOND)
         for block in self.stream([sensor_id], int(at[0]) - longest, int(at[-1])):
             time, values = block.valid(sensor_id)

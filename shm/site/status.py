@@ -86,10 +86,11 @@ def structure_status(site: Site) -> StructureStatus:
     )
     sensors, worker = sensor_statuses(Readings(site), alarms), WorkerStatus.load(site)
     # A load or a temperature without a limit is the usual case, and says nothing about the structure.
+    sources = {name for track in site.project.tracks.values() for name in track.sources}
     states: list[State] = [
         each.state
         for name, each in sensors.items()
-        if each.state != "unchecked" or site.project.sensors[name].traits.is_response
+        if each.state != "unchecked" or (site.project.sensors[name].traits.is_response and name not in sources)
     ] or ["unchecked" if sensors else "no-data"]
     for alarm in alarms:
         if alarm.is_structural:

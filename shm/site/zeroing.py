@@ -37,7 +37,8 @@ def zeros_at(
     """Not yet in the journal."""
     project, readings = site.project, Readings(site)
     for sensor_id in sensor_ids:
-        project.sensor(sensor_id)
+        if project.sensor(sensor_id).traits.falls:
+            raise InputError(f'"{sensor_id}" is a frequency, which has no zero. Name only the other sensors.')
     wanted = sensor_ids or [name for name, sensor in project.sensors.items() if sensor.traits.has_zero]
     measured = list(dict.fromkeys(name for sensor_id in wanted for name in project.measured_inputs(sensor_id)))
     if not measured:

@@ -71,10 +71,10 @@ class PlacedStore:
                 units |= {name: units.get(name) or unit for name, unit in holding.units.items()}
         return units
 
-    def extent(self, logger: str) -> tuple[int, int] | None:
+    def extent(self, logger: str, start: int | None = None, end: int = LATEST) -> tuple[int, int] | None:
         first, last = LATEST, EARLIEST
         # The widest first, so that those within them need no look.
-        for stretch in sorted(self._counting(logger), key=lambda each: each.first - each.last):
+        for stretch in sorted(self._counting(logger, start, end), key=lambda each: each.first - each.last):
             if not first <= stretch.start <= stretch.end <= last and (rows := self.bounded(stretch)):
                 first, last = min(first, rows.start), max(last, rows.end)
         return (first, last) if first <= last else None

@@ -13,6 +13,7 @@ from shm.readings.block import Block
 from shm.times import EARLIEST, LATEST
 
 LIVE = ""  # The origin of readings that came over MQTT. Any other origin is the id of an import.
+LIVE_MARK = ".live"  # Ends the origin of values that were worked out from such readings.
 
 
 @dataclass(frozen=True)

@@ -33,7 +33,9 @@ def says(found, words):
 def test_frequency_damping_and_shape_lie_within_their_spreads(samples, method, hits):
     found = identify(block_of(samples, RATE))
     assert (found.method, len(found.hits), found.warnings) == (method, hits, [])
-    for mode, frequency, damping, shape in zip(found.modes, FLOOR.frequencies, FLOOR.dampings, FLOOR.shapes, strict=True):
+    for mode, frequency, damping, shape in zip(
+        found.modes, FLOOR.frequencies, FLOOR.dampings, FLOOR.shapes, strict=True
+    ):
         assert abs(mode.frequency - frequency) < 1.5 * mode.frequency_spread < 0.015 * frequency
         assert abs(mode.damping - damping) < 1.5 * mode.damping_spread < 0.5 * damping
         assert list(mode.shape.values()) == pytest.approx(shape, abs=0.05)

@@ -129,7 +129,7 @@ def _sensor_form(site: Site, name: str) -> None:
             fields.choice(
                 "needs_zero", say("Limits apply"), {False: say("At once"), True: say("Once it is zeroed")}, False
             )
-            if sensor.formula is None:
+            if sensor.logger:
                 if not project.is_read_by_eye(name):
                     fields.text("column", say("Column"))
                 fields.text("unit", say("Unit of the column"), hint=say("Only if the logger states none."))

@@ -28,6 +28,7 @@ class Rule:
     basis: str  # Where the limit comes from.
     hysteresis: float = 0.0  # A share of the limit.
     delay: int = 0
+    is_least: bool = False  # The alarm is on a fall below the limit.
     since: int = EARLIEST  # Earlier readings are not held against it.
 
     @property
@@ -55,7 +56,8 @@ def limit_rules(project: Project, sensor_id: str) -> list[Rule]:
     return [
         Rule(
             *(sensor_id, "limit", quantity, level, limit, _unit(quantity, sensor), basis, sensor.limits.hysteresis),
-            delay=SUSTAINED_AFTER if quantity == "sustained-stress" else int(sensor.limits.delay * SECOND),
+            delay=SUSTAINED_AFTER if quantity == "sustained-stress" else int(_delay(sensor) * SECOND),
+            is_least=sensor.traits.falls and quantity != "rate",
         )
         for (quantity, level), (limit, basis) in found.items()
     ]
@@ -90,6 +92,12 @@ def instrument_rules(project: Project, sensor_id: str) -> list[Rule]:
 
 def possible_range(sensor: Sensor) -> tuple[float, float] | None:
     return sensor.range or sensor.traits.possible_range
+
+
+def _delay(sensor: Sensor) -> float:
+    """One window may have caught a neighbouring mode, or a crowd. So by default the next must agree."""
+    is_stated = "delay" in sensor.limits.model_fields_set
+    return sensor.window / 2 if sensor.sources and not is_stated else sensor.limits.delay
 
 
 def _own_levels(sensor: Sensor) -> dict[str, Levels]:

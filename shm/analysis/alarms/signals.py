@@ -32,7 +32,7 @@ def signal_of(project: Project, rule: Rule, block: Block, memory: Any = None) ->
         temperature, memory = _held(block, str(sensor.temperature), memory)
         effect = levels.per_degree * (temperature - levels.reference)
         time, values = Block(block.time, {rule.sensor: block.column(rule.sensor) - effect}).valid(rule.sensor)
-        return Signal(time, values, np.abs(values), memory)
+        return Signal(time, values, _magnitude(rule, values), memory)
     time, values = block.valid(rule.sensor)
     if not len(time):
         return Signal(time, values, values, memory)
@@ -46,7 +46,12 @@ def signal_of(project: Project, rule: Rule, block: Block, memory: Any = None) ->
         values = values + (sensor.existing or 0.0)
     elif rule.quantity.endswith("stress"):
         values = stress_at(project, str(sensor.material), values * 1e-6)
-    return Signal(time, values, np.abs(values))
+    return Signal(time, values, _magnitude(rule, values))
+
+
+def _magnitude(rule: Rule, values: Values) -> Values:
+    """A fall is mirrored about its limit, so that it rises through it."""
+    return 2 * rule.limit - values if rule.is_least else np.abs(values)
 
 
 def _held(block: Block, thermometer: str, memory: Any) -> tuple[Values, Any]:

@@ -2,6 +2,7 @@
 
 from shm.analysis.alarms.book import Alarm
 from shm.language import Language, Phrase, translate
+from shm.project.kinds import KINDS
 
 LEVEL_NAMES = {"warning": Phrase("Warning"), "alarm": Phrase("Alarm")}
 QUANTITY_NAMES = {
@@ -28,7 +29,17 @@ _FAULTS = {
 def describe(alarm: Alarm, language: Language) -> str:
     """Such as "P1: reading reached 8.4 mm; the limit is 8 mm (set in the project file)"."""
     subject = alarm.sensor or alarm.logger
-    if alarm.is_structural:
+    if alarm.is_structural and alarm.unit == KINDS["frequency"].unit:
+        words = Phrase(
+            "{sensor}: {quantity} fell to {peak:.5g} {unit}; the limit is {limit:.5g} {unit}",
+            sensor=subject,
+            quantity=QUANTITY_NAMES[alarm.quantity],
+            peak=alarm.peak,
+            limit=alarm.limit,
+            unit=alarm.unit,
+        )
+        text = translate(words, language)
+    elif alarm.is_structural:
         words = Phrase(
             "{sensor}: {quantity} reached {peak:.5g} {unit}; the limit is {limit:.5g} {unit}",
             sensor=subject,

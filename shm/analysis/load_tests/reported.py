@@ -14,6 +14,7 @@ from shm.journal import Event
 from shm.language import Numeric, Phrase, listed
 from shm.project.names import path_words, value_words
 from shm.project.project import Project
+from shm.project.tracking import TRACKED
 
 # Subject: a test. Data: "verdict", "figures" and "inputs", as a report gave them.
 REPORT = "report"
@@ -133,7 +134,7 @@ def _entries(project: Project, events: Sequence[Event], result: Evaluation, then
             what = Phrase("{mark}: {detail}", mark=words, detail=event.subject)
         elif event.kind == journal.IMPORT and then["is_finished"]:
             what = Phrase("File {file} imported", file=data.get("file"))
-        elif event.kind == journal.WITHDRAWAL:
+        elif event.kind == journal.WITHDRAWAL and not event.subject.startswith(TRACKED):
             what = Phrase("Import of {file} withdrawn", file=data.get("file"))
         if what:
             when = times.wall_clock(event.recorded, project.zone)

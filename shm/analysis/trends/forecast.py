@@ -59,7 +59,9 @@ def _bounds(project: Project, rule: Rule, trend: Trend) -> tuple[float, float] |
     if (levels := sensor.limits.corrected) and trend.temperature:
         offsets["corrected"] = levels.per_degree * (trend.temperature.reference - levels.reference)
     offset = offsets.get(rule.quantity)
-    return None if offset is None else (offset - rule.limit, offset + rule.limit)
+    if offset is None:
+        return None
+    return (offset + rule.limit, math.inf) if rule.is_least else (offset - rule.limit, offset + rule.limit)
 
 
 def _forecast(

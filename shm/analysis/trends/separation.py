@@ -43,25 +43,30 @@ class Separation:
     follows_temperature: bool  # False if the temperature's record is too short to correct the series with.
 
 
-def separate(bins: Bins, temperatures: Bins | None = None, changes: Sequence[int] = ()) -> Separation | None:
-    """`changes` are the times at which the instrument was changed. None if there are too few readings."""
+def separate(
+    bins: Bins, temperatures: Bins | None = None, changes: Sequence[int] = (), seasons: float = 0.0
+) -> Separation | None:
+    """`changes` are the times at which the instrument was changed. None if there are too few readings.
+
+    `seasons` is how far those are known to move the series. With no thermometer, a slow shift must be greater.
+    """
     if len(bins) < FEWEST_BINS:
         return None
     if temperatures is None or len(temperatures) < FEWEST_BINS or not (temperature := Temperature(temperatures)).varies:
-        return _without_temperature(bins, changes)
+        return _without_temperature(bins, changes, seasons)
     known = temperature.guessed(bins.time, Lag()) < 0.5
     parts = _with_temperature(bins.take(known), temperature, changes) if known.sum() >= FEWEST_BINS else None
     if parts and known.mean() >= _LEAST_SHARE_WITH_TEMPERATURE:
         return parts
     # A thermometer that failed must not hide what the structure did afterwards.
-    whole = _without_temperature(bins, changes)
+    whole = _without_temperature(bins, changes, seasons)
     return whole and replace(whole, temperature=parts.temperature if parts else None)
 
 
-def _without_temperature(bins: Bins, changes: Sequence[int]) -> Separation | None:
+def _without_temperature(bins: Bins, changes: Sequence[int], seasons: float) -> Separation | None:
     daily = _daily_cycle(bins, bins.values)
     corrected = despiked(bins.values - daily, bins.day // 2)
-    return _finish(bins, daily, corrected, find_jumps(bins, corrected), changes, None)
+    return _finish(bins, daily, corrected, find_jumps(bins, corrected), changes, None, seasons)
 
 
 def _with_temperature(whole: Bins, temperature: Temperature, changes: Sequence[int]) -> Separation | None:
@@ -130,12 +135,15 @@ def _finish(
     jumps: list[Jump],
     changes: Sequence[int],
     thermal: tuple[Response, Values] | None,
+    seasonal: float = 0.0,
 ) -> Separation | None:
     joins = _joins(bins, jumps, changes)
     jumps = sorted({*jumps, *joins}, key=lambda jump: jump.index)
     indices = [jump.index for jump in jumps]
     felt = thermal[1] if thermal else None
-    shifts = find_shifts(bins, corrected, indices, _columns(_slow_influences(bins, felt, seasons_from=0.5 * YEAR)))
+    shifts = find_shifts(
+        bins, corrected, indices, _columns(_slow_influences(bins, felt, seasons_from=0.5 * YEAR)), seasonal
+    )
     ramps = [share_of(shift, bins.time) for shift in shifts]
     drift, influences = _fit_with_influences(bins, corrected, indices, ramps, felt)
     if drift is None:
@@ -143,7 +151,12 @@ def _finish(
     sizes, factors = np.split(drift.factors, [len(ramps)])
     slow = factors @ np.reshape(_columns(influences), (-1, len(bins)))
     fits = zip(jumps, drift.step_sizes.tolist(), drift.step_errors.tolist(), strict=True)
-    best = {jump: jump if jump.error < error else Jump(jump.index, size, error) for jump, size, error in fits}
+    # Beside a shift, a step's own measure holds part of that too.
+    mixed = {jump for jump in jumps if any(_is_beside(bins, jump, shift) for shift in shifts)}
+    best = {
+        jump: jump if jump.error < error and jump not in mixed else Jump(jump.index, size, error)
+        for jump, size, error in fits
+    }
     rate, effect = drift.rate, None
     if thermal:
         response, felt = thermal
@@ -167,6 +180,11 @@ def _finish(
         temperature=effect,
         follows_temperature=effect is not None,
     )
+
+
+def _is_beside(bins: Bins, jump: Jump, shift: Shift) -> bool:
+    reach = 3 * bins.day * bins.spacing
+    return bool(shift.start - reach <= bins.time[jump.index] <= shift.end + reach)
 
 
 def _joins(bins: Bins, jumps: list[Jump], changes: Sequence[int]) -> set[Jump]:

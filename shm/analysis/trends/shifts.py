@@ -14,6 +14,7 @@ from shm.times import DAY
 _LENGTHS = [days * DAY for days in (3, 5, 7, 10, 14, 21, 28, 42, 60, 90, 120)]
 _RECORD_IN_LENGTHS = 6  # A longer shift cannot be told from the record's own course.
 _LEAST_BESIDE = 14 * DAY  # Of record on either side, to show that the level was steady and is again.
+_CHANGE_OF_SEASON = 21 * DAY
 _MOST_SHIFTS = 4
 _MOST_POINTS = 500
 _MEMORIES = (0.0, 0.9)  # From point to point. The likeliest place is sought in white noise, and in noise that wanders.
@@ -21,7 +22,9 @@ _LEAST_SHARE_SEEN = 0.3  # Of its size. With less, it only patches a smooth curv
 _DISTINCT = 5.5  # Standard errors. It is high because the place and the length were chosen to fit.
 
 
-def find_shifts(bins: Bins, values: Values, steps: Sequence[int], influences: Sequence[Values]) -> list[Shift]:
+def find_shifts(
+    bins: Bins, values: Values, steps: Sequence[int], influences: Sequence[Values], seasons: float = 0.0
+) -> list[Shift]:
     """Those that stand out beside drift, `steps`, `influences` and the series' own wandering. Their sizes are 0."""
     search = _Search(bins, values, steps)
     # The last digit of an instrument that drifts slowly turns over just as a small shift would.
@@ -35,6 +38,8 @@ def find_shifts(bins: Bins, values: Values, steps: Sequence[int], influences: Se
             return 0.0
         size = abs(float(drift.factors[-1]))
         is_own_shape = abs(search.change_beyond_course(shift)) > _LEAST_SHARE_SEEN * size
+        if size < seasons and shift.end - shift.start >= _CHANGE_OF_SEASON:
+            return 0.0
         return size / max(float(drift.factor_errors[-1]), least_error) if is_own_shape else 0.0
 
     shifts: list[Shift] = []

@@ -6,6 +6,7 @@ No noise model is assumed. A change is held against the changes that the same se
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from scipy.ndimage import maximum_filter1d, median_filter
 
 from shm.analysis.trends.bins import Bins
@@ -18,6 +19,8 @@ _WORTH_A_LOOK = 4.0
 _DISTINCT = 5.5
 _LASTING = 3.5
 _ACROSS_A_GAP = 4.5
+_INTO_THE_UNKNOWN = 2.5  # Enough for a change after which the series stays beyond all that it has ever been.
+_KNOWN_AFTER = 5  # Days of record.
 
 _SUDDEN_SHARE = 0.5
 _NEIGHBOURHOOD = 7  # Days, or windows if those are longer, on either side.
@@ -38,6 +41,7 @@ def find_jumps(bins: Bins, residual: Values) -> list[Jump]:
     for _ in range(_MOST_PASSES):
         if not search.look():
             break
+    search.look_for_departures()
     return search.measured()
 
 
@@ -48,7 +52,9 @@ class _Search:
         lengths = {max(self._day // 8, 2), max(self._day // 4, 2), self._day // 2, self._day, 3 * self._day}
         self._windows = sorted(length for length in lengths if 5 * length <= len(bins))
         self._floor = max(bins.resolution / 3, 1e-9 * float(np.abs(bins.values).max()), 1e-12)
+        self._residual = residual
         self._level = residual.copy()  # Each change is taken out of it once it is found.
+        self._departed: set[int] = set()
         self._sizes: dict[int, float] = {}
         self._settled = np.zeros(len(bins) + 1, bool)
         self._changes: dict[int, Values] = {}
@@ -66,6 +72,16 @@ class _Search:
             places += [(score[index], int(index), window) for index in peaks]
         taken_out = [self._examine(index, window) for _, index, window in sorted(places, reverse=True)[:_MOST_LOOKS]]
         return any(taken_out)
+
+    def look_for_departures(self) -> None:
+        """Where a restless series leaps out of its range, and stays well out for a day."""
+        day = self._day
+        for side in (self._residual, -self._residual) if self._changes else ():
+            known, days = np.maximum.accumulate(side)[:-day], sliding_window_view(side[1:], day)
+            for index in (1 + np.flatnonzero(days.min(axis=1) - known > days.std(axis=1))).tolist():
+                if index >= _KNOWN_AFTER * day:
+                    self._departed.add(index)
+                    self._examine(index, self._windows[0])
 
     def measured(self) -> list[Jump]:
         """Each size over the window that tells it best: a short one in wandering noise, a long one in white."""
@@ -127,13 +143,19 @@ class _Search:
         centre, usual = self._usual(index, window)
         change = self._changes[window][index] - centre
         # The usual change is itself uncertain in a short record.
-        if abs(change) < _DISTINCT * (1 + 5 * window / len(self._level)) * usual:
+        has_departed = index in self._departed
+        if (
+            abs(change)
+            < (_INTO_THE_UNKNOWN if has_departed else _DISTINCT) * (1 + 5 * window / len(self._level)) * usual
+        ):
             return 0.0
         length = max(window, self._day)
         before, after = self._level[max(index - length, 0) : index], self._level[index : index + length]
         centre, usual = self._usual(index, length)
         size = float(np.median(after) - np.median(before)) - centre
-        return size if size * np.sign(change) >= max(_LASTING * usual, abs(change) / 2) else 0.0
+        return (
+            size if size * np.sign(change) >= max(0.0 if has_departed else _LASTING * usual, abs(change) / 2) else 0.0
+        )
 
     def _usual(self, index: int, window: int) -> tuple[float, float]:
         """The median change nearby, and the spread of changes nearby or everywhere, whichever is greater."""

@@ -35,23 +35,19 @@ class Band:
     weights: Values  # By a window's first sample. It is 0 for one that cannot be used.
 
 
-def bands_of(
-    record: Record, samples: Values, hits: Sequence[tuple[int, int]], sought: tuple[float, float]
-) -> Iterator[Band]:
+def bands_of(record: Record, samples: Values, hits: Sequence[tuple[int, int]]) -> Iterator[Band]:
     is_forced = record.is_clipped.copy() if hits else np.zeros(len(samples), bool)
     for first, last in hits:
         is_forced[first : last + 1] = True
     rate, highest, is_gap = record.rate, _TOP_SHARE * record.rate, record.is_gap
     is_blow, reach = is_forced, 0
-    while highest > max(sought[0], LOWEST_FREQUENCY) and len(samples) > 8 * _FEWEST_LAGS:
+    while highest > LOWEST_FREQUENCY and len(samples) > 8 * _FEWEST_LAGS:
         lowest = _OVERLAP * _CLEAN_SHARE * rate / _FACTOR
-        if lowest < sought[1]:
-            forced = maximum_filter1d(is_blow, 2 * reach + 1)
-            components = _components(samples)
-            if windows := _windows(is_gap, forced, components.shape[1]):
-                lags, is_usable, count = windows
-                components = np.ascontiguousarray(components[:, :count])
-                yield Band(rate, lowest, highest, samples, components, lags, _weights(components, lags, is_usable))
+        components = _components(samples)
+        if windows := _windows(is_gap, maximum_filter1d(is_blow, 2 * reach + 1), components.shape[1]):
+            lags, is_usable, count = windows
+            components = np.ascontiguousarray(components[:, :count])
+            yield Band(rate, lowest, highest, samples, components, lags, _weights(components, lags, is_usable))
         samples, reach = _slower(samples), _FILTER_REACH - 2  # The filter's last taps are next to nothing.
         kept = slice(_FILTER_REACH * _FACTOR, None, _FACTOR)
         is_gap = is_gap[kept][: len(samples)]
@@ -71,14 +67,18 @@ def _slower(samples: Values) -> Values:
 
 
 def _components(samples: Values) -> Values:
-    """By the channels' changes, in which the band's own motion outweighs slow drift. The strongest comes first."""
-    changes = np.diff(samples, axis=0)
+    """Uncorrelated sums of the channels, the one that its past foretells best first. Noise comes last."""
+    changes = np.diff(samples, axis=0)  # In these, the band's own motion outweighs slow drift.
     scale = np.maximum(changes.std(axis=0), 1e-300)
-    energies, axes = np.linalg.eigh((changes / scale).T @ (changes / scale))
-    chosen = np.flatnonzero(energies > 1e-9 * energies[-1])[::-1][:_MOST_COMPONENTS]
-    components: Values = (samples - samples.mean(axis=0)) @ (axes[:, chosen] / scale[:, None])
-    scaled: Values = components / np.sqrt(energies[chosen] / len(changes))
-    return scaled
+    energies, axes = np.linalg.eigh((changes / scale).T @ (changes / scale) / len(changes))
+    is_own = energies > 1e-9 * energies[-1]  # Not a copy of other channels.
+    mixing = axes[:, is_own] / np.sqrt(energies[is_own]) / scale[:, None]
+    if mixing.shape[1] > 1:
+        white = changes @ mixing
+        echoes = np.hstack([white[lag:].T @ white[:-lag] for lag in range(2, _PREDICTOR)])
+        mixing = mixing @ np.linalg.svd(echoes, full_matrices=False)[0][:, :_MOST_COMPONENTS]
+    components: Values = (samples - samples.mean(axis=0)) @ mixing
+    return components
 
 
 def _weights(components: Values, lags: int, is_usable: Mask) -> Values:

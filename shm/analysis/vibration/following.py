@@ -5,11 +5,12 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
+
+from shm.analysis.trends.frequencies import SEASONS
 from shm.analysis.vibration.picking import likeness
 from shm.analysis.vibration.results import Mode
 from shm.project.tracking import Tracking
 
-SEASONS = 0.015  # The share by which the seasons alone can move a frequency.
 _SAME_SHAPE = 0.7  # Damage changes a shape a little, and another mode's is unrelated.
 _GREATEST_CHANGE = 1.6  # Of frequency, either way.
 _IN_STEP = 0.12  # How far one mode's change may be from that which the modes have in common.

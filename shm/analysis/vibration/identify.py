@@ -34,8 +34,7 @@ class _Candidate:
     is_hum: bool
 
 
-def identify(block: Block, sought: tuple[float, float] = (0.0, np.inf)) -> Modes:
-    """`sought` are the lowest and highest frequency of interest; naming them only saves time."""
+def identify(block: Block) -> Modes:
     record, warnings = record_of(block)
     if record is None:
         return Modes(warnings)
@@ -44,7 +43,7 @@ def identify(block: Block, sought: tuple[float, float] = (0.0, np.inf)) -> Modes
     hits = find_hits(spectrum)
     candidates: list[_Candidate] = []
     dots: list[Dot] = []
-    for band in bands_of(record, samples, hits, sought):
+    for band in bands_of(record, samples, hits):
         subspace = Subspace(band)
         poles = [pole for order in subspace.orders for pole in subspace.poles(order)]
         sufficient = [order for order in subspace.orders if order >= subspace.needed] or list(subspace.orders[-5:])

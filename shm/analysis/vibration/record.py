@@ -210,7 +210,9 @@ def _clock_warnings(record: Record, seconds: Values) -> list[str]:
         lost = (seconds[-1] - seconds[0]) - record.seconds + 1 / record.rate
         warnings.append(
             Phrase(
-                "Gaps in the record: {count}, of {seconds:.6g} s in all. They are left out.", count=gaps, seconds=round(lost, 1)
+                "Gaps in the record: {count}, of {seconds:.6g} s in all. They are left out.",
+                count=gaps,
+                seconds=round(lost, 1),
             )
         )
     return warnings

@@ -6,6 +6,7 @@ import typer
 from shm.cli import options
 from shm.cli.output import progress, warn
 from shm.errors import InputError
+from shm.site.alarms.handling import catch_up
 from shm.site.exporting import export_csv
 from shm.site.readings import Readings
 from shm.site.site import Site
@@ -24,6 +25,8 @@ def command(
     if output.suffix.lower() in (".xlsx", ".xls", ".pdf", ".toml"):
         raise InputError(f'An export is CSV, which Excel opens. Name it like {output.stem}.csv, or see "shm report".')
     with Site.open(project, data) as site:
+        if site.project.tracks:
+            catch_up(site)
         sources = [getattr(logger, "path", None) for logger in site.project.loggers.values()]
         if any(source and source.resolve() == output.resolve() for source in sources):
             raise InputError(f"{output} is a logger's own file. Choose another name.")

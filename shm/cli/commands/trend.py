@@ -7,6 +7,7 @@ from shm.analysis.trends.results import Trend
 from shm.cli import options
 from shm.cli.output import print_json, print_table, warn
 from shm.errors import InputError
+from shm.site.alarms.handling import catch_up
 from shm.site.site import Site
 from shm.times import EARLIEST, LATEST, iso, wall_clock
 
@@ -26,6 +27,8 @@ def command(
         period = site.parse_time(start, EARLIEST), site.parse_time(end, LATEST)
         if period[0] >= period[1]:
             raise InputError("The period ends before it starts. Swap --from and --to.")
+        if site.project.tracks:
+            catch_up(site)
         trend = trend_of(site, sensor, *period)
     if not trend.readings:
         causes = "".join(f"{warning} " for warning in trend.warnings[:-1])

@@ -25,7 +25,7 @@ from shm.site.clocks.stretches import alone, place_strays
 from shm.site.identity import note_sensors
 from shm.site.readings import Readings
 from shm.site.site import Site
-from shm.store.protocol import LIVE, Arrival
+from shm.store.protocol import LIVE, LIVE_MARK, Arrival
 from shm.times import EARLIEST, LATEST, SECOND
 
 _CHANGING_KINDS = (journal.ZERO, journal.WITHDRAWAL, journal.PLACEMENT, journal.SENSORS)
@@ -74,7 +74,7 @@ class AlarmTracker:
                 if logger in group.loggers:
                     group.due_from = time if group.due_from is None else min(group.due_from, time)
         for arrival in arrivals:
-            if arrival.origin == LIVE:
+            if arrival.origin == LIVE or arrival.origin.endswith(LIVE_MARK):
                 self._live_from[arrival.logger] = min(self._live_from.get(arrival.logger, LATEST), arrival.first)
         self._cursor, self._arrived_until = cursor, max((arrival.last for arrival in arrivals), default=LATEST)
         if self._is_outdated({logger for logger, _ in changes}) or len(changes) > len(arrivals):
@@ -141,7 +141,7 @@ class AlarmTracker:
         basis = (
             *(_STATE_VERSION, rules, project.timezone, project.materials),
             [(name, project.sensors[name], self.readings.wirings.get(name)) for name in related],
-            [project.loggers[logger].no_data_after for logger in sorted(loggers)],
+            [project.logger(logger).no_data_after for logger in sorted(loggers)],
         )
         return Group(rules, sensor_ids, temperatures, loggers, hashlib.sha256(repr(basis).encode()).hexdigest())
 

@@ -45,7 +45,7 @@ def rows_of_file(path: Path, settings: ReadSettings, channels: Sequence[str] = (
     names = [_channel(name, recording.units) for name in channels] or list(recording.units)
     units = {name: recording.units[name] for name in names}
     blocks = (Block(each.time, {name: each.column(name) for name in names}) for each in recording.blocks())
-    block, warnings = _first_rows(blocks, names)
+    block, warnings = first_rows(blocks, names)
     time = block.time if rate is None else np.round(np.arange(len(block)) * SECOND / rate).astype(np.int64)
     return Rows(Block(time, block.values, units), [*recording.warnings, *warnings])
 
@@ -80,7 +80,9 @@ def rows_of_project(site: Site, sensors: Sequence[str] = (), start: int = EARLIE
     for logger in extents:
         own = site.store.extent(logger, first, last)
         if own and own[1] - own[0] >= _SHARED * (last - first):
-            block, cut = _first_rows(readings.stream(groups[logger], first, last), groups[logger], len(extents))
+            block, cut = first_rows(
+                readings.stream(groups[logger], first, last), groups[logger], MOST_VALUES // len(extents)
+            )
             blocks.append(block)
             warnings += cut
     if sum(len(block) > max(map(len, blocks)) / 2 for block in blocks) > 1:
@@ -95,7 +97,7 @@ def swinging_sensors(project: Project) -> list[str]:
     return [
         name
         for name, sensor in project.sensors.items()
-        if sensor.kind not in ("load", "temperature") and not project.is_read_by_eye(name)
+        if sensor.traits.is_response and sensor.kind != "frequency" and not project.is_read_by_eye(name)
     ]
 
 
@@ -105,8 +107,8 @@ def _channel(name: str, units: dict[str, str]) -> str:
     return channel
 
 
-def _first_rows(blocks: Iterable[Block], names: Sequence[str], sharers: int = 1) -> tuple[Block, list[str]]:
-    most = MOST_VALUES // (sharers * max(len(names), 3))
+def first_rows(blocks: Iterable[Block], names: Sequence[str], values: int = MOST_VALUES) -> tuple[Block, list[str]]:
+    most = values // max(len(names), 3)
     kept, count = [Block.empty(names)], 0
     for block in blocks:
         kept.append(block.take(slice(most - count)))

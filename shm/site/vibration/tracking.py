@@ -10,11 +10,11 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
-from shm.project.tracking import Track
 
 from shm import journal, times
 from shm.analysis.alarms.book import WORKER
 from shm.journal import Event
+from shm.project.tracking import Track
 from shm.readings.block import Block, concatenate
 from shm.site.readings import Readings
 from shm.site.site import Site
@@ -24,6 +24,7 @@ from shm.times import DAY, EARLIEST, LATEST, MINUTE, SECOND
 _MOST_VALUES = 3_000_000  # Of one window; the rest of it is left out. It bounds the worker's memory.
 _QUIET = MINUTE  # After so long with nothing new, a window that nothing follows is taken as it is.
 _MONTH = 30 * DAY
+_SCALING_KEYS = {"formula", "calibration", "sign", "scale", "earlier"}
 _SCALING_KEYS = {"formula", "calibration", "sign", "scale", "earlier"}
 _SAME = 1e-6  # Another machine's arithmetic may differ in the last digits.
 
@@ -67,6 +68,7 @@ class FrequencyTracker:
         self._heard: dict[str, int] = {}
         self._readings: Readings | None = None
         self._events_read = 0
+        self._began = times.now()
 
     def note(self, readings: Readings, arrivals: Sequence[Arrival]) -> None:
         """Call it with every arrival, before that is forgotten."""
@@ -94,8 +96,11 @@ class FrequencyTracker:
         for name, track in tracks.items():
             progress, length = self._progress[name], round(track.window * SECOND)
             is_quiet = not is_patient or abs(now - self._heard.get(name, 0)) > _QUIET
-            # Arrivals are at the end of the list, and must not wait for years of history.
-            for first, last in reversed(progress.pending):
+            # What comes now must not wait for years of history.
+            today = self._began - self._began % length
+            periods = [(max(first, today), last) for first, last in progress.pending if last >= today]
+            periods += [(first, min(last, today - 1)) for first, last in reversed(progress.pending) if first < today]
+            for first, last in periods:
                 extents = [self._site.store.extent(each, first, last) for each in (track.logger, name)]
                 if not any(extents):
                     progress.remove(first, last)
@@ -192,22 +197,19 @@ class FrequencyTracker:
 def work_out(readings: Readings, window: Window) -> Block:
     """One row, at the time of the window's last; or none, if no mode that is followed was found."""
     # Only a project that tracks needs these, and they are slow to load.
-    from shm.analysis.vibration.identify import identify
-    from shm.site.vibration.sources import first_rows
-
     from shm.analysis.vibration.following import followed
+    from shm.analysis.vibration.identify import identify
+
+    # Only a project that tracks needs these, and they are slow to load.
+    from shm.site.vibration.sources import first_rows
 
     track, readings.zeros = window.track, {}  # A zero would be a step in the swinging.
     block, _ = first_rows(readings.stream(track.sources, window.start, window.end), track.sources, _MOST_VALUES)
     modes = identify(block).modes
     found = {each.track_channel: followed(modes, each) for each in track.sensors.values()}
     values = {channel: np.array([mode.frequency if mode else np.nan]) for channel, mode in found.items()}
-    units = dict.fromkeys(values, "Hz")
-    return (
-        Block(block.time[-1:], values, units)
-        if any(found.values())
-        else Block(block.time[:0], Block.empty(values).values, units)
-    )
+    row = Block(block.time[-1:], values, dict.fromkeys(values, "Hz"))
+    return row if any(found.values()) else row.take(slice(0))
 
 
 def work_out_all(site: Site, tracker: FrequencyTracker, on_progress: Callable[[int], None]) -> None:

@@ -24,6 +24,7 @@ def sensors_of(project: Project, test_id: str) -> list[str]:
         name
         for name, sensor in project.sensors.items()
         if name in named or (test.sensors is None and sensor.member in (None, *test.members))
+        if sensor.traits.is_in_load_tests
     ]
 
 

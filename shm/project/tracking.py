@@ -1,0 +1,59 @@
+"""A frequency sensor that is worked out from other sensors' vibration, window by window."""
+
+import hashlib
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Annotated
+
+from pydantic import Field
+
+from shm.project.base import KeyProblem, SensorId, Table
+from shm.project.quantities import Positive, Seconds, quantity
+
+TRACKED = "~tracked."  # Begins the names under which tracked values are stored. No logger's or import's can.
+_FEWEST_SWINGS = 100  # In a window. With fewer, a mode is often missed.
+
+
+class Tracking(Table):
+    sources: tuple[SensorId, ...] = ()
+    mode: Annotated[float, quantity("Hz", "8.2 Hz"), Positive] | None = None
+    within: Annotated[float, quantity("1", "25 %"), Field(gt=0, le=0.5)] = 0.25  # Damage has taken a fifth.
+    shape: dict[str, float] = Field(default_factory=dict)
+    window: Annotated[Seconds, Field(ge=1, le=86400)] = 600.0
+
+    @property
+    def track_id(self) -> str:
+        """Stands for the logger. Sensors that share it share one analysis of each window."""
+        return TRACKED + _digest(sorted(self.sources), self.window)
+
+    @property
+    def track_channel(self) -> str:
+        return _digest(self.mode, self.within, sorted(self.shape.items()))
+
+    def check_tracking(self, kind: str) -> None:
+        stated = [key for key in Tracking.model_fields if key in self.model_fields_set]
+        if stated and kind != "frequency":
+            raise KeyProblem(stated[0], 'Only a sensor of kind "frequency" follows a mode. Remove this key.')
+        if stated and not self.sources:
+            raise KeyProblem("sources", 'This key is missing. Name the sensors that swing, like sources = ["A1"].')
+        if stated and self.mode is None:
+            raise KeyProblem("mode", 'This key is missing. Give the frequency that "shm modes" found, like "8.2 Hz".')
+        if self.mode and self.mode * self.window < _FEWEST_SWINGS:
+            least = f"{_FEWEST_SWINGS / self.mode:.0f} s"
+            raise KeyProblem("window", f'A window must hold {_FEWEST_SWINGS} swings. Make it at least "{least}".')
+        if self.shape and (set(self.shape) != set(self.sources) or not any(self.shape.values())):
+            raise KeyProblem("shape", 'Give a number for each of the sources, as "shm modes" shows them.')
+
+
+@dataclass(frozen=True)
+class Track:
+    """The sensors that are worked out from the same windows."""
+
+    logger: str  # Of the sources.
+    sources: list[str]
+    window: float
+    sensors: Mapping[str, Tracking]
+
+
+def _digest(*parts: object) -> str:
+    return hashlib.sha256(repr(parts).encode()).hexdigest()[:10]
