@@ -15,6 +15,7 @@ PAGES = {
     "load_test": (Phrase("Load test"), "weight"),
     "history": (Phrase("History"), "show_chart"),
     "alarms": (Phrase("Alarms"), "notifications"),
+    "vibration": (Phrase("Vibration"), "vibration"),
     "design": (Phrase("Design"), "architecture"),
     "setup": (Phrase("Set-up"), "tune"),
     "settings": (Phrase("Settings"), "settings"),

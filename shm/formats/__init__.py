@@ -6,6 +6,7 @@ from datetime import tzinfo
 from pathlib import Path
 from typing import BinaryIO
 
+from shm.formats.archive import open_archive, tables_in
 from shm.formats.catman_binary import CatmanBinary, is_catman_binary
 from shm.formats.recording import NoTableError, Notes, Recording, naming
 from shm.formats.text.file import open_text
@@ -28,7 +29,7 @@ def open_recording(path: Path, settings: ReadSettings, zone: tzinfo) -> Recordin
         head = file.read(_HEAD_BYTES)
     with naming(path):
         refuse_unread(head, path.suffix)
-        if opener := _opener(head):
+        if opener := open_archive if head.startswith(b"PK") and tables_in(path) else _opener(head):
             recording = opener(path, settings, zone, Notes())
         else:
             recording = open_text(lambda: path.open("rb"), settings, zone, Notes())

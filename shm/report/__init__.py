@@ -44,6 +44,13 @@ def monitoring_report(
     return render(monitoring_document(site, language, start, end), file_format)
 
 
+def vibration_report(site: Site, file_format: Format, language: Language) -> bytes:
+    """Of the records that are kept."""
+    from shm.report.vibration import vibration_document
+
+    return render(vibration_document(site, language), file_format)
+
+
 def comparison_report(tests: Sequence[tuple[Site, str]], file_format: Format, language: Language) -> bytes:
     """`tests` are as for `shm.site.load_tests.lab.compare_tests`."""
     from shm.report.comparison import comparison_document

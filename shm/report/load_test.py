@@ -21,16 +21,19 @@ from shm.report.record import digest_parts, digest_rows, exclusion_parts, journa
 from shm.report.stages import loading_table, sensors_table, stage_tables
 from shm.report.structure import calibrations_table, structure_parts
 from shm.report.summary import facts_of, summary_parts
+from shm.report.vibration import vibration_parts
 from shm.site.load_tests.results import plan_test
 from shm.site.readings import Readings
 from shm.site.reporting.logo import logo_of
 from shm.site.reporting.photographs import photographs_of
 from shm.site.site import Site
+from shm.site.vibration.records import kept_records
 from shm.units import GRAVITY
 
 
 def load_test_document(site: Site, result: Evaluation, language: Language) -> Document:
     project, plan = site.project, plan_test(site, result.test)
+    members = ("", *project.tests[result.test].members)
     return Document(
         title=Phrase("Load test report"),
         subject=project.name,
@@ -41,6 +44,7 @@ def load_test_document(site: Site, result: Evaluation, language: Language) -> Do
         parts=[
             *summary_parts(site, result, language),
             *_body(site, result, plan),
+            *vibration_parts(site, [each for each in kept_records(site) if each.member in members], language),
             Appendix(),
             *_appendix(site, result, plan, language),
         ],

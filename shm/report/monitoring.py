@@ -35,6 +35,7 @@ from shm.report.precision import decimals_of, reading, telling_apart
 from shm.report.record import ABOUT_ALARMS, digest_parts, digest_rows, exclusion_parts, journal_parts, settle_project
 from shm.report.structure import calibrations_table, structure_parts
 from shm.report.trends import history_parts, trend_parts, trends_table
+from shm.report.vibration import vibration_document, vibration_parts
 from shm.report.wording import period_text
 from shm.site.alarms.handling import catch_up, list_alarms
 from shm.site.journal_text import journal_lines
@@ -45,6 +46,7 @@ from shm.site.reporting.logo import logo_of
 from shm.site.reporting.photographs import MOST_PHOTOGRAPHS, photographs_of
 from shm.site.site import Site
 from shm.site.trends import trend_of
+from shm.site.vibration.records import kept_records
 from shm.times import DAY, EARLIEST, LATEST
 
 LEAST_COVERAGE = 0.95
@@ -54,8 +56,11 @@ _MOST_ALARMS_IN_THE_BODY = 8
 
 def monitoring_document(site: Site, language: Language, start: int, end: int) -> Document:
     settle_project(site)
+    if kept_records(site) and not Readings(site).extent(site.project.sensors):
+        return vibration_document(site, language)
     project, readings = site.project, Readings(site)
     sensors, is_open_ended = list(project.sensors), end == LATEST
+    asked_from = start
     start, end = _period(site, readings, start, end)
     catch_up(site)
     alarms = [each for each in list_alarms(site) if each.raised <= end and (each.cleared or LATEST) >= start]
@@ -76,6 +81,7 @@ def monitoring_document(site: Site, language: Language, start: int, end: int) ->
     structural_alarms = _alarms_table(project, [each for each in alarms if each.is_structural], language, True)
     is_long = len(structural_alarms.rows) > _MOST_ALARMS_IN_THE_BODY
     photographs = [each for each in photographs_of(site) if start <= each.time and (is_open_ended or each.time <= end)]
+    records = [each for each in kept_records(site) if asked_from <= each.time and (is_open_ended or each.time <= end)]
     parts: list[Part] = [
         finding,
         Notes(notes, Phrase("Please note")),
@@ -88,6 +94,7 @@ def monitoring_document(site: Site, language: Language, start: int, end: int) ->
         Paragraph(Phrase("The appendix lists the alarms.")) if is_long else structural_alarms,
         *trend_parts(readings, [name for name in sensors if watched[name].count], trends, exclusions, (start, end)),
         *history_parts(history),
+        *vibration_parts(site, records, language),
         *photograph_parts(site, photographs[-MOST_PHOTOGRAPHS:]),
         Appendix(),
         Heading(Phrase("Alarms")),

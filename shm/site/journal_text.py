@@ -23,6 +23,7 @@ from shm.site.reporting.conclusions import CONCLUSIONS
 from shm.site.reporting.logo import LOGO
 from shm.site.reporting.photographs import PHOTOGRAPH, PHOTOGRAPH_WITHDRAWAL
 from shm.site.site import Site
+from shm.site.vibration.records import VIBRATION, VIBRATION_WITHDRAWAL
 from shm.times import EARLIEST, LATEST
 
 
@@ -96,6 +97,8 @@ def _headline(event: Event, project: Project) -> str:
         REPORT: Phrase("Report made, with the verdict {verdict}", verdict=VERDICT_NAMES.get(data.get("verdict", ""))),
         PHOTOGRAPH: Phrase("Photograph"),
         PHOTOGRAPH_WITHDRAWAL: Phrase("Photograph withdrawn"),
+        VIBRATION: Phrase("Vibration record kept"),
+        VIBRATION_WITHDRAWAL: Phrase("Vibration record withdrawn"),
         LOGO: Phrase("Logo uploaded"),
         CONCLUSIONS: Phrase("Conclusions edited"),
         journal.WIRING: Phrase("Wiring checked"),

@@ -7,6 +7,25 @@ from shm.times import SECOND
 
 FLOOR = Floor(np.array([7.3, 18.1]), np.array([0.02, 0.03]), np.array([[1.0, 0.6], [-0.5, 1.0]]))
 START = 1767600000 * SECOND  # 2026-01-05T08:00:00Z
+MEMBERS = """
+materials.concrete = { kind = "concrete", strength = "25 MPa" }
+materials.steel = { kind = "steel", yield_strength = "400 MPa" }
+[members.B1]
+kind = "beam"
+span = "6 m"
+supports = "simple"
+section = { shape = "rectangle", width = "300 mm", height = "500 mm", concrete = "concrete" }
+bars = [{ material = "steel", area = "1275 mm^2", depth = "440 mm" }]
+loads = { dead = "20 kN/m", add_self_weight = false }
+[members.S1]
+kind = "slab"
+size = ["4 m", "5 m"]
+thickness = "120 mm"
+concrete = "concrete"
+edges = "simple"
+bars = [{ material = "steel", diameter = "10 mm", spacing = "150 mm", direction = "x", depth = "95 mm" }]
+loads = { dead = "4 kPa", add_self_weight = false }
+"""
 
 
 def phone_file(path, separator=",", decimal=".", floor=FLOOR):

@@ -42,7 +42,7 @@ def test_units(text, unit, value):
     ],
 )
 def test_a_kind_is_proposed_only_where_heading_and_unit_tell(heading, unit, kind):
-    (proposed,) = propose_sensors([ChannelSummary(heading, unit, 9, 0.0, 1.0, 0.0, 1.0)])
+    (proposed,) = propose_sensors([ChannelSummary(heading, unit, heading, 9, 0.0, 1.0, 0.0, 1.0)])
     assert (None if proposed.doubt else proposed.kind) == kind
 
 

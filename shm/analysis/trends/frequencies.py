@@ -11,7 +11,7 @@ from shm.times import DAY, wall_clock
 
 SEASONS = 0.015  # The share by which the seasons alone can move a frequency.
 _LONGEST_EXCURSION = 14 * DAY
-_LEVEL = 30 * DAY
+_LEVEL = 90 * DAY  # Longer than the unrest before and after a change.
 _UNDONE = 0.5  # Of the greater of two steps: what may be left after both.
 _PLAUSIBLE = 0.6  # Of the level. A greater change is of a series that has had its mean taken off.
 

@@ -1,16 +1,17 @@
-"""A record's results in words, the same in the terminal, on the page and in the report."""
+"""How a record's figures are shown, the same in the terminal, on the page and in the report."""
 
 import math
 
-from shm.analysis.vibration.results import Mode, Modes
-from shm.language import Numeric, Phrase, side_by_side
+from shm.analysis.vibration.assessment import Assessment
+from shm.analysis.vibration.results import Mode
+from shm.language import Numeric
 
 
-def with_spread(value: float, spread: float, most_decimals: int = 4) -> Numeric:
+def with_spread(value: float, spread: float, most_decimals: int, fewest: int = 0, sign: str = "") -> Numeric:
     """To the spread's second digit. The spread is rounded up, so that it never shows as nothing."""
-    decimals = min(max(1 - math.floor(math.log10(spread)), 0), most_decimals) if spread > 0 else most_decimals
+    decimals = min(max(1 - math.floor(math.log10(spread)), fewest), most_decimals) if spread > 0 else most_decimals
     shown = max(math.ceil(spread * 10**decimals), 1) / 10**decimals
-    return Numeric(f"{value:.{decimals}f} ± {shown:.{decimals}f}")
+    return Numeric(f"{value:{sign}z.{decimals}f} ± {shown:.{decimals}f}")
 
 
 def frequency_text(mode: Mode) -> Numeric:
@@ -22,11 +23,8 @@ def damping_text(mode: Mode) -> Numeric:
     return with_spread(100 * mode.damping, 100 * mode.damping_spread, 2)
 
 
-def summary_of(found: Modes) -> str:
-    if not (record := found.record):
-        return ""
-    extent = Phrase("{seconds:.5g} s at {rate:.4g} Hz.", seconds=round(record.seconds, 1), rate=record.rate)
-    method = (
-        Phrase("Free decays found: {count}.", count=len(found.hits)) if found.hits else Phrase("Ambient vibration.")
-    )
-    return side_by_side(side_by_side(extent, method), Phrase("Each ± is a 95 % interval."))
+def frequency_range(found: Assessment) -> tuple[float, float]:
+    """For a chart: around all that was found, or else all that the record holds."""
+    marked = [each.frequency for each in (*found.modes, *found.hums)]
+    low, high = found.spectrum.x[0], found.spectrum.x[-1]
+    return (max(min(marked) / 4, low), min(max(marked) * 4, high)) if marked else (low, high)

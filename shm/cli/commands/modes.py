@@ -1,34 +1,58 @@
 """`shm modes`: natural frequencies, damping and shapes."""
 
+from contextlib import nullcontext
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
+from shm import times
+from shm.analysis.vibration.assessment import Assessment, assess
 from shm.analysis.vibration.results import Mode, Modes
-from shm.analysis.vibration.wording import damping_text, frequency_text, summary_of
 from shm.cli import options
 from shm.cli import reading_options as reading
 from shm.cli.output import print_json, print_table, warn
 from shm.errors import InputError
 from shm.site.site import Site
+from shm.site.vibration.records import (
+    Kept,
+    assessment_of,
+    earlier_than,
+    keep,
+    refuse_unknown_member,
+    stretch_of,
+    withdraw_record,
+)
+from shm.site.vibration.sheets import Sheet, modes_sheet, sheets_beside
 from shm.site.vibration.sources import rows_of_file, rows_of_project
 from shm.times import EARLIEST, LATEST
 
-_SHAPES_SHOWN = 8
+Channels = Annotated[
+    list[str] | None,
+    typer.Option("--channel", "--sensor", metavar="NAME", help="Use only this column or sensor. May be repeated."),
+]
+Rate = Annotated[float | None, typer.Option("--rate", min=0.5, max=1e6, metavar="HZ", help="For a file with no times.")]
+LowPass = Annotated[float | None, typer.Option("--low-pass", min=0.01, max=1e6, metavar="HZ", help="For a crossing.")]
+Project = Annotated[Path | None, typer.Option("--project", metavar="PROJECT", help="The one that a file belongs to.")]
+Member = Annotated[str, typer.Option("--member", metavar="ID", help="Compare with its model and its last record.")]
+Keep = Annotated[str | None, typer.Option("--keep", metavar="NAME", help="Keep the record for the reports.")]
+Withdraw = Annotated[str | None, typer.Option("--withdraw", metavar="NAME", help="Take a kept record out again.")]
 
 
 def command(
     source: Annotated[Path, typer.Argument(metavar="FILE|PROJECT", help="A record, or a project file.")],
     start: options.From = None,
     end: options.To = None,
-    channels: Annotated[
-        list[str] | None,
-        typer.Option("--channel", "--sensor", metavar="NAME", help="Use only this column or sensor. May be repeated."),
-    ] = None,
-    rate: Annotated[
-        float | None, typer.Option("--rate", min=0.5, max=1e6, metavar="HZ", help="For a file with no time column.")
-    ] = None,
+    channels: Channels = None,
+    rate: Rate = None,
+    low_pass: LowPass = None,
+    project: Project = None,
+    member: Member = "",
+    name: Keep = None,
+    withdraw: Withdraw = None,
+    at: options.At = None,
+    author: options.Author = None,
     as_json: options.AsJson = False,
     decimal: reading.Decimal = None,
     encoding: reading.Encoding = None,
@@ -40,53 +64,73 @@ def command(
     data: options.DataFolder = None,
 ) -> None:
     """Find natural frequencies, damping and shapes in a record of vibration."""
-    is_simulated = False
-    if source.suffix.lower() == ".toml":
-        if rate is not None:
-            raise InputError("--rate is for a file. Stored readings have their times: leave it out.")
-        with Site.open(source, data) as site:
-            period = site.parse_time(start, EARLIEST), site.parse_time(end, LATEST)
-            if period[0] >= period[1]:
-                raise InputError("The period ends before it starts. Swap --from and --to.")
-            rows, is_simulated = rows_of_project(site, channels or (), *period), site.project.is_simulated
-    elif start or end:
+    is_project = source.suffix.lower() == ".toml"
+    project = source if is_project else project
+    if is_project and rate is not None:
+        raise InputError("--rate is for a file. Stored readings have their times: leave it out.")
+    if not is_project and (start or end):
         raise InputError("--from and --to are for a project's readings. Leave them out, or import the file first.")
-    else:
-        settings = reading.read_settings(
-            decimal=decimal,
-            encoding=encoding,
-            sheet=sheet,
-            date_order=date_order,
-            heading_line=heading_line,
-            time_column=time_column,
-            time_unit=time_unit,
-        )
-        rows = rows_of_file(source, settings, channels or (), rate)
-    found = rows.modes()
+    if not project and (member or name is not None or withdraw):
+        raise InputError("--member, --keep and --withdraw need a project. Name it with --project.")
+    with Site.open(project, data) if project else nullcontext() as site:
+        if site and withdraw:
+            withdraw_record(site, withdraw, author)
+            return print_json({"withdrawn": withdraw}) if as_json else print(f'Withdrew "{withdraw}".')
+        if site and is_project:
+            found, record = _of_store(site, channels or [], start, end)
+        else:
+            settings = reading.read_settings(
+                decimal=decimal,
+                encoding=encoding,
+                sheet=sheet,
+                date_order=date_order,
+                heading_line=heading_line,
+                time_column=time_column,
+                time_unit=time_unit,
+            )
+            found, record = (
+                rows_of_file(source, settings, channels or (), rate).modes(),
+                Kept("", "", source.name, times.now()),
+            )
+        assessment = assess(found, low_pass) if found.record or name is not None else None
+        record = replace(record, name=name or "", member=member, time=site.parse_time(at, record.time) if site else 0)
+        sheets = _sheets(site, record, assessment) if assessment else []
+        if site and assessment and name is not None:
+            keep(site, record, assessment, author)
+        is_simulated = bool(site and is_project and site.project.is_simulated)
     if as_json:
-        print_json(_as_json(found) | {"simulated": is_simulated})
-    else:
-        _show(found, is_simulated)
+        return print_json(_as_json(found, assessment) | {"simulated": is_simulated})
+    return _show(sheets, [*found.warnings, *(["The readings are simulated."] if is_simulated else [])])
 
 
-def _show(found: Modes, is_simulated: bool) -> None:
-    if found.record:
-        print(summary_of(found) + (" The readings are simulated." if is_simulated else ""))
-    if found.record and found.modes:
-        shown = found.record.channels[:_SHAPES_SHOWN] if len(found.record.channels) > 1 else []
-        print_table(
-            ["Mode", "Frequency [Hz]", "Damping [%]", *shown],
-            [
-                (number, frequency_text(mode), damping_text(mode), *(f"{mode.shape[name]:+.2f}" for name in shown))
-                for number, mode in enumerate(found.modes, 1)
-            ],
-        )
-    for warning in found.warnings:
+def _of_store(site: Site, sensors: list[str], start: str | None, end: str | None) -> tuple[Modes, Kept]:
+    period = site.parse_time(start, EARLIEST), site.parse_time(end, LATEST)
+    if period[0] >= period[1]:
+        raise InputError("The period ends before it starts. Swap --from and --to.")
+    found = rows_of_project(site, sensors, *period).modes()
+    return found, stretch_of(site, found)
+
+
+def _sheets(site: Site | None, record: Kept, found: Assessment) -> list[Sheet]:
+    if site is None:
+        return [modes_sheet(found), *sheets_beside(found)]
+    refuse_unknown_member(site, record.member)
+    earlier = next(((each.name, assessment_of(site, each)) for each in earlier_than(site, record)), None)
+    return [modes_sheet(found), *sheets_beside(found, site.project, record.member, earlier)]
+
+
+def _show(sheets: list[Sheet], warnings: list[str]) -> None:
+    for sheet in sheets:
+        print(sheet.title)
+        if sheet.rows:
+            print_table(sheet.headings, sheet.rows)
+        print(f"{sheet.note}\n")
+    for warning in warnings:
         warn(warning)
 
 
-def _as_json(found: Modes) -> dict[str, object]:
-    record = found.record
+def _as_json(found: Modes, assessment: Assessment | None) -> dict[str, object]:
+    record, comfort = found.record, assessment.comfort if assessment else None
     return {
         "modes": [_mode(mode) for mode in found.modes],
         "hums": [{"frequency_Hz": hum.frequency, "frequency_spread_Hz": hum.frequency_spread} for hum in found.hums],
@@ -95,6 +139,18 @@ def _as_json(found: Modes) -> dict[str, object]:
         "rate_Hz": record and record.rate,
         "duration_s": record and record.seconds,
         "units": record.units if record else {},
+        "acceleration": comfort
+        and {"channel": comfort.channel, "peak_g": comfort.peak, "sustained_g": comfort.sustained},
+        "crossings": [
+            {
+                "channel": each.channel,
+                "peak": each.peak,
+                "amplification": each.amplification,
+                "amplification_range": sorted([each.at_double, each.at_half]),
+                "low_pass_Hz": each.low_pass,
+            }
+            for each in (assessment.crossings if assessment else ())
+        ],
         "warnings": found.warnings,
     }
 

@@ -1,0 +1,90 @@
+"""Which record the page shows."""
+
+import streamlit as st
+from streamlit.typing import UploadedFile
+
+from dashboard.actions import fresh
+from dashboard.markup import draw, notice, quiet
+from dashboard.session import clock, current_site, own_key, say, structure, time_of
+from dashboard.views.setup.logger_file import keep
+from shm import times
+from shm.analysis.vibration.assessment import Assessment, assess
+from shm.analysis.vibration.results import Modes
+from shm.project.reading import ReadSettings
+from shm.site.readings import Readings
+from shm.site.vibration.records import Kept, assessment_of, kept_records, stretch_of
+from shm.site.vibration.sources import rows_of_file, rows_of_project, swinging_sensors
+from shm.times import EARLIEST, LATEST
+
+UPLOAD = "vibration/upload"
+
+
+def chosen_record() -> tuple[Kept, Assessment] | None:
+    site = current_site()
+    kept, sensors = kept_records(site), swinging_sensors(site.project)
+    ways = {"upload": say("Upload a record")}
+    if sensors and Readings(site).extent(sensors):
+        ways["stored"] = say("Stored readings")
+    if kept:
+        ways["kept"] = say("Kept records")
+    key = own_key(f"vibration/way/{len(kept)}")  # A record that has just been kept is shown as such.
+    first = "kept" if kept else "upload"
+    way = st.pills(say("Record"), ways, default=first, required=True, format_func=ways.__getitem__, key=key)
+    if way == "kept":
+        named = {each.name: each for each in reversed(kept)}
+        record = named[st.selectbox(say("Kept records"), named, label_visibility="collapsed", width=420)]
+        draw(quiet(" · ".join(filter(None, [record.member, record.source, clock(record.time)]))))
+        return record, assessment_of(site, record)
+    with st.container():
+        chosen = _stored(sensors) if way == "stored" else _uploaded()
+    if chosen is None:
+        return None
+    record, found = chosen
+    assessment = assess(found)
+    if assessment.crossings:
+        label, usual = say("Low-pass [Hz]"), f"{assessment.crossings[0].low_pass:g}"
+        if low_pass := st.number_input(label, 0.01, 1e5, None, placeholder=usual, width=220):
+            assessment = assess(found, low_pass)
+    return record, assessment
+
+
+def _uploaded() -> tuple[Kept, Modes] | None:
+    file = st.file_uploader(say("Record"), key=fresh(own_key(UPLOAD)), label_visibility="collapsed")
+    if file is None:
+        words = say(
+            "Lay a phone flat on the floor at midspan, and record its acceleration with an app such as phyphox. "
+            "Rise on your toes beside it and drop onto your heels, five times, five seconds apart. "
+            "Export the record as CSV or Excel, and upload it here. A logger's file serves too."
+        )
+        draw(notice(words))
+        return None
+    with st.expander(say("If the file has no time column")):
+        rate = st.number_input(say("Readings a second"), 0.5, 1e6, None, width=220)
+    with st.spinner(say("Finding the modes"), show_time=True):
+        found = _of_upload(file.file_id, rate, file)
+    return Kept("", "", file.name, times.now()), found
+
+
+def _stored(sensors: list[str]) -> tuple[Kept, Modes]:
+    with st.form(own_key("vibration/stored"), border=False), st.container(horizontal=True, vertical_alignment="bottom"):
+        chosen = st.multiselect(say("Sensors"), sensors, placeholder=say("All"), width=360)
+        start = st.text_input(say("From"), placeholder=say("The last stretch"), width=200).strip()
+        end = st.text_input(say("To"), placeholder=clock(times.now()), width=200).strip()
+        if st.form_submit_button(say("Find the modes")):
+            st.session_state["vibration/asked"] = times.now()
+    period = time_of(start) if start else EARLIEST, time_of(end) if end else LATEST
+    # Live readings must not move the record on between seeing it and keeping it.
+    asked = st.session_state.setdefault("vibration/asked", times.now())
+    with st.spinner(say("Finding the modes"), show_time=True):
+        found = _of_store((structure(), asked), chosen, *period)
+    return stretch_of(current_site(), found), found
+
+
+@st.cache_resource(max_entries=2, ttl=1800, show_spinner=False)
+def _of_upload(file_id: str, rate: float | None, _file: UploadedFile) -> Modes:
+    return rows_of_file(keep(_file).path, ReadSettings(), rate=rate).modes()
+
+
+@st.cache_resource(max_entries=2, ttl=1800, show_spinner=False)
+def _of_store(version: tuple[str, int], sensors: list[str], start: int, end: int) -> Modes:
+    return rows_of_project(current_site(), sensors, start, end).modes()

@@ -1,0 +1,58 @@
+"""The dynamic amplification of a vehicle's crossing: the measured peak over that of its slow part."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from shm.analysis.vibration.comfort import filtered
+from shm.analysis.vibration.record import Record
+from shm.analysis.vibration.results import Mode
+from shm.readings.block import Values
+from shm.units import conversion
+
+_STATIC_UNITS = ("mm", "µε", "mrad", "kN")
+_BELOW_THE_MODE = 0.6  # The filter then keeps under 2 % of it.
+_SLOW_SHARE = 0.99  # Of a crossing's energy. A filter must keep it, or it would flatten the axles' own peaks.
+_AT_REST = 0.1  # Of the peak, at both ends of the record.
+_MOST_AMPLIFICATION = 2.0  # That of a load which is dropped. Beyond it the signal is a swinging, and no crossing.
+_END = 50  # The share of the record, as its inverse, from which the zero is taken.
+
+
+@dataclass(frozen=True)
+class Crossing:
+    channel: str
+    peak: float  # From the level at the start, in the channel's unit.
+    static: float
+    low_pass: float  # Hz.
+    amplification: float
+    at_half: float  # With half of that low-pass.
+    at_double: float
+
+
+def crossings_of(record: Record, modes: Sequence[Mode], low_pass: float | None = None) -> list[Crossing]:
+    """For each gauge of strain, movement or force that leaves its level and comes back."""
+    found = []
+    for channel, column in zip(record.channels, record.samples.T, strict=True):
+        end = max(len(column) // _END, 8)
+        values = column - np.median(column[:end])
+        peak = float(values[np.argmax(np.abs(values))])
+        unrest = max(float(values[:end].std()), float(np.sqrt(np.mean(values[-end:] ** 2))))
+        if unrest > _AT_REST * abs(peak) or not any(conversion(record.units[channel], unit) for unit in _STATIC_UNITS):
+            continue
+        cut = low_pass or _usual_low_pass(values, record.rate, modes)
+        static, half, double = (
+            float((filtered(values, record.rate, 0, share * cut) / peak).max()) for share in (1, 0.5, 2)
+        )
+        if static > 1 / _MOST_AMPLIFICATION and half > 0:
+            found.append(Crossing(channel, peak, static * peak, cut, 1 / static, 1 / half, 1 / double))
+    return found
+
+
+def _usual_low_pass(values: Values, rate: float, modes: Sequence[Mode]) -> float:
+    if modes:
+        cut = _BELOW_THE_MODE * modes[0].frequency
+    else:
+        energy = np.cumsum(np.abs(np.fft.rfft(values)) ** 2)
+        cut = 2 * max(int(np.searchsorted(energy, _SLOW_SHARE * energy[-1])), 1) * rate / len(values)
+    return float(f"{cut:.2g}")

@@ -1,0 +1,50 @@
+"""A zip archive around a table, as phones' apps export their records."""
+
+import io
+import re
+import zipfile
+import zlib
+from datetime import tzinfo
+from pathlib import Path
+
+from shm.errors import InputError
+from shm.formats.recording import Notes, Recording
+from shm.formats.text.file import open_text
+from shm.language import Phrase
+from shm.project.reading import ReadSettings
+
+MOST_MEGABYTES = 200  # Unpacked. It is held in memory.
+_READINGS = re.compile(r"raw data|^(linear )?acceler", re.I)
+_ABOUT_THEM = re.compile(r"(^|/)(meta|__MACOSX)", re.I)
+
+
+def tables_in(path: Path) -> list[str]:
+    """None in a workbook, which is a zip archive too."""
+    try:
+        with zipfile.ZipFile(path) as archive:
+            return [
+                name for name in archive.namelist() if name.lower().endswith(".csv") and not _ABOUT_THEM.search(name)
+            ]
+    except (zipfile.BadZipFile, ValueError, NotImplementedError):
+        return []
+
+
+def open_archive(path: Path, settings: ReadSettings, zone: tzinfo, notes: Notes) -> Recording:
+    """`sheet` names one of several tables."""
+    tables = tables_in(path)
+    named = [name for name in tables if settings.sheet in (name, Path(name).stem)]
+    likely = sorted((name for name in tables if _READINGS.search(Path(name).name)), key=len)
+    if not (chosen := named if settings.sheet else likely or (tables if len(tables) == 1 else [])):
+        text = Phrase("Say with --sheet which table of this archive to read: {names}.", names=", ".join(tables[:20]))
+        raise InputError(text)
+    if len(tables) > 1 and not named:
+        notes.add(Phrase("Of the archive's tables, {name} is read.", name=chosen[0]))
+    try:
+        with zipfile.ZipFile(path) as archive, archive.open(chosen[0]) as table:
+            is_too_large = archive.getinfo(chosen[0]).file_size > MOST_MEGABYTES * 1e6
+            content = b"" if is_too_large else table.read()
+    except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError):
+        raise InputError(Phrase("The archive is damaged or has a password. Unpack it, and use its table.")) from None
+    if is_too_large:
+        raise InputError(Phrase("Its table has over {most} MB. Unpack it, and use the table.", most=MOST_MEGABYTES))
+    return open_text(lambda: io.BytesIO(content), settings.model_copy(update={"sheet": None}), zone, notes)

@@ -1,0 +1,139 @@
+"""The vibration records that are kept: as a part of the other reports, or as a report of their own."""
+
+from collections.abc import Iterator, Sequence
+from functools import partial
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.ticker import LogLocator, NullFormatter
+
+from shm import times
+from shm.analysis.vibration.assessment import Assessment
+from shm.analysis.vibration.results import Mode
+from shm.analysis.vibration.wording import frequency_range
+from shm.errors import InputError
+from shm.language import Language, Phrase
+from shm.report.canvas import COLOURS, GREY, Canvas
+from shm.report.document import Column, Document, Figure, Heading, Notes, Paragraph, Part, Signatures, Table
+from shm.report.structure import structure_parts
+from shm.site.reporting.logo import logo_of
+from shm.site.site import Site
+from shm.site.vibration.records import Kept, assessment_of, earlier_than, kept_records
+from shm.site.vibration.shapes import Plan, plan_of
+from shm.site.vibration.sheets import NO_PASS, Sheet, modes_sheet, sheets_beside
+
+_SHAPES_DRAWN = 6
+_BARS_DRAWN = 12
+
+
+def vibration_document(site: Site, language: Language) -> Document:
+    project, records = site.project, kept_records(site)
+    if not records:
+        raise InputError(Phrase("No record is kept for the report yet. Keep one first."))
+    members = [name for name in project.members if any(each.member == name for each in records)]
+    parts = [*vibration_parts(site, records, language), *structure_parts(project, members, []), Signatures()]
+    facts = [(Phrase("Members"), ", ".join(members)), (Phrase("Records"), str(len(records)))]
+    title = Phrase("Vibration report")
+    return Document(title, project.name, language, project, logo_of(site), facts, parts, project.is_simulated)
+
+
+def vibration_parts(site: Site, records: Sequence[Kept], language: Language) -> Iterator[Part]:
+    for record in records:
+        yield Heading(Phrase("Vibration: {name}", name=record.name))
+        try:
+            yield from list(_record_parts(site, record, language))
+        except InputError as error:
+            yield Paragraph(error.words)
+
+
+def _record_parts(site: Site, record: Kept, language: Language) -> Iterator[Part]:
+    project, found = site.project, assessment_of(site, record)
+    earlier = next(((each.name, assessment_of(site, each)) for each in earlier_than(site, record)), None)
+    yield Paragraph(
+        Phrase(
+            "{what}, from {source}, dated {time}. {remark}",
+            what=record.member or Phrase("The whole structure"),
+            source=record.source,
+            time=times.wall_clock(record.time, project.zone),
+            remark=NO_PASS,
+        )
+    )
+    yield from map(_table, [modes_sheet(found), *sheets_beside(found, project, record.member, earlier)])
+    yield Notes([each[language] for each in found.warnings], Phrase("Please note"))
+    yield Figure(Phrase("The signal."), partial(_signal, found), 22 + 16 * len(found.signal.channels))
+    yield Figure(Phrase("The spectrum with its modes, and the stabilisation diagram."), partial(_spectrum, found), 100)
+    if found.modes and len(found.units) > 1:
+        plan, rows = plan_of(project, found.units), -(-min(len(found.modes), _SHAPES_DRAWN) // 3)
+        yield Figure(Phrase("The shapes of the lowest modes."), partial(_shapes, found, plan, rows), 50 * rows)
+
+
+def _table(sheet: Sheet) -> Part:
+    if not sheet.rows:
+        return Paragraph(Phrase("{subject}: {text}", subject=sheet.title, text=sheet.note))
+    return Table(sheet.title, [Column(heading) for heading in sheet.headings], sheet.rows, sheet.note)
+
+
+def _signal(found: Assessment, canvas: Canvas) -> None:
+    panels = canvas.panels(len(found.signal.channels), sharex=True)
+    for axes, colour, (name, values) in zip(panels, COLOURS, found.signal.channels.items(), strict=False):
+        axes.plot(found.signal.x, values, color=colour, linewidth=0.4, rasterized=True)
+        axes.set_title(canvas.label(name, canvas.say(found.units[name])), fontweight="normal", pad=2)
+    for hit in found.hits:
+        panels[0].plot(hit, 1, "v", color="black", transform=panels[0].get_xaxis_transform(), clip_on=False)
+    panels[-1].set_xlabel(canvas.label(Phrase("Time"), "s"))
+
+
+def _spectrum(found: Assessment, canvas: Canvas) -> None:
+    spectrum, diagram = canvas.panels(2, sharex=True)
+    low, high = frequency_range(found)
+    shown = (np.array(found.spectrum.x) >= low) & (np.array(found.spectrum.x) <= high)
+    for colour, (name, values) in zip(COLOURS, found.spectrum.channels.items(), strict=False):
+        x, y = np.array(found.spectrum.x)[shown], np.array(values)[shown]
+        spectrum.plot(x, y, color=colour, linewidth=0.6, label=canvas.entry(name))
+    marks = [
+        *((str(number), each) for number, each in enumerate(found.modes, 1)),
+        *(("H", each) for each in found.hums),
+    ]
+    for text, mode in marks:
+        for axes in (spectrum, diagram):
+            axes.axvline(mode.frequency, color=GREY, linewidth=0.5, linestyle=":" if text == "H" else "--", zorder=1)
+        spectrum.text(mode.frequency, 1.02, text, ha="center", transform=spectrum.get_xaxis_transform())
+    if found.hums:
+        spectrum.plot([], [], ":", color=GREY, label=canvas.entry(Phrase("H: a hum")))
+    for is_stable, name, colour in ((False, Phrase("Other poles"), "#b9c2ce"), (True, Phrase("Stable poles"), "black")):
+        dots = np.array([(dot.frequency, dot.order) for dot in found.dots if dot.is_stable == is_stable]).reshape(-1, 2)
+        diagram.plot(*dots.T, ".", color=colour, markersize=2.5, label=canvas.entry(name), rasterized=True)
+    spectrum.set_ylabel(canvas.label(Phrase("Power"), "dB"))
+    diagram.set(xscale="log", xlim=(low, high), xlabel=canvas.label(Phrase("Frequency"), "Hz"))
+    diagram.set_ylabel(canvas.say(Phrase("Order of the model")))
+    diagram.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+    diagram.xaxis.set_major_formatter(lambda value, _: canvas.number(value))
+    diagram.xaxis.set_minor_formatter(NullFormatter())
+    canvas.legend()
+
+
+def _shapes(found: Assessment, plan: Plan | None, rows: int, canvas: Canvas) -> None:
+    panels = canvas.panels(rows, 3, sharey=plan is None)
+    for axes in panels[len(found.modes) :]:
+        axes.set_visible(False)
+    for number, (axes, mode) in enumerate(zip(panels, found.modes, strict=False), 1):
+        axes.set_title(f"{number}: {canvas.number(mode.frequency, '.4g')} Hz")
+        if plan:
+            _on_plan(axes, mode, plan, canvas)
+        else:
+            names = list(mode.shape)[:_BARS_DRAWN][::-1]
+            axes.barh(range(len(names)), [mode.shape[name] for name in names], 0.6, color=COLOURS[0])
+            axes.set_yticks(range(len(names)), [canvas.say(name, 24) for name in names])
+            axes.set_xlim(-1.1, 1.1)
+
+
+def _on_plan(axes: Axes, mode: Mode, plan: Plan, canvas: Canvas) -> None:
+    for outline in plan.outlines:
+        axes.plot(*zip(*outline, strict=True), color=GREY)
+    for name, place in plan.places.items():
+        value = mode.shape[name]
+        axes.plot(*place, "^" if value > 0 else "v", color=COLOURS[value < 0], markersize=2 + 9 * abs(value))
+        text = f"{canvas.say(name, 12)}\n{canvas.number(value, '+.2f')}"
+        axes.annotate(text, place, (0, -8), textcoords="offset points", ha="center", va="top", fontsize=6)
+    axes.set_aspect("equal", adjustable="datalim")
+    axes.set_xlabel("m")

@@ -1,0 +1,91 @@
+"""Records that are kept for the report. The journal names each, and what it showed is stored as a picture is."""
+
+import zlib
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from pydantic import TypeAdapter
+
+from shm import times
+from shm.errors import InputError, suggest
+from shm.language import Phrase
+from shm.site.site import Site
+from shm.store.pictures import PICTURE, get_picture, put_picture
+
+if TYPE_CHECKING:  # Those who only read the journal need no scipy.
+    from shm.analysis.vibration.assessment import Assessment
+    from shm.analysis.vibration.results import Modes
+
+VIBRATION = "vibration"  # Subject: the record's name. A later one of that name takes its place.
+VIBRATION_WITHDRAWAL = "vibration-withdrawal"
+LONGEST_NAME = 80
+MOST_RECORDS = 60  # Each takes two pages of a report.
+
+
+@dataclass(frozen=True)
+class Kept:
+    name: str
+    member: str  # Empty for the structure as a whole.
+    source: str  # A file's name, or the period of stored readings.
+    time: int  # When it was recorded.
+    digest: str = ""
+
+
+def stretch_of(site: Site, found: "Modes") -> Kept:
+    """For stored readings, before they have a name."""
+    first, last = found.record.time[[0, -1]].tolist() if found.record else [times.now()] * 2
+    return Kept("", "", " – ".join(times.wall_clock(each, site.project.zone) for each in (first, last)), first)
+
+
+def kept_records(site: Site) -> list[Kept]:
+    """The oldest first."""
+    standing: dict[str, Kept] = {}
+    for event in site.journal():
+        if event.kind == VIBRATION:
+            data = event.data
+            standing[event.subject] = Kept(event.subject, data["member"], data["source"], event.time, data[PICTURE])
+        elif event.kind == VIBRATION_WITHDRAWAL:
+            standing.pop(event.subject, None)
+    return sorted(standing.values(), key=lambda each: each.time)
+
+
+def earlier_than(site: Site, record: Kept) -> list[Kept]:
+    """Of the same member, the latest first."""
+    own = [each for each in kept_records(site) if each.member == record.member]
+    if record in own:
+        return own[: own.index(record)][::-1]
+    return [each for each in reversed(own) if each.time <= record.time]
+
+
+def keep(site: Site, record: Kept, assessment: "Assessment", author: str | None) -> None:
+    name, names = " ".join(record.name.split()), [each.name for each in kept_records(site)]
+    if not 0 < len(name) <= LONGEST_NAME:
+        raise InputError(Phrase('Give the record a name of up to {most} letters, like "Before".', most=LONGEST_NAME))
+    if name in names:
+        raise InputError(Phrase('A record "{name}" is kept already. Choose another name, or withdraw it.', name=name))
+    if len(names) >= MOST_RECORDS:
+        raise InputError(Phrase("There are {most} records already. Withdraw one first.", most=MOST_RECORDS))
+    refuse_unknown_member(site, record.member)
+    digest = put_picture(site.store, zlib.compress(TypeAdapter(type(assessment)).dump_json(assessment)))
+    data = {"member": record.member, "source": record.source, PICTURE: digest}
+    site.record(VIBRATION, name, data, author, record.time)
+
+
+def refuse_unknown_member(site: Site, member: str) -> None:
+    if member and member not in site.project.members:
+        mend = suggest(member, site.project.members)
+        raise InputError(Phrase('The project has no member "{name}". {mend}', name=member, mend=mend))
+
+
+def withdraw_record(site: Site, name: str, author: str | None) -> None:
+    if name not in (names := [each.name for each in kept_records(site)]):
+        raise InputError(Phrase('No record "{name}" is kept. {mend}', name=name, mend=suggest(name, names)))
+    site.record(VIBRATION_WITHDRAWAL, name, {}, author)
+
+
+def assessment_of(site: Site, record: Kept) -> "Assessment":
+    from shm.analysis.vibration.assessment import Assessment
+
+    if (content := get_picture(site.store, record.digest)) is None:
+        raise InputError(Phrase('The record "{name}" is damaged. Withdraw it, and keep it again.', name=record.name))
+    return TypeAdapter(Assessment).validate_json(zlib.decompress(content))

@@ -1,0 +1,154 @@
+"""A record's figures with what they are held against, worded once for the terminal, the page and the report."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+from shm.analysis.trends.frequencies import SEASONS
+from shm.analysis.vibration.assessment import Assessment
+from shm.analysis.vibration.comfort import FELT, LIMITS
+from shm.analysis.vibration.following import changes
+from shm.analysis.vibration.wording import damping_text, frequency_text, with_spread
+from shm.design.sections.materials import Incomplete
+from shm.design.vibration import Frequencies, frequencies_of, walking_acceleration
+from shm.language import Numeric, Phrase, side_by_side
+from shm.project.project import Project
+
+NO_PASS = Phrase("No frequency gives a member a pass: it tells of stiffness, and nothing of strength.")
+_NOTHING = "–"
+_SHAPES_SHOWN = 6
+_WALKING = (3.0, 9.0)  # Hz. Higher floors do not resonate with steps, and the formula is not for lower ones.
+
+
+@dataclass(frozen=True)
+class Sheet:
+    title: str
+    headings: Sequence[str]
+    rows: Sequence[Sequence[str]]
+    note: str = ""
+
+
+def modes_sheet(found: Assessment) -> Sheet:
+    shown = list(found.units)[:_SHAPES_SHOWN] if len(found.units) > 1 else []
+    rows = [
+        [
+            *(str(number), frequency_text(mode), damping_text(mode)),
+            *(with_spread(mode.shape[name], mode.shape_spread[name], 2, 2) for name in shown),
+        ]
+        for number, mode in enumerate(found.modes, 1)
+    ]
+    extent = Phrase("{seconds:.5g} s at {rate:.4g} Hz.", seconds=round(found.seconds, 1), rate=found.rate)
+    method = (
+        Phrase("Free decays found: {count}.", count=len(found.hits)) if found.hits else Phrase("Ambient vibration.")
+    )
+    note = side_by_side(side_by_side(extent, method), Phrase("Each ± is a 95 % interval."))
+    return Sheet(Phrase("Modes"), [Phrase("Mode"), Phrase("Frequency [Hz]"), Phrase("Damping [%]"), *shown], rows, note)
+
+
+def sheets_beside(
+    found: Assessment, project: Project | None = None, member: str = "", earlier: tuple[str, Assessment] | None = None
+) -> Iterator[Sheet]:
+    """`earlier` is another record of the same member, with its name."""
+    model = None
+    if earlier:
+        yield _change(found, *earlier)
+    if project and member in project.members:
+        try:
+            model = frequencies_of(project, member)
+        except Incomplete as error:
+            yield Sheet(Phrase("Beside the design model"), [], [], error.reason)
+        else:
+            yield _design(found, model)
+    if found.comfort:
+        yield _comfort(found, model)
+    if found.crossings:
+        yield _crossings(found)
+
+
+def _design(found: Assessment, model: Frequencies) -> Sheet:
+    lowest = found.modes[0].frequency if found.modes else None
+    rows = [
+        [state, Numeric(f"{frequency:.2f}"), Numeric(f"{lowest / frequency:.2f}") if lowest else _NOTHING]
+        for state, frequency in ((Phrase("Uncracked"), model.uncracked), (Phrase("Fully cracked"), model.cracked))
+        if frequency
+    ]
+    note = Phrase(
+        "The model's lowest mode, with the dead load as its mass, beside the lowest that was measured. Real structures "
+        "often measure far above their model, so compare a member with its own earlier record."
+    )
+    headings = [Phrase("Sections"), Phrase("Frequency [Hz]"), Phrase("Measured over calculated")]
+    return Sheet(Phrase("Beside the design model"), headings, rows, note)
+
+
+def _change(found: Assessment, name: str, earlier: Assessment) -> Sheet:
+    title, rows = Phrase('Change since "{name}"', name=name), []
+    for change in changes(earlier.modes, found.modes):
+        way = Phrase("stiffer") if change.stiffness > 0 else Phrase("less stiff")
+        size = with_spread(100 * change.stiffness, 100 * change.spread, 1, sign="+")
+        said = way if change.is_distinct else Phrase("no clear change")
+        rows.append([frequency_text(change.before), frequency_text(change.after), size, said])
+    if not rows:
+        return Sheet(title, [], [], Phrase("No mode of this record can be matched with one of that record."))
+    note = Phrase(
+        "Stiffness goes with the square of the frequency, if the mass is the same. The seasons alone can account for "
+        "{seasons:.0f} %, and a retrofit that adds weight can lower a frequency.",
+        seasons=200 * SEASONS,
+    )
+    headings = [Phrase("Then [Hz]"), Phrase("Now [Hz]"), Phrase("Stiffness [%]"), Phrase("Finding")]
+    return Sheet(title, headings, rows, note)
+
+
+def _comfort(found: Assessment, model: Frequencies | None) -> Sheet:
+    assert found.comfort
+    comfort = found.comfort
+    is_unknown = bool(found.hits)
+    rows = [
+        _against_limits(
+            Phrase("Peak, at {channel}", channel=comfort.channel), comfort.peak, is_unknown, found.is_clipped
+        ),
+        _against_limits(Phrase("Sustained for two seconds"), comfort.sustained, is_unknown, found.is_clipped),
+    ]
+    note: str = Phrase(
+        "From {low:g} to {high:.3g} Hz. The limits are those of AISC Design Guide 11 for people walking, and this "
+        "record shows only what happened during it.",
+        low=FELT[0],
+        high=min(FELT[1], found.rate / 2),
+    )
+    if is_unknown:
+        note = side_by_side(note, Phrase("A heel drop or a blow is harder than walking, so its peak is not judged."))
+    if model and found.modes and _WALKING[0] <= (first := found.modes[0]).frequency <= _WALKING[1]:
+        estimate = walking_acceleration(first.frequency, first.damping, model.effective_weight)
+        rows.append(_against_limits(Phrase("One walker, estimated"), estimate))
+        text = Phrase(
+            "The estimate has the measured frequency and damping, and the model's effective weight of {weight:.0f} kN.",
+            weight=model.effective_weight / 1e3,
+        )
+        note = side_by_side(note, text)
+    limits = [Phrase("{use}: {limit:g} % g", use=use, limit=100 * limit) for use, limit in LIMITS.items()]
+    return Sheet(Phrase("Comfort"), [Phrase("Acceleration"), "% g", *limits], rows, note)
+
+
+def _against_limits(what: str, peak: float, is_unknown: bool = False, is_clipped: bool = False) -> list[str]:
+    below = Phrase("not known") if is_clipped else Phrase("below it")
+    answers = [Phrase("above it") if peak > limit else below for limit in LIMITS.values()]
+    return [what, Numeric(f"{100 * peak:.3g}"), *([_NOTHING] * len(LIMITS) if is_unknown else answers)]
+
+
+def _crossings(found: Assessment) -> Sheet:
+    rows = [
+        [
+            each.channel,
+            *(Numeric(f"{value:.4g} {found.units[each.channel]}") for value in (each.peak, each.static)),
+            *(Numeric(f"{each.low_pass:g}"), Numeric(f"{each.amplification:.2f}")),
+            Numeric(f"{each.at_double:.2f} – {each.at_half:.2f}"),
+        ]
+        for each in found.crossings
+    ]
+    headings = [
+        *(Phrase("Channel"), Phrase("Peak"), Phrase("Slow part"), Phrase("Low-pass [Hz]"), Phrase("Amplification")),
+        Phrase("At double and half that low-pass"),
+    ]
+    note = Phrase(
+        "The greatest reading over the greatest of the same signal after a fourth-order Butterworth filter, run both "
+        "ways. The figure depends on the filter; a crossing at a crawl gives the true static peak."
+    )
+    return Sheet(Phrase("Dynamic amplification"), headings, rows, note)

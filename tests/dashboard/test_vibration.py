@@ -1,0 +1,22 @@
+from playwright.sync_api import expect
+
+from benchmarks._floors import Floor
+from tests.dashboard.browsing import fill, press, settle
+from tests.support import write_project
+from tests.vibration.floors import FLOOR, MEMBERS, phone_file
+
+
+def test_a_phone_record_is_kept_and_the_next_is_compared_with_it(tmp_path, serve, visit):
+    page = visit(serve(write_project(tmp_path, MEMBERS)).url + "/vibration")
+    page.locator("input[type=file]").set_input_files(phone_file(tmp_path / "before.csv"))
+    expect(page.get_by_role("cell", name="7.30").first).to_be_visible()
+    expect(page.get_by_role("row", name="Uncracked 8.28")).to_be_visible()
+    settle(page)
+    fill(page, {"Name of the record": "Before"})
+    press(page, "Keep for the report")
+    expect(page.get_by_role("button", name="Withdraw this record")).to_be_visible()
+    settle(page)
+    page.get_by_text("Upload a record").click()
+    stiffer = Floor(1.1 * FLOOR.frequencies, FLOOR.dampings, FLOOR.shapes)
+    page.locator("input[type=file]").set_input_files(phone_file(tmp_path / "after.csv", floor=stiffer))
+    expect(page.get_by_role("row", name="+21.0").first).to_contain_text("stiffer")
