@@ -35,6 +35,17 @@ SENSORS = {
 PROJECT = LOGGER + "".join(
     f'[sensors.{name}]\nkind = "deflection"\nlogger = "rig"\ncolumn = "P1"\n{keys}\n' for name, keys in SENSORS.items()
 )
+PROJECT += """[materials.steel]
+kind = "steel"
+yield_strength = "400 MPa"
+[sensors.bar]
+kind = "strain"
+logger = "rig"
+column = "P1"
+scale = 300
+material = "steel"
+limits = { stress = { alarm = "250 MPa" } }
+"""
 PROJECT += '[sensors.other]\nkind = "deflection"\nlogger = "rig"\ncolumn = "P2"\nlimits = { alarm = "8 mm" }\n'
 
 LEVELS = st.sampled_from([0, 0, 1, 1, 2, 3, 3.9, 4, 5, 8, 9, -2, -9, np.nan])

@@ -36,11 +36,14 @@ class Scan(NamedTuple):
     def skipping(self, head: Checkpoint) -> Iterator[Checkpoint]:
         project = self.readings.project
         logger = project.loggers_of(self.sensors[0])[0]
-        plain = [name for name in self.sensors if self._follows_its_channel(name)]
+        own: dict[str, list[Rule]] = {name: [] for name in self.sensors}
+        for rule in self.rules:
+            own[rule.sensor].append(rule)
+        plain = [name for name in self.sensors if self._follows_its_channel(name, own[name])]
         channels = self.readings.channels_of(logger, plain)
         while plain and (summary := self.readings.store.summary(logger, channels, head.time + 1)):
             bounds, tail = (self.readings.from_raw(logger, raw, plain) for raw in (summary.bounds, summary.tail))
-            quiet = [name for name in plain if self._is_quiet(name, head, bounds, tail)]
+            quiet = [name for name in plain if self._is_quiet(name, own[name], head, bounds, tail)]
             if not quiet:  # Nor may they be in the rows to come, and summaries have their cost.
                 break
             yield (head := self._past(summary, head, quiet, tail))
@@ -58,7 +61,7 @@ class Scan(NamedTuple):
         wanted = set(sensors)
         return [rule for rule in self.rules if rule.sensor in wanted]
 
-    def _follows_its_channel(self, name: str) -> bool:
+    def _follows_its_channel(self, name: str, rules: list[Rule]) -> bool:
         """Whether each rule looks at single values, and is nearest to its limit at the least or greatest raw one."""
         project = self.readings.project
         sensor = project.sensors[name]
@@ -69,9 +72,9 @@ class Scan(NamedTuple):
         quantities = {"", "value", "cumulative"}
         if sensor.material and project.materials[sensor.material].kind != "concrete":  # Which softens past its peak.
             quantities |= {"stress", "sustained-stress"}
-        return all(rule.quantity in quantities for rule in self._rules_of([name]))
+        return all(rule.quantity in quantities for rule in rules)
 
-    def _is_quiet(self, name: str, head: Checkpoint, bounds: Block, tail: Block) -> bool:
+    def _is_quiet(self, name: str, rules: list[Rule], head: Checkpoint, bounds: Block, tail: Block) -> bool:
         """Whether no alarm begins or ends, and the tail alone leaves each rule as all the rows would."""
         project, (first, last) = self.readings.project, bounds.time.tolist()
         changes = [zero.time for zero in self.readings.zeros.get(name, ())]
@@ -82,7 +85,7 @@ class Scan(NamedTuple):
             return False
         if not np.isfinite(bounds.values[name]).all():
             return False
-        for rule in self._rules_of([name]):
+        for rule in rules:
             state = head.states.get(rule.key, ScanState())
             if rule.kind == "stuck":
                 unchanged_since = min(first, state.memory[1]) if state.memory else first
