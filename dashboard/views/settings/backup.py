@@ -13,7 +13,7 @@ from dashboard.structures import add_structure, file_of, folder, structure_ids
 from shm import times
 from shm.errors import InputError
 from shm.language import Phrase, renamed
-from shm.site.keeping.backup import Backup, back_up, dated_name, read_backup
+from shm.site.keeping.backup import Backup, back_up, dated_name, is_empty, read_backup
 from shm.site.keeping.restoring import restore_backup, restore_data, told_of
 from shm.site.site import Site
 
@@ -40,6 +40,8 @@ def show() -> None:
 
 
 def _backup(site: Site) -> bytes:
+    if is_empty(site):
+        raise InputError(Phrase("This structure has no readings and no journal yet, so there is nothing to back up."))
     with TemporaryDirectory() as scratch:
         made = back_up(site, Path(scratch, "backup.zip")).path
         if made.stat().st_size > MAX_UPLOAD_MEGABYTES * 2**20:

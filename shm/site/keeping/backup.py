@@ -36,7 +36,7 @@ class Backup:
 
 def back_up(site: Site, target: Path, on_progress: Callable[[float], None] = lambda share: None) -> Backup:
     """Works while the service runs. `target` appears only once it is whole and has been read back."""
-    if not (site.store.tracks.holdings() or site.journal()):
+    if is_empty(site):
         raise InputError(Phrase("There is nothing to back up in {folder}. Check --data.", folder=site.file.folder))
     if target.exists():
         _refuse_to_replace_another_file(target, site.project.id)
@@ -69,6 +69,10 @@ def back_up(site: Site, target: Path, on_progress: Callable[[float], None] = lam
                 )
         partial.replace(target)
     return read_backup(target)
+
+
+def is_empty(site: Site) -> bool:
+    return not (site.store.tracks.holdings() or site.journal())
 
 
 def dated_name(project: Project, instant: int) -> str:
