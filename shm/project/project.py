@@ -176,8 +176,13 @@ class Project(Table):
             key = f"sensors.{name}.sources"
             for source in sensor.sources:
                 if self.sensors[source].kind in ("frequency", "temperature") or self.is_read_by_eye(source):
-                    raise KeyProblem(key, f'"{source}" cannot show a vibration. Name accelerometers or other gauges.')
+                    raise KeyProblem(
+                        key,
+                        Phrase(
+                            '"{source}" cannot show a vibration. Name accelerometers or other gauges.', source=source
+                        ),
+                    )
             loggers = {logger for source in sensor.sources for logger in self.loggers_of(source)}
             if len(loggers) > 1 or not loggers <= self.loggers.keys():
-                raise KeyProblem(key, "The sources must share one clock. Name sensors of one logger.")
+                raise KeyProblem(key, Phrase("The sources must share one clock. Name sensors of one logger."))
         return self

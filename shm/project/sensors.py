@@ -100,7 +100,9 @@ class Sensor(Tracking, Scaling, Placed):
         if self.sources:
             for key in ("logger", "column", "unit", "formula", *Scaling.model_fields, "earlier"):
                 if key in self.model_fields_set:
-                    raise KeyProblem(key, f'A sensor with "sources" has no "{key}". Remove one of the two.')
+                    raise KeyProblem(
+                        key, Phrase('A sensor with "sources" has no "{key}". Remove one of the two.', key=key)
+                    )
         elif self.formula is not None:
             for key in ("logger", "column", "calibration", "earlier"):
                 if getattr(self, key):

@@ -7,6 +7,7 @@ from typing import Annotated
 
 from pydantic import Field
 
+from shm.language import Phrase
 from shm.project.base import KeyProblem, SensorId, Table
 from shm.project.quantities import Positive, Seconds, quantity
 
@@ -33,16 +34,25 @@ class Tracking(Table):
     def check_tracking(self, kind: str) -> None:
         stated = [key for key in Tracking.model_fields if key in self.model_fields_set]
         if stated and kind != "frequency":
-            raise KeyProblem(stated[0], 'Only a sensor of kind "frequency" follows a mode. Remove this key.')
+            raise KeyProblem(stated[0], Phrase('Only a sensor of kind "frequency" follows a mode. Remove this key.'))
         if stated and not self.sources:
-            raise KeyProblem("sources", 'This key is missing. Name the sensors that swing, like sources = ["A1"].')
+            raise KeyProblem(
+                "sources", Phrase('This key is missing. Name the sensors that swing, like sources = ["A1"].')
+            )
         if stated and self.mode is None:
-            raise KeyProblem("mode", 'This key is missing. Give the frequency that "shm modes" found, like "8.2 Hz".')
+            raise KeyProblem(
+                "mode", Phrase('This key is missing. Give the frequency that "shm modes" found, like "8.2 Hz".')
+            )
         if self.mode and self.mode * self.window < _FEWEST_SWINGS:
             least = f"{_FEWEST_SWINGS / self.mode:.0f} s"
-            raise KeyProblem("window", f'A window must hold {_FEWEST_SWINGS} swings. Make it at least "{least}".')
+            raise KeyProblem(
+                "window",
+                Phrase(
+                    'A window must hold {count} swings. Make it at least "{least}".', count=_FEWEST_SWINGS, least=least
+                ),
+            )
         if self.shape and (set(self.shape) != set(self.sources) or not any(self.shape.values())):
-            raise KeyProblem("shape", 'Give a number for each of the sources, as "shm modes" shows them.')
+            raise KeyProblem("shape", Phrase('Give a number for each of the sources, as "shm modes" shows them.'))
 
 
 @dataclass(frozen=True)

@@ -38,7 +38,9 @@ def zeros_at(
     project, readings = site.project, Readings(site)
     for sensor_id in sensor_ids:
         if project.sensor(sensor_id).traits.falls:
-            raise InputError(f'"{sensor_id}" is a frequency, which has no zero. Name only the other sensors.')
+            raise InputError(
+                Phrase('"{sensor}" is a frequency, which has no zero. Name only the other sensors.', sensor=sensor_id)
+            )
     wanted = sensor_ids or [name for name, sensor in project.sensors.items() if sensor.traits.has_zero]
     measured = list(dict.fromkeys(name for sensor_id in wanted for name in project.measured_inputs(sensor_id)))
     if not measured:

@@ -29,7 +29,7 @@ def chosen_record() -> tuple[Kept, Assessment] | None:
         ways["kept"] = say("Kept records")
     key = own_key(f"vibration/way/{len(kept)}")  # A record that has just been kept is shown as such.
     first = "kept" if kept else "upload"
-    way = st.pills(say("Record"), ways, default=first, required=True, format_func=ways.__getitem__, key=key)
+    way = st.pills(say("Vibration record"), ways, default=first, required=True, format_func=ways.__getitem__, key=key)
     if way == "kept":
         named = {each.name: each for each in reversed(kept)}
         record = named[st.selectbox(say("Kept records"), named, label_visibility="collapsed", width=420)]
@@ -49,7 +49,7 @@ def chosen_record() -> tuple[Kept, Assessment] | None:
 
 
 def _uploaded() -> tuple[Kept, Modes] | None:
-    file = st.file_uploader(say("Record"), key=fresh(own_key(UPLOAD)), label_visibility="collapsed")
+    file = st.file_uploader(say("Vibration record"), key=fresh(own_key(UPLOAD)), label_visibility="collapsed")
     if file is None:
         words = say(
             "Lay a phone flat on the floor at midspan, and record its acceleration with an app such as phyphox. "

@@ -78,7 +78,9 @@ class _Search:
         day = self._day
         for side in (self._residual, -self._residual) if self._changes else ():
             known, days = np.maximum.accumulate(side)[:-day], sliding_window_view(side[1:], day)
-            for index in (1 + np.flatnonzero(days.min(axis=1) - known > days.std(axis=1))).tolist():
+            # The turn of a last digit is no leap.
+            is_out = days.min(axis=1) - known > np.maximum(days.std(axis=1), _DISTINCT * self._floor)
+            for index in (1 + np.flatnonzero(is_out)).tolist():
                 if index >= _KNOWN_AFTER * day:
                     self._departed.add(index)
                     self._examine(index, self._windows[0])
