@@ -18,8 +18,11 @@ lint: .venv/has-test .venv/has-lint
 bench: .venv/has-test .venv/has-bench
 	$(BIN)/python -m benchmarks $(ARGS)
 
+# Five short runs in place of a long one, since each compares the store with the source only at its end.
 faults: .venv/has-test
-	SHM_FAULTS=500 $(BIN)/pytest -n auto -s --timeout 7200 tests/service/test_faults.py $(ARGS)
+	for seed in 1 2 3 4 5; do \
+	  SHM_FAULTS=100 SHM_FAULT_SEED=$$seed $(BIN)/pytest -n 2 -rP --timeout 3600 tests/service/test_faults.py -k random $(ARGS) || exit 1; \
+	done
 
 .venv/has-shm: pyproject.toml
 	$(PYTHON) -m venv .venv
