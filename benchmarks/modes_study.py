@@ -53,7 +53,7 @@ def false_modes(records: int, seed: int) -> Counter[str]:
     return wrong
 
 
-def main(records: int = 100, seed: int = 2026) -> None:
+def main(records: int = 50, seed: int = 2026) -> None:
     print("| Simulated | Found | False | Other method | Frequency | Damping | Within the spreads |")
     for case in CASES:
         print(floors(case, records, seed), flush=True)

@@ -145,7 +145,7 @@ class Structure:
     def readings(
         self, sensors: str | Sequence[str] | None = None, start: Moment = None, end: Moment = None
     ) -> pd.DataFrame:
-        """Calibrated values by time, in mm, µε, kN and °C; by default of every sensor."""
+        """Calibrated values by time, in their kinds' units; by default of every sensor."""
         site = self._current()
         names = [sensors] if isinstance(sensors, str) else list(site.project.sensors if sensors is None else sensors)
         units = {name: site.project.sensor(name).value_unit for name in names}

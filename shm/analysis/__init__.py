@@ -1,1 +1,1 @@
-"""Pure functions of project, readings and journal. Sensor values are in mm, µε, kN and °C."""
+"""Pure functions of project, readings and journal. Sensor values are in their kinds' units."""

@@ -1,4 +1,4 @@
-"""Calibrated readings out of the store, in mm, µε, kN and °C. Blocks here have a column for each sensor."""
+"""Calibrated readings out of the store, in their kinds' units. Blocks here have a column for each sensor."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from copy import copy

@@ -1,13 +1,20 @@
+import numpy as np
 from playwright.sync_api import expect
 
-from benchmarks._floors import Floor
+from benchmarks._floors import Floor, block_of
+from shm.site.site import Site
 from tests.dashboard.browsing import fill, press, settle
-from tests.support import write_project
-from tests.vibration.floors import FLOOR, MEMBERS, phone_file
+from tests.support import wait_for, write_project
+from tests.vibration.floors import FLOOR, MEMBERS, START, phone_file
+
+SENSOR = 'loggers.rig.source = "mqtt"\nsensors.A1 = { kind = "acceleration", logger = "rig", column = "a1" }'
 
 
 def test_a_phone_record_is_kept_and_the_next_is_compared_with_it(tmp_path, serve, visit):
-    page = visit(serve(write_project(tmp_path, MEMBERS)).url + "/vibration")
+    project = write_project(tmp_path, SENSOR + MEMBERS)
+    with Site.open(project) as site:
+        site.store.write("rig", block_of(FLOOR.heel_drops(np.random.default_rng(1), 3, 100), 100, START))
+    page = visit(serve(project).url + "/vibration")
     page.locator("input[type=file]").set_input_files(phone_file(tmp_path / "before.csv"))
     expect(page.get_by_role("cell", name="7.30").first).to_be_visible()
     expect(page.get_by_role("row", name="Uncracked 8.28")).to_be_visible()
@@ -20,3 +27,7 @@ def test_a_phone_record_is_kept_and_the_next_is_compared_with_it(tmp_path, serve
     stiffer = Floor(1.1 * FLOOR.frequencies, FLOOR.dampings, FLOOR.shapes)
     page.locator("input[type=file]").set_input_files(phone_file(tmp_path / "after.csv", floor=stiffer))
     expect(page.get_by_role("row", name="+21.0").first).to_contain_text("stiffer")
+    page.get_by_text("Stored readings").click()
+    page.get_by_text("Follow a mode over time").click()
+    press(page, "Add a frequency sensor")
+    wait_for(lambda: 'sources = ["A1"]' in project.read_text(encoding="utf-8"))

@@ -7,7 +7,7 @@ from shm.formats.proposal import propose_sensors
 from shm.formats.summary import ChannelSummary
 from shm.site.alarms.handling import catch_up, list_alarms
 from shm.units import parse_quantity
-from tests.load_tests.bench import DAY, DESIGN, Bench, sensor, stages
+from tests.load_tests.bench import DAY, DESIGN, Bench, at, sensor, stages
 
 
 @pytest.mark.parametrize(
@@ -67,3 +67,13 @@ def test_vibration_neither_spoils_nor_carries_a_verdict(tmp_path):
             assert {each.sensor for each in list_alarms(bench.site) if each.is_structural} == {"shake", "pitch"}
     assert [each.verdict for each in results] == ["pass", "inconclusive"]
     assert list(results[0].sensors) == ["mid", "lean"]
+
+
+def test_each_level_of_a_frequency_is_passed_by_a_fall_and_none_by_a_rise(tmp_path):
+    limits = 'limits = { warning = "7.6 Hz", alarm = "7.2 Hz" }'
+    bench = Bench(tmp_path, stages(9), sensor("mid") + sensor("pitch", "frequency", limits))
+    with bench.site:
+        bench.write(range(7), mid=0, pitch=[7.7, 12, 7.5, 7.1, 7.21, 7.3, 7.7])
+        catch_up(bench.site)
+        found = [(each.level, each.raised, each.cleared, each.peak) for each in list_alarms(bench.site)]
+    assert found == [("warning", at(2), at(6), 7.1), ("alarm", at(3), at(5), 7.1)]

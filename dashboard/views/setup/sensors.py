@@ -120,15 +120,18 @@ def _sensor_form(site: Site, name: str) -> None:
                 fields.text("existing", say("Existing"), "mm", hint=say("Surveyed before the sensor was zeroed."))
         with row():
             limits, hint = fields.under("limits"), say("With no limit here, those of the design model apply.")
+            if sensor.traits.falls:
+                hint = say("The alarm is on a fall below this.")
             limits.text("warning", say("Warning at"), sensor.value_unit)
             limits.text("alarm", say("Alarm at"), sensor.value_unit, hint=hint)
-            fields.choice("sign", say("Sign"), {1: say("As logged"), -1: say("Reversed")}, 1)
+            if not sensor.traits.falls:
+                fields.choice("sign", say("Sign"), {1: say("As logged"), -1: say("Reversed")}, 1)
             thermometers = [each for each, other in project.sensors.items() if other.kind == "temperature"]
             if thermometers and sensor.kind != "temperature":
                 fields.choice("temperature", say("Temperature sensor"), optional(thermometers))
-            fields.choice(
-                "needs_zero", say("Limits apply"), {False: say("At once"), True: say("Once it is zeroed")}, False
-            )
+            if not sensor.traits.falls:
+                moments = {False: say("At once"), True: say("Once it is zeroed")}
+                fields.choice("needs_zero", say("Limits apply"), moments, False)
             if sensor.logger:
                 if not project.is_read_by_eye(name):
                     fields.text("column", say("Column"))

@@ -8,10 +8,13 @@ from dashboard.actions import act, fresh, offer_file, submitted
 from dashboard.markup import Html, draw, notice, plain, quiet, table, tag
 from dashboard.problems import errors_shown
 from dashboard.session import clock, current_site, language, may_operate, own_key, say, time_of, translated
+from dashboard.views.setup.fields import check_new_name
 from dashboard.views.vibration import figures
 from dashboard.views.vibration.choosing import UPLOAD, chosen_record
 from shm.analysis.vibration.assessment import Assessment
 from shm.report import Format, vibration_report
+from shm.site.editing import Draft, save
+from shm.site.site import Site
 from shm.site.vibration.records import (
     LONGEST_NAME,
     Kept,
@@ -57,6 +60,8 @@ def _results(record: Kept, found: Assessment) -> None:
             draw(*_sheet(sheet))
         draw(notice(translated(NO_PASS)))
         figures.shapes(found, plan_of(site.project, found.units))
+    if found.modes and found.units.keys() <= site.project.sensors.keys():
+        _following(found)
     if not record.digest:
         _keeping(record, found)
     elif st.button(say("Withdraw this record"), icon=":material/delete:", disabled=not may_operate()):
@@ -81,6 +86,31 @@ def _sheet(sheet: Sheet) -> list[Html]:
     rows = [[translated(cell) for cell in row] for row in sheet.rows]
     body = [table([translated(each) for each in sheet.headings], rows)] if rows else []
     return [tag("h3", translated(sheet.title)), *body, quiet(translated(sheet.note))]
+
+
+def _following(found: Assessment) -> None:
+    form, modes = own_key("vibration/follow"), figures.named_modes(found)
+    with st.expander(say("Follow a mode over time")), st.form(fresh(form), border=False):
+        with st.container(horizontal=True):
+            mode = modes[st.selectbox(say("Mode"), modes, width=220)]
+            name = st.text_input(say("Sensor name"), "f1", LONGEST_NAME, width=220).strip()
+
+        def change(site: Site, author: str) -> None:
+            check_new_name(name, site.project.sensors)
+            draft = Draft(site)
+            keys: dict[str, object] = {
+                "kind": "frequency",
+                "sources": list(mode.shape),
+                "mode": f"{mode.frequency:.4g} Hz",
+            }
+            if len(mode.shape) > 1:
+                keys["shape"] = {source: round(value, 2) for source, value in mode.shape.items()}
+            for key, value in keys.items():
+                draft.set(("sensors", name, key), value)
+            save(site, draft, author)
+
+        if submitted(say("Add a frequency sensor")):
+            act(change, say("Saved in the project file. Give it its limits in Set-up."), form)
 
 
 def _keeping(record: Kept, found: Assessment) -> None:

@@ -52,13 +52,17 @@ def shapes(found: Assessment, plan: Plan | None) -> None:
     if not found.modes or len(found.units) < 2:
         return
     draw(tag("h3", say("Shape")))
-    modes = {f"{number}: {_figure(mode.frequency, '.4g')} Hz": mode for number, mode in enumerate(found.modes, 1)}
+    modes = named_modes(found)
     mode = modes[st.selectbox(say("Mode"), modes, width=220, label_visibility="collapsed")]
     figure = _on_plan(mode, plan) if plan else _as_bars(mode)
     figure.layout.showlegend = False
     _show(figure, "shape", found)
     if not plan:
         draw(quiet(say("To see a shape on the plan, give two or more of its sensors a member and a position.")))
+
+
+def named_modes(found: Assessment) -> dict[str, Mode]:
+    return {f"{number}: {_figure(mode.frequency, '.4g')} Hz": mode for number, mode in enumerate(found.modes, 1)}
 
 
 def _on_plan(mode: Mode, plan: Plan) -> go.Figure:

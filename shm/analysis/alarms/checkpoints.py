@@ -29,10 +29,11 @@ def advance(
 ) -> Checkpoint:
     """The checkpoint after the next block of sensor values. Alarms that end in it are added to `ended`, by rule."""
     states = {}
-    signals: dict[tuple[str, str, str], Signal] = {}
+    signals: dict[tuple[str, str, str, float | None], Signal] = {}
     for rule in rules:
         state = checkpoint.states.get(rule.key, ScanState())
-        if (shared := (rule.sensor, rule.kind, rule.quantity)) not in signals:
+        mirror = rule.limit if rule.is_least else None
+        if (shared := (rule.sensor, rule.kind, rule.quantity, mirror)) not in signals:
             signals[shared] = signal_of(project, rule, block, state.memory)
         episodes, states[rule.key] = scan(rule, state, signals[shared])
         if episodes:
