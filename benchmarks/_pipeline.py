@@ -1,11 +1,12 @@
 """What the pipeline's benchmarks share: simulated loggers, and the real parts as processes."""
 
 import os
+import sqlite3
 import subprocess
 import sys
 import time
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 
 import numpy as np
@@ -88,6 +89,14 @@ def raised_alarms(site: Site) -> list[int]:
         and (event.data["kind"], event.data["level"]) == ("limit", "alarm")
         and event.data["transition"] in ("raised", "escalated")
     ]
+
+
+def outbox_bytes(project: Path, live_only: bool = False) -> float:
+    """A file's last rows are live ones, so with them all of it has been read."""
+    address = (project.parent / "shm-data" / project.stem / "outbox.sqlite").as_uri() + "?mode=ro"
+    with suppress(sqlite3.OperationalError), closing(sqlite3.connect(address, uri=True)) as outbox:
+        return outbox.execute("SELECT total(size) FROM messages WHERE live >= ?", (live_only,)).fetchone()[0]
+    return 0
 
 
 def has_all_alarms(site: Site) -> bool:

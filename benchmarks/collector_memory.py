@@ -10,7 +10,16 @@ from pathlib import Path
 
 import psutil
 
-from benchmarks._pipeline import has_all_alarms, heading, part, readings, server, write_project, write_recording
+from benchmarks._pipeline import (
+    has_all_alarms,
+    heading,
+    outbox_bytes,
+    part,
+    readings,
+    server,
+    write_project,
+    write_recording,
+)
 from shm import times
 from shm.site.health import logger_statuses
 from shm.site.site import Site
@@ -37,15 +46,13 @@ def live(folder: Path) -> None:
 def backlog(folder: Path) -> None:
     project, port = write_project(folder, CHANNELS), free_port()
     write_recording(folder / "rig.csv", ROWS, CHANNELS)
-    outbox = folder / "shm-data" / "bench" / "outbox.sqlite"
     with part("edge", project, "--mqtt-port", port) as process, Site.open(project) as site:
         collector = psutil.Process(process.pid)
-        filling, draining, grew_at, size = [], [], time.monotonic(), 0
-        while time.monotonic() - grew_at < 10:
+        filling, draining = [], []
+        while not outbox_bytes(project, live_only=True):
             time.sleep(0.05)
-            if outbox.exists() and outbox.stat().st_size > size:
-                grew_at, size = time.monotonic(), outbox.stat().st_size
-            filling.append((size, collector.memory_info().rss / 1e6))
+            filling.append((outbox_bytes(project), collector.memory_info().rss / 1e6))
+        size = outbox_bytes(project)
         with server(project, port):
             while not has_all_alarms(site):
                 time.sleep(0.05)

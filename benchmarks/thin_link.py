@@ -5,7 +5,6 @@ its writing to its alarm in the store, less the time for which the link was cut.
 stored. `python -m benchmarks.thin_link 256` takes another rate.
 """
 
-import sqlite3
 import sys
 import tempfile
 import time
@@ -15,7 +14,16 @@ from pathlib import Path
 
 import numpy as np
 
-from benchmarks._pipeline import BEYOND_THE_LIMIT, heading, part, raised_alarms, readings, server, write_project
+from benchmarks._pipeline import (
+    BEYOND_THE_LIMIT,
+    heading,
+    outbox_bytes,
+    part,
+    raised_alarms,
+    readings,
+    server,
+    write_project,
+)
 from shm import times
 from shm.readings import wire
 from shm.readings.block import Block
@@ -34,11 +42,6 @@ LONGEST_SECONDS = 1800
 
 def line(time: int, row: list[float]) -> str:
     return f"{times.iso(time, UTC)},{','.join(map(str, row))}\n"
-
-
-def outbox_bytes(folder: Path, query: str = "SELECT total(size) FROM messages") -> float:
-    with closing(sqlite3.connect(folder / "shm-data" / "bench" / "outbox.sqlite")) as outbox:
-        return outbox.execute(query).fetchone()[0]
 
 
 def is_cut(seconds: float) -> bool:
@@ -85,10 +88,8 @@ def main(folder: Path, bits_a_second: int) -> None:
     ):
         link.is_up = False
         with part("edge", project, "--mqtt-port", link.port):
-            wait_for(lambda: WorkerStatus.load(site).is_alive and (site.file.folder / "outbox.sqlite-wal").exists())
-            time.sleep(1)
-            wait_for(lambda: outbox_bytes(folder, "SELECT total(size) FROM messages WHERE live"))
-            backlog = outbox_bytes(folder)
+            wait_for(lambda: WorkerStatus.load(site).is_alive and outbox_bytes(project, live_only=True))
+            backlog = outbox_bytes(project)
             waits = follow(site, link, log, values, start + (BACKLOG_ROWS - 1) * SECOND)
         live_rows = sum(map(len, site.store.read("rig", []))) - BACKLOG_ROWS
     row = Block(
