@@ -9,6 +9,8 @@ from itertools import accumulate
 from pathlib import Path
 from typing import NamedTuple
 
+import numpy as np
+
 from edge.sources.base import Position
 from shm import times
 from shm.database import Database
@@ -17,6 +19,7 @@ from shm.readings.block import Block
 
 FORMAT_VERSION = 1
 MESSAGE_VALUES = 270_000  # At most 2.2 MB, even if nothing packs.
+_NEWEST_ROWS = 10
 _CLOCK = ("", "clock")  # Kept among the positions, as that of no logger.
 
 _SCHEMA = """
@@ -50,21 +53,27 @@ class Outbox:
     def put(self, logger: str, source: str, block: Block, position: Position, live: bool) -> None:
         """Saves rows and the source's position after them, both or neither."""
         parts = block.split(max(MESSAGE_VALUES // (len(block.values) + 1), 1))
+        are_live = [live] * len(parts)
+        ends_a_backlog = live and self.newest(logger, live=False) > self.newest(logger, live=True)
+        if ends_a_backlog and parts and (older := _rows_before_the_newest(parts[-1])):
+            parts[-1:] = parts[-1].take(slice(older)), parts[-1].take(slice(older, None))
+            are_live = [False] * (len(parts) - 1) + [True]
         # A nanosecond for each row, so that the pieces of a message can tell their order too.
         seen = self._seen = max(self._clock_start + time.monotonic_ns(), self._seen + len(block))
         ends = accumulate(map(len, parts))
         messages = [wire.Message(uuid.uuid4().hex[:16], part, seen - len(block) + next(ends)) for part in parts]
         payloads = [wire.encode(message) for message in messages]
-        number = None
+        numbers = {}
         with self._counting:
             with self._database.writing() as sql:
-                for message, payload in zip(messages, payloads, strict=True):
-                    row = (message.id, logger, live, len(payload), payload)
-                    number = sql.execute("INSERT INTO messages VALUES (NULL, ?, ?, ?, ?, ?)", row).lastrowid
+                for message, is_live, payload in zip(messages, are_live, payloads, strict=True):
+                    row = (message.id, logger, is_live, len(payload), payload)
+                    added = sql.execute("INSERT INTO messages VALUES (NULL, ?, ?, ?, ?, ?)", row)
+                    numbers[logger, is_live] = added.lastrowid or 0
                 positions = [(logger, source, json.dumps(position)), (*_CLOCK, json.dumps({"seen": seen}))]
                 sql.executemany("INSERT OR REPLACE INTO positions VALUES (?, ?, ?)", positions)
-            if number:
-                self.last_number = self._newest[logger, live] = number
+            self._newest |= numbers
+            self.last_number = max([self.last_number, *numbers.values()])
             self._count(logger, len(payloads), sum(map(len, payloads)))
 
     def position(self, logger: str, source: str) -> Position:
@@ -113,3 +122,9 @@ class Outbox:
     def _count(self, logger: str, messages: int, size: int) -> None:
         count, total = self.depth(logger)
         self._depths[logger] = (count + messages, total + size)
+
+
+def _rows_before_the_newest(block: Block) -> int:
+    """Of a long file's last piece, only the newest rows are worth going ahead. Those of one time stay together."""
+    changes = np.flatnonzero(np.diff(block.time[: max(len(block) - _NEWEST_ROWS + 1, 0)]))
+    return int(changes[-1]) + 1 if len(changes) else 0

@@ -89,9 +89,9 @@ class PlacedStore:
         for block in self.tracks.read(stretch.track, channels, stretch.first, stretch.last):
             yield block.shifted(stretch.shift)
 
-    def summary(self, logger: str, channels: Sequence[str], start: int) -> Summary | None:
+    def summary(self, logger: str, channels: Sequence[str], start: int, end: int) -> Summary | None:
         """None too if the rows are of several stretches."""
-        stretches = self._counting(logger, start)
+        stretches = self._counting(logger, start, end)
         if len(stretches) != 1:
             return None
         (only,) = stretches

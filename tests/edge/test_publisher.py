@@ -75,6 +75,14 @@ def test_a_live_reading_goes_ahead_of_the_backlog(bench):
     assert bench.step() == [999]
 
 
+def test_of_a_long_files_last_piece_only_the_newest_rows_go_ahead(bench):
+    for first, live in (0, False), (5000, True):
+        time = (first + np.arange(5000)) * SECOND
+        bench.outbox.put("rig", "file", Block(time, {"a": np.sin(time)}), {}, live)
+    bench.step()
+    assert (bench.sent[0].block.time // SECOND).tolist() == list(range(9990, 10_000))
+
+
 def test_a_message_that_the_broker_dropped_is_sent_again(bench):
     bench.put(1)
     bench.step()

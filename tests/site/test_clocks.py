@@ -144,11 +144,13 @@ def test_late_rows_fill_their_gap_and_are_no_leap(device_with):
     assert (device.alarms("clock"), standing(device), device.status().state) == ([], [], "ok")
 
 
-def test_rows_that_a_collector_sends_again_in_other_pieces_begin_no_second_leap(device_with):
+@pytest.mark.parametrize("stored", [[(0, 30)], [(0, 3), (25, 50)], [(0, 3), (25, 40)]])
+def test_rows_that_a_collector_sends_again_in_other_pieces_begin_no_second_leap(device_with, stored):
     device = device_with(LIMIT)
     device.reads(*quiet(10))
     device.second = 1000
-    device.collected(TO_2036, range(30), seen=400)
+    for first, end in stored:
+        device.collected(TO_2036 + 10 * first, range(first, end), seen=100 + 10 * end)
     device.collected(TO_2036, range(50), seen=600)
     assert device.values()[10:] == list(range(50))
     assert sum(each.is_after_leap for each in device.site.store.stretches("rig")) == 1

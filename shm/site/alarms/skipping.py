@@ -33,7 +33,7 @@ class Scan(NamedTuple):
         for block in self.readings.stream(self.sensors + self.temperatures, head.time + 1, end):
             yield (head := advance(self.readings.project, self.rules, head, block, self.ended))
 
-    def skipping(self, head: Checkpoint) -> Iterator[Checkpoint]:
+    def skipping(self, head: Checkpoint, end: int = LATEST) -> Iterator[Checkpoint]:
         project = self.readings.project
         logger = project.loggers_of(self.sensors[0])[0]
         own: dict[str, list[Rule]] = {name: [] for name in self.sensors}
@@ -41,13 +41,13 @@ class Scan(NamedTuple):
             own[rule.sensor].append(rule)
         plain = [name for name in self.sensors if self._follows_its_channel(name, own[name])]
         channels = self.readings.channels_of(logger, plain)
-        while plain and (summary := self.readings.store.summary(logger, channels, head.time + 1)):
+        while plain and (summary := self.readings.store.summary(logger, channels, head.time + 1, end)):
             bounds, tail = (self.readings.from_raw(logger, raw, plain) for raw in (summary.bounds, summary.tail))
             quiet = [name for name in plain if self._is_quiet(name, own[name], head, bounds, tail)]
             if not quiet:  # Nor may they be in the rows to come, and summaries have their cost.
                 break
             yield (head := self._past(summary, head, quiet, tail))
-        yield from self.every_row(head)
+        yield from self.every_row(head, end)
 
     def _past(self, summary: Summary, head: Checkpoint, quiet: list[str], tail: Block) -> Checkpoint:
         last = int(summary.bounds.time[-1])

@@ -56,7 +56,7 @@ class AlarmTracker:
         self._events_seen: set[str] = set(self._saved.get("events", ()))
         self._events_read = 0
         self._deleted_before = EARLIEST
-        self._arrived_until = LATEST
+        self._arrived_until = [LATEST]
         self._live_from: dict[str, int] = {}
         with alone(site):
             for logger in site.project.loggers:
@@ -76,7 +76,7 @@ class AlarmTracker:
         for arrival in arrivals:
             if arrival.origin == LIVE or arrival.origin.endswith(LIVE_MARK):
                 self._live_from[arrival.logger] = min(self._live_from.get(arrival.logger, LATEST), arrival.first)
-        self._cursor, self._arrived_until = cursor, max((arrival.last for arrival in arrivals), default=LATEST)
+        self._cursor, self._arrived_until = cursor, [arrival.last for arrival in arrivals] or [LATEST]
         if self._is_outdated({logger for logger, _ in changes}) or len(changes) > len(arrivals):
             self.readings = Readings(self._site)
             self._regroup()
@@ -161,10 +161,13 @@ class AlarmTracker:
         episodes: dict[str, list[Episode]] = defaultdict(list)
         main, apart = lanes(self.readings, self.readings.project.loggers_of(group.sensors[0])[0], start.time)
         scan = Scan(main, group.rules, group.sensors, group.temperatures, episodes)
-        is_brief = max(newest, self._arrived_until) - start.time < _BRIEF
-        for head in scan.every_row(start) if is_brief else scan.skipping(start):
-            checkpoints = thinned([*checkpoints, head])
-            on_progress(head.time)
+        onward = scan.every_row if max([newest, *self._arrived_until]) - start.time < _BRIEF else scan.skipping
+        # A checkpoint at the end of a backlog's rows so far saves scanning them again when the next ones come.
+        late = [time for time in self._arrived_until if start.time < time < newest]
+        for end in [max(late), LATEST] if late else [LATEST]:
+            for head in onward(checkpoints[-1] if checkpoints else start, end):
+                checkpoints = thinned([*checkpoints, head])
+                on_progress(head.time)
         _add_unfinished(head, None, episodes)
         for stretch, readings in apart:
             own = Checkpoint(EARLIEST, 0, {})

@@ -39,8 +39,11 @@ class Placer:
         for run in runs_of(block, self._arrived, self._heard.step):
             if is_late or (self._is_collected and self._seen < self._heard.seen and not self._is_prompt(run)):
                 self._place_overtaken(run)
-            else:
-                for part in self._cut_where_it_catches_up(self._without_rows_sent_before(run)):
+                continue
+            if earlier := self._rows_read_before(run):
+                self._place_overtaken(run.take(slice(earlier)))
+            if rest := run.take(slice(earlier, None)):
+                for part in self._cut_where_it_catches_up(rest):
                     self._place(part)
 
     @property
@@ -51,13 +54,13 @@ class Placer:
     def _step(self) -> int:
         return min(self._heard.step, HOUR) or SECOND
 
-    def _without_rows_sent_before(self, run: Block) -> Block:
-        """After a lost receipt a collector may send the same rows with more behind them. No clock has gone back."""
+    def _rows_read_before(self, run: Block) -> int:
+        """After a lost receipt a collector may send rows again with others around them. No clock has gone back."""
         last = self._heard.claimed
-        overlaps = self._is_collected and run.time[0] <= last < run.time[-1] and last in run.time
-        if overlaps and not self._tracks.without_repeats(run.between(EARLIEST, last)):
-            return run.between(last + 1, LATEST)
-        return run
+        overlaps = self._is_collected and run.time[0] <= last <= run.time[-1] and len(run) > 1
+        if overlaps and (row := run.between(last, last)) and not self._tracks.without_repeats(row):
+            return len(run.between(EARLIEST, last))
+        return 0
 
     def _cut_where_it_catches_up(self, run: Block) -> list[Block]:
         """In an old record, the clock may have been no better before it went back. Only the overlap is in doubt."""
@@ -240,6 +243,9 @@ class Placer:
         """How many rows claim a time that stored ones fill. None unless most do."""
         reach = longest_smooth_step(self._heard.step)
         period, view = (int(run.time[0]) - reach, int(run.time[-1]) + reach), self._store.showing(self._logger, among)
+        first, last = int(run.time[0]), int(run.time[-1])
+        if last - first >= 2 * usual_step(run.time) > 0 and not any(view.read(self._logger, [], first, last)):
+            return 0  # They lie in a gap, as a backlog does.
         stored = concatenate([Block.empty(run.values), *view.read(self._logger, list(run.values), *period)])
         has_values = np.any([~np.isnan(column) for column in stored.values.values()], axis=0)
         clashes = are_squeezed_in(run.time, stored.time[has_values], usual_step(run.time) or self._heard.step)

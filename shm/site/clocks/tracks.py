@@ -98,6 +98,8 @@ class Tracks:
 
     def _stored(self, track: str, run: Block) -> Block:
         period = int(run.time[0]), int(run.time[-1]) + SAME_INSTANT
+        if self._store.is_shared and not self._store.tracks.extent(track, *period):  # Far quicker to ask than to read.
+            return Block.empty(run.values)
         return concatenate([Block.empty(run.values), *self._store.tracks.read(track, list(run.values), *period)])
 
 
