@@ -19,6 +19,7 @@ log = logging.getLogger(__name__)
 # A parcel is a share of what recent receipts were for. It thus grows until its round trip takes about 4 s: a longer one
 # holds up live rows, and a shorter one spends too much of a thin link on headings.
 _MEMORY_SECONDS = 3.5
+_LONGEST_STORE_DELAY_SECONDS = 15.0
 _SHARE = 0.7
 _SMALLEST_PARCEL_BYTES = 6_000
 _LARGEST_PARCEL_BYTES = 4_000_000  # Only as a measure of the window: no parcel outgrows the outbox's messages.
@@ -40,6 +41,7 @@ class _Sent:
     time: float
     is_delivered: IsDelivered  # To the broker.
     held_at: float  # When the link was last seen to have it still.
+    is_probe: bool  # Small and alone, so that its wait for a receipt is the store's own.
 
 
 class Publisher:
@@ -56,13 +58,13 @@ class Publisher:
         self._first_live = outbox.last_number + 1
         self._lanes: dict[str, Lanes] = {}  # In the order of their turns.
         self._sent: dict[str, _Sent] = {}
-        self._given_up: deque[Parcel] = deque(maxlen=2 * _MOST_ON_THEIR_WAY)
+        self._given_up: deque[_Sent] = deque(maxlen=2 * _MOST_ON_THEIR_WAY)
         self._tally = Tally()
         self._stored: list[str] = []
         self._freed_at = -math.inf
         self._live_sent_at: dict[str, float] = {}
         self._patience, self._probing = _FIRST_PATIENCE_SECONDS, False
-        self._round_trip = self._recent_bytes = 0.0
+        self._round_trip = self._recent_bytes = self._store_delay = 0.0
         self._answered_at = self._newest_answered = 0.0
 
     def receive(self, receipt: bytes) -> None:
@@ -103,15 +105,18 @@ class Publisher:
     def _settle(self, parcel_id: str) -> None:
         now = self._clock()
         if sent := self._sent.pop(parcel_id, None):
-            parcel, self._round_trip = sent.parcel, now - sent.time
             self._newest_answered = max(self._newest_answered, sent.time)
-        elif late := next((each for each in self._given_up if each.id == parcel_id), None):
-            self._given_up.remove(parcel := late)
-            self._lanes[parcel.span.logger].strike_off(parcel.span)
+        elif sent := next((each for each in self._given_up if each.parcel.id == parcel_id), None):
+            self._given_up.remove(sent)
+            self._lanes[sent.parcel.span.logger].strike_off(sent.parcel.span)
         else:
             return
+        parcel, self._round_trip = sent.parcel, now - sent.time
+        longest = _LONGEST_STORE_DELAY_SECONDS if sent.is_probe else self._store_delay
+        self._store_delay = min(now - sent.held_at, longest)
         self._stored += [piece.message_id for piece in parcel.pieces if self._tally.completes(piece)]
-        self._recent_bytes *= math.exp(min(self._answered_at - now, 0) / _MEMORY_SECONDS)
+        # A store that is slow to answer anything is no reason for small parcels.
+        self._recent_bytes *= math.exp(min(self._answered_at - now, 0) / max(_MEMORY_SECONDS, 2 * self._store_delay))
         self._recent_bytes += parcel.size
         self._answered_at, self._probing = now, False
         self._patience = max(_FIRST_PATIENCE_SECONDS, min(3 * self._round_trip, _LONGEST_PATIENCE_SECONDS))
@@ -132,7 +137,7 @@ class Publisher:
     def _give_up(self, lost: list[_Sent]) -> None:
         for sent in reversed(lost):
             del self._sent[sent.parcel.id]
-            self._given_up.append(sent.parcel)
+            self._given_up.append(sent)
             self._lanes[sent.parcel.span.logger].give_back(sent.parcel.span)
 
     def _send_next(self) -> bool:
@@ -144,7 +149,8 @@ class Publisher:
         if not (is_delivered := self._send(logger, payload)):
             lanes.give_back(parcel.span)
             return False
-        self._sent[parcel.id] = _Sent(parcel, now, is_delivered, now)
+        is_probe = not self._sent and parcel.size < 2 * _SMALLEST_PARCEL_BYTES
+        self._sent[parcel.id] = _Sent(parcel, now, is_delivered, now, is_probe)
         return True
 
     def _next(self) -> tuple[Parcel, bytes] | None:

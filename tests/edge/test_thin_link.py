@@ -32,10 +32,11 @@ def rows(first, count, step=SECOND):
 
 
 class Modem:
-    """A queue with a rate and 300 ms of delay each way, before a store that answers at once."""
+    """A queue with a rate and 300 ms of delay each way, before a store."""
 
-    def __init__(self, outbox, bits_a_second):
+    def __init__(self, outbox, bits_a_second, store_seconds=0.0):
         self.now, self.sent, self.stored = 0.0, 0, []
+        self._store_seconds = store_seconds
         self.publisher = Publisher(outbox, self._send, lambda: self.now)
         self._rate, self._queue, self._free_at = bits_a_second / 8, deque(), 0.0
 
@@ -54,8 +55,9 @@ class Modem:
     def _send(self, _, payload):
         self.sent += len(payload)
         self._free_at = max(self._free_at, self.now) + len(payload) / self._rate
-        self._queue.append((answered := self._free_at + 0.6, payload))
-        return lambda: self.now >= answered
+        delivered = self._free_at + 0.6
+        self._queue.append((delivered + self._store_seconds, payload))
+        return lambda: self.now >= delivered
 
 
 @pytest.mark.parametrize("bits_a_second", [32_000, 256_000])
@@ -91,6 +93,15 @@ def test_a_files_large_last_piece_holds_up_no_row_behind_it(tmp_path):
                 outbox.put("rig", "file", rows(10_000 + tick // 10, 1), {}, live=True)
             modem.tick()
     assert set(rows(10_000, 4).time) <= {time for _, block in modem.stored for time in block.time}
+
+
+def test_a_store_that_is_slow_to_answer_is_not_taken_for_a_thin_link(tmp_path):
+    with closing(Outbox(tmp_path / "outbox.sqlite")) as outbox:
+        outbox.put("rig", "file", rows(0, 30_000), {}, live=False)
+        modem = Modem(outbox, 10**7, store_seconds=6)
+        while modem.now < 120:  # In the smallest parcels it would take nine minutes.
+            modem.tick()
+        assert outbox.size == 0
 
 
 def test_rows_too_quick_to_go_one_by_one_are_joined(tmp_path):
