@@ -45,11 +45,6 @@ class ProjectError(InputError):
         self.problems = list(dict.fromkeys(problems))[:_MOST_PROBLEMS_SHOWN]
         super().__init__(joined("\n", (about(path, about(key, cause)) for key, cause in self.problems)))
 
-    @property
-    def without_file(self) -> str:
-        """For a form, whose user has not met the file."""
-        return joined("\n", (about(key, cause) for key, cause in self.problems))
-
 
 def load_project(path: Path) -> Project:
     return parse_project(read_project_text(path), path)

@@ -42,6 +42,7 @@ class Logger:
 
     def __init__(self, path, names):
         self.path, self.down = path, dict.fromkeys(names, 0.0)
+        self._rows = 0
         self._stop, self._thread = threading.Event(), threading.Thread(target=self._write)
 
     def __enter__(self):
@@ -54,6 +55,11 @@ class Logger:
         self._stop.set()
         self._thread.join()
 
+    def bend(self, sag):
+        """Of a beam with a gauge at each end. It returns once that is logged: movement in a hold would be distress."""
+        self.down, rows = dict(zip(self.down, (sag / 20, sag + sag / 20, sag / 20), strict=True)), self._rows
+        wait_for(lambda: self._rows > rows + 6)
+
     def _write(self):
         noise = random.Random(1)
         while not self._stop.wait(0.2):
@@ -62,6 +68,7 @@ class Logger:
             now = datetime.now(ZoneInfo(ZONE)).strftime("%Y-%m-%d %H:%M:%S.%f")[:-3]
             with self.path.open("a", encoding="utf-8") as file:
                 file.write(",".join([now, *(f"{each:.3f}" for each in raw)]) + "\n")
+            self._rows += 1
 
 
 class Newcomer:

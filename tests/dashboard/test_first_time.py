@@ -87,7 +87,7 @@ def test_a_live_beam_test(folder, tmp_path, arrive, record_property):
         for sag in (0.9, 1.8, 2.75, 3.7, 0.3):
             button = "The load is in place" if sag > 0.3 else "The load is taken off"
             expect(user.page.get_by_role("button", name=button)).to_be_visible()
-            logger.down = {"LVDT 1": sag / 20, "LVDT 2": sag + sag / 20, "LVDT 3": sag / 20}
+            logger.bend(sag)
             user.step(button)
             user.step("Take the reading", is_reading=True)
         user.step("Inspected: no damage")

@@ -67,7 +67,7 @@ def _face(answer: Answer, reason: str, instruction: str, css: str = "") -> Html:
     word = translated(ANSWER_NAMES[answer])
     return tag(
         "div",
-        tag("div", word, css="word signed"),
+        tag("div", word, css="word signed", style=f"--letters:{len(word)}"),
         tag(
             "div", tag("div", translated(reason), css="reason"), tag("div", translated(instruction), css="instruction")
         ),

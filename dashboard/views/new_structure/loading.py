@@ -114,7 +114,7 @@ def _loading(ask: Questions, job: Job, member: NewMember, counted: str | None, h
     if kind in ("bags", "water"):
         # Where the area gives the load, to assume one could credit a test with load that was never on.
         is_required = counted in ("water", "pressure") or (job == "recorded" and kind == "water" and not has_load)
-        whole = "" if is_required else say("All the floor that it carries")
+        whole = "" if is_required else say("All that it carries")
         keys["area"] = ask.quantity("area", say("Loaded area"), FLOOR_AREA, "18", required=is_required, otherwise=whole)
     return keys
 

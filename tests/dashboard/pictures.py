@@ -1,0 +1,111 @@
+"""`python -m tests.dashboard.pictures` takes the pictures of the guide to a first test, from the real pages."""
+
+import io
+import re
+import shutil
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from PIL import Image
+from playwright.sync_api import expect, sync_playwright
+
+from shm.language import Phrase, translate
+from tests.dashboard.browsing import PATIENCE, launch_chromium, settle
+from tests.dashboard.newcomer import ZONE, Logger, Newcomer, started
+
+PICTURES = Path(__file__).parents[2] / "docs" / "pictures"
+NAMES = {"en": "Village hall (example)", "id": "Balai desa (contoh)"}
+
+
+class Guide(Newcomer):
+    def __init__(self, page, language):
+        super().__init__(page)
+        self.language = language
+
+    def words(self, template, **values):
+        return translate(Phrase(template, **values), self.language)
+
+    def answer(self, values):
+        self.fill({self.words(label): value for label, value in values.items()})
+
+    def take(self, name, first, last=None):
+        """From the top of one element to the bottom of another."""
+        self.page.mouse.move(0, 0)
+        self.page.evaluate("document.activeElement.blur()")
+        expect(self.page.get_by_test_id("stToast")).to_have_count(0)
+        top, end = first.bounding_box(), (last or first).bounding_box()
+        clip = {"x": top["x"] - 4, "y": top["y"] - 4, "width": top["width"] + 8}
+        shot = self.page.screenshot(clip=clip | {"height": end["y"] + end["height"] - top["y"] + 8})
+        small = Image.open(io.BytesIO(shot)).convert("RGB").quantize(128, Image.Quantize.MAXCOVERAGE, kmeans=1)
+        small.save(PICTURES / f"{self.language}-{name}.png", optimize=True)
+
+    def section(self, number):
+        return self.page.locator(f".st-key-question-{number}")
+
+
+def describe(user):
+    user.answer({"Name of the structure": NAMES[user.language], "The logger's file": "log.csv", "Span": "6"})
+    user.answer({"Width × height": "30/50", "Concrete strength": "K300"})
+    user.answer({"Bottom bars": "4D19", "Top bars": "2D16", "Stirrups": "Ø10-150"})
+    for number, place in enumerate(["Left support", "Midspan", "Right support"]):
+        user.choose(user.words("Place"), user.words(place), number)
+    user.answer({"Width of floor carried": "3", "Slab and finishes": "4", "Live load": "250", "Weight of a bag": "25"})
+    user.click(user.words("This is only practice: label its readings as simulated"))
+    expect(user.section(6).locator("table")).to_be_visible()
+    user.take("1-job", user.section(1), user.section(2))
+    for number, name in enumerate(["2-beam", "3-gauges", "4-load", "5-stages"], 3):
+        user.take(name, user.section(number))
+    user.click(user.words("Standard, stages and holds"))
+    user.answer(dict.fromkeys(["Hold at each stage", "Hold at the full load", "Wait after unloading"], "1 s"))
+    user.press(user.words("Create the structure"))
+
+
+def conduct(user, logger):
+    page, heading = user.page, user.page.locator(".st-key-heading")
+    user.press(user.words("Start the wiring check"))
+    for name in logger.down:
+        user.sees(user.words("Push the tip of {sensor} down by 1 mm or more, and hold it.", sensor=name))
+        if name == "LVDT 3":
+            user.take("6-wiring", heading, page.locator(".st-key-wiring"))
+        logger.down[name] = 1.5
+        expect(page.locator(".order")).to_contain_text(re.compile(r"1[.,]\d\d"))
+        logger.down[name] = 0.0
+    user.press(user.words("Save and go on"))
+    user.step(user.words("Take the zero reading"))
+    for sag in (0.9, 1.8, 2.75, 3.7, 0.3):
+        button = user.words("The load is in place" if sag > 0.3 else "The load is taken off")
+        expect(page.get_by_role("button", name=button)).to_be_enabled()
+        if sag == 2.75:
+            user.take("7-answer", heading, page.locator(".st-key-test-tools"))
+        logger.bend(sag)
+        user.step(button)
+        user.step(user.words("Take the reading"))
+    user.step(user.words("Inspected: no damage"))
+    expect(page.locator(".verdict")).to_be_visible()
+    report = page.get_by_role("button", name="(PDF)")
+    expect(report).to_be_visible()
+    settle(page)
+    user.take("8-verdict", heading, report)
+
+
+def main():
+    PICTURES.mkdir(exist_ok=True)
+    expect.set_options(timeout=PATIENCE)
+    with sync_playwright() as playwright, launch_chromium(playwright, shutil.which("chromium")) as browser:
+        for language in NAMES:
+            with TemporaryDirectory() as temporary:
+                folder = Path(temporary, "structures")
+                gauges = ["LVDT 1", "LVDT 2", "LVDT 3"]
+                with Logger(folder / "log.csv", gauges) as logger, started(folder, Path(temporary, "log")) as url:
+                    page = browser.new_page(viewport={"width": 980, "height": 3000}, locale=language, timezone_id=ZONE)
+                    page.set_default_timeout(PATIENCE)
+                    page.goto(url)
+                    settle(page)
+                    describe(user := Guide(page, language))
+                    page.set_viewport_size({"width": 980, "height": 1500})
+                    conduct(user, logger)
+                    page.close()
+
+
+if __name__ == "__main__":
+    main()
