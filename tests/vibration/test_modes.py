@@ -113,6 +113,12 @@ def test_a_file_with_no_time_needs_its_rate(tmp_path):
     assert frequencies(rows_of_file(path, ReadSettings(), rate=RATE).modes()) == pytest.approx([7.3, 18.1], rel=0.005)
 
 
+def test_seconds_with_no_heading_are_the_time(tmp_path):
+    np.savetxt(path := tmp_path / "bare.txt", np.column_stack([TIME[: len(DROPS)], DROPS]), "%.5f", "\t")
+    found = rows_of_file(path, ReadSettings()).modes()
+    assert frequencies(found) == pytest.approx([7.3, 18.1], rel=0.005) and says(found, "first column")
+
+
 def test_a_project_gives_its_last_stretch_unless_another_is_named(tmp_path):
     text = 'loggers.rig.source = "mqtt"\nsensors.S1 = { kind = "strain", logger = "rig", column = "a1", unit = "ue" }'
     with Site.open(write_project(tmp_path, text)) as site:
@@ -137,6 +143,11 @@ def test_the_steel_frame(reference_data):
 def test_the_simulated_suspension_bridge(reference_data):
     found = frequencies(published(reference_data, "simulated_suspension_bridge_5hz"))
     assert len(found) == 6 and found[:5] == pytest.approx([0.2046, 0.3189, 0.4391, 0.5852, 0.8643], rel=0.015)
+
+
+def test_the_harmonics_of_a_railways_power_are_no_modes(reference_data):
+    found = published(reference_data, "rail_bridge_train_strain_1024hz")
+    assert found.hums[0].frequency == pytest.approx(50 / 3, rel=0.02) and min(frequencies(found)) > 60
 
 
 def test_the_munich_bridge(reference_data):

@@ -26,8 +26,8 @@ class Crossing:
     static: float
     low_pass: float  # Hz.
     amplification: float
-    at_half: float  # With half of that low-pass.
-    at_double: float
+    least: float  # From half to double that low-pass.
+    greatest: float
 
 
 def crossings_of(record: Record, modes: Sequence[Mode], low_pass: float | None = None) -> list[Crossing]:
@@ -41,11 +41,10 @@ def crossings_of(record: Record, modes: Sequence[Mode], low_pass: float | None =
         if unrest > _AT_REST * abs(peak) or not any(conversion(record.units[channel], unit) for unit in _STATIC_UNITS):
             continue
         cut = low_pass or _usual_low_pass(values, record.rate, modes)
-        static, half, double = (
-            float((filtered(values, record.rate, 0, share * cut) / peak).max()) for share in (1, 0.5, 2)
-        )
-        if static > 1 / _MOST_AMPLIFICATION and half > 0:
-            found.append(Crossing(channel, peak, static * peak, cut, 1 / static, 1 / half, 1 / double))
+        static, *others = (float((filtered(values, record.rate, 0, share * cut) / peak).max()) for share in (1, 0.5, 2))
+        if static > 1 / _MOST_AMPLIFICATION and min(others) > 0:
+            ends = 1 / max(static, *others), 1 / min(static, *others)
+            found.append(Crossing(channel, peak, static * peak, cut, 1 / static, *ends))
     return found
 
 

@@ -1,5 +1,6 @@
 """From readings to modes, with nothing to set."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -19,6 +20,8 @@ _HUM_DAMPING = 0.0003  # Even a steel cable has more.
 _HUM_DECAY = 0.5  # Over the whole record, as an exponent. With less, no record could tell a mode from a hum.
 _VAGUEST_FREQUENCY = 0.05  # A spread, as a share. Beyond it the figure says nothing.
 _FEWEST_SWINGS = 6
+_MOST_DIVISOR = 8
+_FEWEST_OF_A_FAMILY = 4  # So many hardly lie on the multiples of one frequency by chance.
 _ON_MULTIPLE = 0.005
 _BLUR = 0.003  # As a damping ratio, for each multiple of a beat.
 _EXACT = 0.98  # A correlation of past and future.
@@ -57,6 +60,7 @@ def identify(block: Block) -> Modes:
     found = sorted(_distinct(candidates), key=lambda each: each.mode.frequency)
     modes, hums = ([each.mode for each in found if each.is_hum == is_hum] for is_hum in (False, True))
     multiples = [mode for mode in modes if any(_is_multiple(mode, hum) for hum in hums)]
+    multiples += _family_of(hums[0], [mode for mode in modes if mode not in multiples]) if hums else []
     modes, hums = (
         [mode for mode in modes if mode not in multiples],
         sorted(hums + multiples, key=lambda hum: hum.frequency),
@@ -141,6 +145,19 @@ def _is_multiple(mode: Mode, hum: Mode) -> bool:
     multiple = round(mode.frequency / hum.frequency)
     is_on_it = multiple > 1 and abs(mode.frequency / (multiple * hum.frequency) - 1) < _ON_MULTIPLE
     return is_on_it and mode.damping < _BLUR * multiple
+
+
+def _family_of(hum: Mode, modes: list[Mode]) -> list[Mode]:
+    """The strongest hum of a machine or a power line need not be its lowest. The faint ones look like modes."""
+    undamped = [mode for mode in modes if mode.damping < 2 * mode.damping_spread and mode.damping < 2 * _BLUR]
+    for divisor in range(2, _MOST_DIVISOR + 1):
+        base = hum.frequency / divisor
+        family = [
+            mode for mode in undamped if abs(math.remainder(mode.frequency, base)) < _ON_MULTIPLE * mode.frequency
+        ]
+        if len(family) >= _FEWEST_OF_A_FAMILY:
+            return family
+    return []
 
 
 def _is_overtone(mode: Mode, others: list[Mode]) -> bool:

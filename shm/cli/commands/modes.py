@@ -146,7 +146,7 @@ def _as_json(found: Modes, assessment: Assessment | None) -> dict[str, object]:
                 "channel": each.channel,
                 "peak": each.peak,
                 "amplification": each.amplification,
-                "amplification_range": sorted([each.at_double, each.at_half]),
+                "amplification_range": [each.least, each.greatest],
                 "low_pass_Hz": each.low_pass,
             }
             for each in (assessment.crossings if assessment else ())

@@ -139,13 +139,13 @@ def _crossings(found: Assessment) -> Sheet:
             each.channel,
             *(Numeric(f"{value:.4g} {found.units[each.channel]}") for value in (each.peak, each.static)),
             *(Numeric(f"{each.low_pass:g}"), Numeric(f"{each.amplification:.2f}")),
-            Numeric(f"{each.at_double:.2f} – {each.at_half:.2f}"),
+            Numeric(f"{each.least:.2f} – {each.greatest:.2f}"),
         ]
         for each in found.crossings
     ]
     headings = [
         *(Phrase("Channel"), Phrase("Peak"), Phrase("Slow part"), Phrase("Low-pass [Hz]"), Phrase("Amplification")),
-        Phrase("At double and half that low-pass"),
+        Phrase("From half to double that low-pass"),
     ]
     note = Phrase(
         "The greatest reading over the greatest of the same signal after a fourth-order Butterworth filter, run both "

@@ -1,5 +1,6 @@
 """The rows in which modes are sought: those of a file, or of a stretch of the stored readings."""
 
+import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from datetime import UTC
@@ -14,14 +15,15 @@ from shm.formats import open_recording
 from shm.language import Phrase
 from shm.project.project import Project
 from shm.project.reading import ReadSettings
-from shm.readings.block import Block, concatenate, merge
+from shm.readings.block import Block, Values, concatenate, merge
 from shm.readings.headings import find_channel
 from shm.site.readings import Readings
 from shm.site.site import Site
-from shm.times import EARLIEST, HOUR, LATEST, MINUTE, SECOND, wall_clock
+from shm.times import DAY, EARLIEST, HOUR, LATEST, MINUTE, SECOND, wall_clock
 
 MOST_VALUES = 12_000_000  # An hour of three channels at 1 kHz. They take about 1 GB to analyse.
 _PAUSE = 10 * MINUTE  # Readings further apart belong to different records.
+_IN_G = re.compile(r"gF[xyz]")  # As the Physics Toolbox app heads its columns.
 _SHARED = 0.8  # Of a period: loggers that both cover this much were recording together.
 
 
@@ -38,16 +40,27 @@ class Rows:
 def rows_of_file(path: Path, settings: ReadSettings, channels: Sequence[str] = (), rate: float | None = None) -> Rows:
     """`rate`, in Hz, stands in for the file's own times."""
     recording = open_recording(path, settings, UTC)
-    if recording.time_kind == "none" and rate is None:
-        raise InputError(
-            Phrase("{file} has no time column. Give its readings a second, like --rate 100.", file=path.name)
-        )
     names = [_channel(name, recording.units) for name in channels] or list(recording.units)
-    units = {name: recording.units[name] for name in names}
-    blocks = (Block(each.time, {name: each.column(name) for name in names}) for each in recording.blocks())
-    block, warnings = first_rows(blocks, names)
-    time = block.time if rate is None else np.round(np.arange(len(block)) * SECOND / rate).astype(np.int64)
-    return Rows(Block(time, block.values, units), [*recording.warnings, *warnings])
+    units = {name: recording.units[name] or ("g" if _IN_G.fullmatch(name) else "") for name in names}
+    read = list(dict.fromkeys([*list(recording.units)[:1], *names]))
+    blocks = (Block(each.time, {name: each.column(name) for name in read}) for each in recording.blocks())
+    block, warnings = first_rows(blocks, read)
+    time = block.time
+    if rate is not None:
+        time = np.round(np.arange(len(block)) * SECOND / rate).astype(np.int64)
+    elif recording.time_kind == "none":
+        if not read or not _is_seconds(first := block.column(read[0])):
+            text = Phrase("{file} has no time column. Give its readings a second, like --rate 100.", file=path.name)
+            raise InputError(text)
+        time, names = np.round((first - first[0]) * SECOND).astype(np.int64), [n for n in names if n != read[0]]
+        warnings.append(Phrase("The first column is taken to be the time in seconds."))
+    return Rows(Block(time, {name: block.column(name) for name in names}, units), [*recording.warnings, *warnings])
+
+
+def _is_seconds(column: Values) -> bool:
+    """It rises in every row, and by less than a count of the rows would."""
+    steps = np.diff(column)
+    return bool(len(steps) and (steps > 0).all() and steps.max() < DAY / SECOND and np.median(steps) < 1)
 
 
 def rows_of_project(site: Site, sensors: Sequence[str] = (), start: int = EARLIEST, end: int = LATEST) -> Rows:
