@@ -7,11 +7,11 @@ from tests.dashboard.browsing import fill, press, settle
 from tests.support import wait_for, write_project
 from tests.vibration.floors import FLOOR, MEMBERS, START, phone_file
 
-SENSOR = 'loggers.rig.source = "mqtt"\nsensors.A1 = { kind = "acceleration", logger = "rig", column = "a1" }'
+SENSOR = '[loggers.rig]\nsource = "mqtt"\n[sensors.A1]\nkind = "acceleration"\nlogger = "rig"\ncolumn = "a1"\n'
 
 
 def test_a_phone_record_is_kept_and_the_next_is_compared_with_it(tmp_path, serve, visit):
-    project = write_project(tmp_path, SENSOR + MEMBERS)
+    project = write_project(tmp_path, MEMBERS + SENSOR)
     with Site.open(project) as site:
         site.store.write("rig", block_of(FLOOR.heel_drops(np.random.default_rng(1), 3, 100), 100, START))
     page = visit(serve(project).url + "/vibration")
