@@ -77,6 +77,8 @@ RANGES = [
     Range(r".*", 1, 1e10, "s", may_be_less=True),
     Range(r".*", 0, 360, "deg"),
     Range(r".*", 0, 1200, "°C"),
+    Range(r".*", 0.03, 500, "Hz", may_be_less=True),
+    Range(r".*", 0, 500, "m/s²"),
     Range(r".*", 0, 100, "%"),
 ]
 

@@ -14,7 +14,7 @@ from shm.analysis.trends.bins import Series, binned, width_for
 from shm.analysis.trends.continuity import continuous_zeros
 from shm.analysis.trends.events import timeline
 from shm.analysis.trends.forecast import forecasts
-from shm.analysis.trends.frequencies import SEASONS, of_a_frequency
+from shm.analysis.trends.frequencies import of_a_frequency
 from shm.analysis.trends.long_term import long_term_sag
 from shm.analysis.trends.results import TimelineEvent, Trend
 from shm.analysis.trends.separation import JOIN_TOLERANCE, separate
@@ -48,8 +48,7 @@ def trend_of(site: Site, sensor_id: str, start: int = EARLIEST, end: int = LATES
         temperatures = binned(record.parts(sensor.temperature, start - lead, end + width), width)
     trend = replace(trend, readings=bins.readings, warnings=tuple(record.problems))
     is_frequency = sensor.kind == "frequency"
-    seasons = SEASONS * float(np.median(bins.values)) if is_frequency and len(bins) else 0.0
-    if not (parts := separate(bins, temperatures, _changes_of_instrument(site, sensor_id, events), seasons)):
+    if not (parts := separate(bins, temperatures, _changes_of_instrument(site, sensor_id, events), is_frequency)):
         lack = Phrase("There are too few readings in this period for a trend.")
         return replace(trend, warnings=(*trend.warnings, lack))
     trend = summarise(trend, bins, parts, partial(record.parts, sensor_id))

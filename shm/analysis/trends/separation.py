@@ -8,6 +8,7 @@ from scipy.ndimage import uniform_filter1d
 
 from shm.analysis.trends.bins import Bins
 from shm.analysis.trends.drift import Drift, fit_drift
+from shm.analysis.trends.frequencies import SEASONS
 from shm.analysis.trends.results import YEAR, Rate, Shift, TemperatureEffect
 from shm.analysis.trends.robust import despiked
 from shm.analysis.trends.shifts import find_shifts, share_of
@@ -44,32 +45,34 @@ class Separation:
 
 
 def separate(
-    bins: Bins, temperatures: Bins | None = None, changes: Sequence[int] = (), seasons: float = 0.0
+    bins: Bins, temperatures: Bins | None = None, changes: Sequence[int] = (), is_frequency: bool = False
 ) -> Separation | None:
-    """`changes` are the times at which the instrument was changed. None if there are too few readings.
-
-    `seasons` is how far those are known to move the series. With no thermometer, a slow shift must be greater.
-    """
+    """`changes` are the times at which the instrument was changed. None if there are too few readings."""
     if len(bins) < FEWEST_BINS:
         return None
     if temperatures is None or len(temperatures) < FEWEST_BINS or not (temperature := Temperature(temperatures)).varies:
-        return _without_temperature(bins, changes, seasons)
+        return _without_temperature(bins, changes, is_frequency)
     known = temperature.guessed(bins.time, Lag()) < 0.5
-    parts = _with_temperature(bins.take(known), temperature, changes) if known.sum() >= FEWEST_BINS else None
+    parts = (
+        _with_temperature(bins.take(known), temperature, changes, is_frequency) if known.sum() >= FEWEST_BINS else None
+    )
     if parts and known.mean() >= _LEAST_SHARE_WITH_TEMPERATURE:
         return parts
     # A thermometer that failed must not hide what the structure did afterwards.
-    whole = _without_temperature(bins, changes, seasons)
+    whole = _without_temperature(bins, changes, is_frequency)
     return whole and replace(whole, temperature=parts.temperature if parts else None)
 
 
-def _without_temperature(bins: Bins, changes: Sequence[int], seasons: float) -> Separation | None:
+def _without_temperature(bins: Bins, changes: Sequence[int], is_frequency: bool) -> Separation | None:
+    seasons = SEASONS * float(np.median(bins.values)) if is_frequency else 0.0
     daily = _daily_cycle(bins, bins.values)
     corrected = despiked(bins.values - daily, bins.day // 2)
-    return _finish(bins, daily, corrected, find_jumps(bins, corrected), changes, None, seasons)
+    return _finish(bins, daily, corrected, find_jumps(bins, corrected, is_frequency), changes, None, seasons)
 
 
-def _with_temperature(whole: Bins, temperature: Temperature, changes: Sequence[int]) -> Separation | None:
+def _with_temperature(
+    whole: Bins, temperature: Temperature, changes: Sequence[int], is_frequency: bool
+) -> Separation | None:
     """Steps distort the temperature effect, which in turn hides steps: so each is found in turn until they agree."""
     values, sound = despiked(whole.values, whole.day // 2), np.ones(len(whole), bool)
     steps: list[int] = []
@@ -82,7 +85,7 @@ def _with_temperature(whole: Bins, temperature: Temperature, changes: Sequence[i
         explained = response.per_degree * (felt - felt.mean())
         explained += _daily_cycle(bins, bins.values - explained)
         corrected = despiked(bins.values - explained, bins.day // 2)
-        jumps = find_jumps(bins, corrected)
+        jumps = find_jumps(bins, corrected, is_frequency)
         values[sound] = corrected + explained
         steps = [int(bins.time[jump.index]) for jump in jumps]
         if number and steps == before:

@@ -25,7 +25,10 @@ _DISTINCT = 5.5  # Standard errors. It is high because the place and the length 
 def find_shifts(
     bins: Bins, values: Values, steps: Sequence[int], influences: Sequence[Values], seasons: float = 0.0
 ) -> list[Shift]:
-    """Those that stand out beside drift, `steps`, `influences` and the series' own wandering. Their sizes are 0."""
+    """Those that stand out beside drift, `steps`, `influences` and the series' own wandering. Their sizes are 0.
+
+    `seasons` is how far those are known to move the series: a slow shift must be greater.
+    """
     search = _Search(bins, values, steps)
     # The last digit of an instrument that drifts slowly turns over just as a small shift would.
     least_error = max(bins.resolution / 3, 1e-9 * float(np.abs(bins.values).max()), 1e-12)

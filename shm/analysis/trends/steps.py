@@ -35,13 +35,17 @@ class Jump:
     error: float  # Standard error; infinite across a gap.
 
 
-def find_jumps(bins: Bins, residual: Values) -> list[Jump]:
-    """In time order. `residual` is free of spikes and of the temperature effect, but not of drift."""
+def find_jumps(bins: Bins, residual: Values, is_bounded: bool = False) -> list[Jump]:
+    """In time order. `residual` is free of spikes and of the temperature effect, but not of drift.
+
+    A series that `is_bounded`, as a sound structure's frequency is, has no cause to leave its range as a crack does.
+    """
     search = _Search(bins, residual)
     for _ in range(_MOST_PASSES):
         if not search.look():
             break
-    search.look_for_departures()
+    if is_bounded:
+        search.look_for_departures()
     return search.measured()
 
 
