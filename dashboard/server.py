@@ -1,9 +1,11 @@
 """Streamlit in this process, with its defaults made safe."""
 
 import asyncio
+import errno
 import threading
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 import streamlit as st
 import uvicorn
@@ -64,4 +66,12 @@ def serve(data: Path, language: Language | None, host: str, port: int, stop: thr
     threading.Thread(target=end_when_asked, daemon=True).start()
     # On Windows, asyncio's usual loop stops accepting after one reset connection (CPython issue 93821).
     with asyncio.Runner(loop_factory=asyncio.SelectorEventLoop) as runner:
+        runner.get_loop().set_exception_handler(_unless_a_visitor_left)
         runner.run(serve_all())
+
+
+def _unless_a_visitor_left(loop: asyncio.AbstractEventLoop, context: dict[str, Any]) -> None:
+    """A phone that leaves the Wi-Fi as it connects is no fault to print."""
+    error = context.get("exception")
+    if not isinstance(error, ConnectionError) and getattr(error, "errno", None) != errno.ENOTCONN:
+        loop.default_exception_handler(context)
