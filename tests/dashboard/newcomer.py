@@ -9,6 +9,7 @@ from contextlib import contextmanager
 from datetime import datetime
 from zoneinfo import ZoneInfo
 
+import numpy as np
 import psutil
 from playwright.sync_api import expect
 
@@ -56,9 +57,11 @@ class Logger:
         self._thread.join()
 
     def bend(self, sag):
-        """Of a beam with a gauge at each end. It returns once that is logged: movement in a hold would be distress."""
-        self.down, rows = dict(zip(self.down, (sag / 20, sag + sag / 20, sag / 20), strict=True)), self._rows
-        wait_for(lambda: self._rows > rows + 6)
+        """Of a beam with a gauge at each end. Bag by bag, since one sudden step is what a knocked gauge gives."""
+        for down in np.linspace(list(self.down.values()), [sag / 20, sag + sag / 20, sag / 20], 16)[1:]:
+            self.down, rows = dict(zip(self.down, down, strict=True)), self._rows
+            wait_for(lambda rows=rows: self._rows > rows)
+        wait_for(lambda: self._rows > rows + 3)
 
     def _write(self):
         noise = random.Random(1)
