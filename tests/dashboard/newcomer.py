@@ -57,7 +57,7 @@ class Logger:
         self._thread.join()
 
     def bend(self, sag):
-        """Of a beam with a gauge at each end. Bag by bag, since one sudden step is what a knocked gauge gives."""
+        """Of a beam with a gauge at each end. Bag by bag."""
         for down in np.linspace(list(self.down.values()), [sag / 20, sag + sag / 20, sag / 20], 16)[1:]:
             self.down, rows = dict(zip(self.down, down, strict=True)), self._rows
             wait_for(lambda rows=rows: self._rows > rows)

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from shm.journal import Event
+from shm.readings.block import Block
 from tests.load_tests.bench import DAY, HOUR, at
 from tests.load_tests.field import MINUTE, MISHAPS, SCAN, Run, Trial, can_show, failing_run, sound_run, spoilt_by
 
@@ -48,6 +49,20 @@ def test_no_sound_beam_of_the_study_is_spoilt(seed):
 def test_a_lasting_offset_in_any_phase(interval, time):
     result = kicked(replace(FAILING, interval=interval), -1.5, time).verdict()
     assert (result.verdict, "offset/mid" in standing(result)) == ("inconclusive", True)
+
+
+@pytest.mark.parametrize(("moved", "marked"), [(0.35, 0.45), (0.25, 3), (0.65, 3), (1.25, 3), (1.65, 3)])
+def test_a_jack_that_moves_within_one_row_is_no_knock(moved, marked):
+    """Ten rows a second, a little unevenly. Each minute the load changes, and is then marked."""
+    run, minutes = Run(SOUND), MINUTE * np.arange(1, 6)
+    t = np.arange(6 * MINUTE * 10) / 10
+    t += 0.004 * (t // 1 % 2)
+    sag = np.array([0, 1.25, 2.5, 3.75, 5, 0.4])[np.searchsorted(minutes + moved, t)]
+    run.block = Block(np.array([at(each) for each in t]), {"mid": sag})
+    marks = [("reading", 30), *(("placed", m + marked) for m in minutes), *(("reading", m + 50) for m in minutes)]
+    run.events = [Event("mark", "t", at(time), "Sari", {"mark": kind, "plan": []}) for kind, time in marks]
+    run.events.sort(key=lambda event: event.time)
+    assert [each.id for each in run.verdict().findings if each.id.startswith(("jump/", "offset/"))] == []
 
 
 def test_a_small_offset_counts_only_where_it_could_decide():

@@ -141,6 +141,10 @@ class Evidence:
         ]
         return max([_DAILY_SWING, *(float(np.ptp(np.percentile(trace.values, [2, 98]))) / 2 for trace in air)])
 
+    def by_the_second(self, trace: Trace) -> Trace:
+        """A mean across the start of a hold would carry a part of the move into it, as a jump."""
+        return trace.binned(SECOND, [hold.start for hold in self.holds])
+
     def from_then_on(self, time: int, shift: float) -> Error:
         return Error(tuple(shift if stage.time >= time else 0.0 for stage in self.stages))
 
@@ -192,9 +196,8 @@ class Watch:
     @cached_property
     def trace(self) -> Trace:
         """A row a second at most, since nothing that lasts is quicker."""
-        trace = (
-            self._net.binned(SECOND) if self._net.recent_interval < SECOND or self._net.interval < SECOND else self._net
-        )
+        is_quick = self._net.recent_interval < SECOND or self._net.interval < SECOND
+        trace = self.evidence.by_the_second(self._net) if is_quick else self._net
         return Trace(trace.time, self.sense * trace.values)
 
     @cached_property
@@ -203,7 +206,7 @@ class Watch:
         load = self.evidence.record.traces.get(self.evidence.record.test.load or "")
         if load is None or not len(load) or not len(self.trace) or not self.evidence.highest_load:
             return self.trace
-        load = load.binned(SECOND)
+        load = self.evidence.by_the_second(load)
         explained = self.greatest / self.evidence.highest_load * np.interp(self.trace.time, load.time, load.values)
         return Trace(self.trace.time, self.trace.values - explained)
 

@@ -26,6 +26,7 @@ _CREEP = 0.15  # The most in each e-fold of a hold's age.
 _YOUNG = 20 * SECOND  # Added to a hold's age, since that begins at 0.
 _IDLE_STRAIN = 50.0  # µε. A crack beside a gauge that the load hardly moves can change it by this.
 _SUDDEN = 10 * SECOND  # A step takes this long, or two rows.
+_SPLIT = 1.5 * SECOND  # Rows as close may be a second's means, of which two share a step.
 _LASTS = 10 * MINUTE
 _STANDS_OUT = 2.0  # Times the changes around it.
 _GRADUAL = 0.3  # Of a move, in rows that are no steps: then the load did not go on at one stroke.
@@ -115,7 +116,8 @@ def _steps_in_a_move(watch: Watch, move: Move, rows: Trace) -> list[_Step]:
             steps.append(_beside_the_ramp(rows, first, end))
     along = changes * move.direction
     row = int(along.argmax())
-    first, end = max(row - (gaps[row] <= SECOND), 0), row + 1 + (gaps[row] <= SECOND)
+    is_split = int(gaps[row] <= _SPLIT)
+    first, end = max(row - is_split, 0), row + 1 + is_split
     rest = np.delete(along, slice(first, end))
     is_lone = len(rest) > 2 and along[row] > _STANDS_OUT * rest.max() and gaps[row] <= 1.5 * np.median(gaps)
     gradual = np.maximum(rest, 0).sum() if steps else rest.sum()

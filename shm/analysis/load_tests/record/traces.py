@@ -1,5 +1,6 @@
 """One sensor's sound readings through a test, and robust values from them."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Self
@@ -83,11 +84,13 @@ class Trace:
         is_typed = gap >= SLOW_LOGGER and (len(self) <= ROWS_OF_A_TABLE or gap > 1.5 * self.interval)
         return time if is_typed else time - min(gap, self.interval) + 1
 
-    def binned(self, width: int) -> Self:
-        """The means of the rows in each `width` nanoseconds."""
+    def binned(self, width: int, cuts: Sequence[int] = ()) -> Self:
+        """The means of the rows in each `width` nanoseconds. None has rows from both sides of one of `cuts`."""
         if len(self) < 2:
             return self
         starts = np.flatnonzero(np.diff(self.time // width, prepend=self.time[0] // width - 1))
+        after_cuts = np.searchsorted(self.time, np.array(cuts, np.int64))
+        starts = np.union1d(starts, after_cuts[after_cuts < len(self)])
         counts = np.diff(starts, append=len(self))
         return replace(self, time=self.time[starts + counts - 1], values=np.add.reduceat(self.values, starts) / counts)
 
