@@ -118,7 +118,7 @@ class Rig:
         edited.replace(self.project)
 
     def set_clock(self, error):
-        """Once all rows so far are stored, since only rows that come in order can be placed to the second."""
+        """Once all rows so far are stored, since a leap is placed by the rows on either side of it."""
         with self.logger.writing:
             wait_for(lambda: self.stored_rows() >= len(self.logger.rows))
             if not self.logger.clock_error:

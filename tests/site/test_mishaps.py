@@ -5,8 +5,9 @@ import random
 
 import pytest
 
+from edge.outbox import Outbox
+from edge.publisher import Publisher
 from shm import times
-from shm.readings import wire
 from shm.site.messages import Envelope, store_messages
 from shm.times import SECOND
 from tests.site.device import TO_1970, TO_2036, Device
@@ -18,31 +19,47 @@ _NUDGE = 16_384  # A collector sets a file's rows apart like this after each ste
 class Collector:
     """Reads an old record faster than it was written, over a link that loses, repeats and reorders messages."""
 
-    def __init__(self, device, chance):
+    def __init__(self, device, chance, folder):
         self.device, self.chance, self.count, self.error, self.nudge = device, chance, 0, 0, 0
-        self.outbox, self.sent = [], []
+        self.outbox, self.on_their_way, self.sent = Outbox(folder / "outbox"), [], []
+        self.restart()
+
+    def restart(self):
+        self.publisher = Publisher(self.outbox, self._publish, lambda: self.device.second)
+
+    def _publish(self, _, payload):
+        self.on_their_way.append(payload)
+        return lambda: True
 
     def read(self):
         size, self.device.second = self.chance.choice([3, 10, 10, 40, 150]), self.device.second + 0.1
         start = START + self.error * SECOND + self.nudge
         block = rows(range(self.count, self.count + size), first=self.count, start=start)
-        self.outbox.append(wire.encode(wire.Message(str(self.count), block, seen=times.now())))
+        self.outbox.put("rig", "file", block, {}, live=self.chance.random() < 0.8)
         self.count += size
+        self.publisher.step(connected=True)
 
     def send(self):
+        self.device.second += self.chance.choice([0.1, 0.1, 3, 20])
+        if self.chance.random() < 0.05:
+            self.restart()
+        self.publisher.step(connected=True)
         sent = [each for each in self.sent[-3:] if self.chance.random() < 0.2]
-        sent += [each for each in self.outbox if self.chance.random() < 0.6]
+        sent += [each for each in self.on_their_way if self.chance.random() < 0.6]
+        self.on_their_way = [each for each in self.on_their_way if each not in sent and self.chance.random() < 0.5]
         if self.chance.random() < 0.3:
             self.chance.shuffle(sent)
         try:
-            store_messages(self.device.site, "rig", [Envelope(each, times.now()) for each in sent])
+            receipts = store_messages(self.device.site, "rig", [Envelope(each, times.now()) for each in sent])
         except OSError:
             return
         self.sent += sent
-        self.outbox = [each for each in self.outbox if each not in sent or self.chance.random() < 0.1]
+        for receipt in receipts:
+            if self.chance.random() < 0.9:
+                self.publisher.receive(receipt)
 
     def drain(self):
-        while self.outbox:
+        while sum(map(len, self.device.site.store.read("rig", []))) < self.count:
             self.send()
 
     def set_clock(self, error):
@@ -50,7 +67,6 @@ class Collector:
         self.nudge += _NUDGE * (error < self.error)
         self.error = error
         self.read()
-        self.drain()
 
     def run(self, rounds):
         for _ in range(rounds):
@@ -78,11 +94,12 @@ def crash_now_and_then(store, chance, monkeypatch):
     monkeypatch.setattr(store, "append", lambda events: or_crash() or or_crash(append(events)))
 
 
-@pytest.mark.parametrize("seed", range(int(os.environ.get("SHM_MISHAPS", 3))))
-def test_every_row_stands_once_at_its_true_time(open_site, monkeypatch, seed):
+# The last seeds join old rows to new ones around a gap, and crash as an overtaken leap begins.
+@pytest.mark.parametrize("seed", sorted({*range(int(os.environ.get("SHM_MISHAPS", 4))), 31, 35}))
+def test_every_row_stands_once_at_its_true_time(open_site, monkeypatch, tmp_path, seed):
     device, chance = Device(open_site(SENSOR), monkeypatch), random.Random(seed)
     device.second = 300 * 86400
-    collector = Collector(device, chance)
+    collector = Collector(device, chance, tmp_path)
     while collector.count < 2000:
         collector.read()
     collector.drain()
@@ -93,4 +110,5 @@ def test_every_row_stands_once_at_its_true_time(open_site, monkeypatch, seed):
         collector.set_clock(0)
         collector.run(chance.randint(0, 2))
     collector.drain()
+    collector.outbox.close()
     assert [(round(second), value) for second, value in device.history()] == [(n, n) for n in range(collector.count)]

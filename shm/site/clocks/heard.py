@@ -19,6 +19,7 @@ _STEADY_MESSAGES = 3
 _STILL_WITHIN = 10 * SECOND  # A clock that starts anew at each waking shows about the same time.
 _STILL_AFTER = 2 * CLOCK_TOLERANCE
 _STILL_MESSAGES = 5
+_LEAPS_REMEMBERED = 20
 
 Miss = Literal["refused", "unit"]  # Why a channel's later value is not among its readings.
 
@@ -57,6 +58,7 @@ class Heard:
     leaps: int = 0  # Runs on end that each began with a leap.
     steady: Since = field(default_factory=Since)
     still: Since = field(default_factory=Since)
+    leaps_seen: dict[str, int] = field(default_factory=dict)  # For the last leaps' tracks, `seen` of their last rows.
 
     @classmethod
     def load(cls, store: PlacedStore, logger: str) -> Self | None:
@@ -130,6 +132,11 @@ class Heard:
             steady=self.steady.then(claimed, seen, abs(slip) <= _JITTER + interval // 4),
             still=self.still.then(claimed, seen, abs(claimed - self.still.claimed) <= _STILL_WITHIN),
         )
+
+    def of_leap(self, track: str) -> Self:
+        """Where the last rows went onto a leap's track."""
+        leaps = list((self.leaps_seen | {track: self.seen}).items())[-_LEAPS_REMEMBERED:]
+        return replace(self, leap=track, leaps_seen=dict(leaps))
 
     def missing(self, channels: Iterable[str], why: Miss) -> Self:
         """These channels' last rows are no longer the last that was measured."""

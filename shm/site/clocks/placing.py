@@ -55,12 +55,15 @@ class Placer:
         return min(self._heard.step, HOUR) or SECOND
 
     def _rows_read_before(self, run: Block) -> int:
-        """After a lost receipt a collector may send rows again with others around them. No clock has gone back."""
+        """A collector may send old rows with new ones. They repeat the last row that came, or leave a gap for it."""
         last = self._heard.claimed
-        overlaps = self._is_collected and run.time[0] <= last <= run.time[-1] and len(run) > 1
-        if overlaps and (row := run.between(last, last)) and not self._tracks.without_repeats(row):
-            return len(run.between(EARLIEST, last))
-        return 0
+        if not (self._is_collected and run.time[0] <= last <= run.time[-1] and len(run) > 1):
+            return 0
+        if row := run.between(last, last):
+            has_gone_back = bool(self._tracks.without_repeats(row))
+        else:
+            has_gone_back = bool(are_squeezed_in(np.array([last]), run.time, self._step)[0])
+        return 0 if has_gone_back else len(run.between(EARLIEST, last))
 
     def _cut_where_it_catches_up(self, run: Block) -> list[Block]:
         """In an old record, the clock may have been no better before it went back. Only the overlap is in doubt."""
@@ -73,15 +76,18 @@ class Placer:
         leap = next((each for each in self._store.stretches(self._logger) if each.is_open), None)
         if self._is_collected and leap and self._heard.leap != leap.track and (rows := self._store.bounded(leap)):
             # A crash came between the leap's first rows and the note of them.
-            self._tracks.heard = replace(self._heard, leap=leap.track, claimed=rows.first)
+            claimed = min(rows.first, int(run.time[0])) if _is_of_the_same_clock(run, rows) else rows.first
+            self._tracks.heard = replace(self._heard, claimed=claimed).of_leap(leap.track)
         heard = self._heard
         news = heard.after(run, self._arrived, self._seen)
         if news.stands_still and not self._is_prompt(run):
             self._time_on_arrival(run, news)
         elif leap and self._goes_on(run, leap):
-            self._tracks.write(leap.track, run, replace(news, leap=leap.track))
+            self._tracks.write(leap.track, run, news.of_leap(leap.track))
             self._keep_out_of_the_future(leap, run)
         elif not leap and run.time[0] > max(heard.newest, heard.claimed) and self._is_believable(run):
+            if heard.leap:  # A crash came between the leap's end and the rows that ended it.
+                self._put_earlier_leaps_before(int(run.time[0]))
             self._tracks.write_as_dated(run, news)
         elif fresh := self._tracks.without_repeats(run):
             self._place_irregular(run, fresh, news, leap)
@@ -104,6 +110,8 @@ class Placer:
             return
         if leap and (first > self._heard.newest or self._is_prompt(run)):
             self._end_leap(leap, before=first, by_force=self._is_prompt(run) or self._is_smooth(run))
+        elif self._heard.leap and not leap:
+            self._put_earlier_leaps_before(int(fresh.time[0]))
         rows = run if self._has_clashed(news.clashes) else fresh
         self._tracks.write_as_dated(rows, replace(news, newest=self._heard.newest))
 
@@ -128,11 +136,12 @@ class Placer:
         # What was placed by a guess turns no row away, unless the clock is known to be wrong.
         among = [each for each in stretches if each.is_as_dated or (self._heard.leap and not each.is_open)]
         if (self._is_possible(run) or self._is_near_own(run)) and not self._has_clashed(self._clashes(run, among)):
+            self._put_earlier_leaps_before(first)  # First, so that after a crash it is done again.
             self._tracks.write_as_dated(run)
             return
         for leap in reversed([each for each in stretches if each.is_after_leap]):
             rows = self._store.bounded(leap) if leap.standing == "doubtful" else None
-            if rows and max(rows.first - last, first - rows.last) < min(abs(leap.shift) // 2, _WIDEST_ZONES):
+            if rows and _is_of_the_same_clock(run, rows):
                 if not leap.is_open:
                     wider = leap._replace(first=min(leap.first, first), last=max(leap.last, last))
                     move(self._site, wider, 0, "doubtful")
@@ -143,6 +152,19 @@ class Placer:
         leap = begin_leap(self._site, self._logger, first, last, min(read_at, newest - 1) - last)
         self._tracks.write(leap.track, run)
         end_leap(self._site, leap)
+
+    def _put_earlier_leaps_before(self, before: int) -> None:
+        """A leap was placed before the rows that ended it. Rows that those had overtaken show that it ended sooner."""
+        stretches, seen = self._store.stretches(self._logger), self._heard.leaps_seen
+        as_dated = self._store.showing(self._logger, [each for each in stretches if each.is_as_dated])
+        closed = [each for each in stretches if each.standing == "doubtful" and not each.is_open]
+        earlier = [each for each in closed if self._is_collected and seen.get(each.track, LATEST) < self._seen]
+        for leap in sorted(earlier, key=lambda each: -seen[each.track]):
+            by = before - self._step - leap.end
+            if leap.end < before or any(as_dated.read(self._logger, [], leap.start + by, leap.end + by)):
+                return
+            move(self._site, leap, by, "doubtful")
+            before = leap.start + by
 
     def _begin_leap(self, run: Block, news: Heard, leap: Stretch | None) -> None:
         news = replace(news, leaps=self._heard.leaps + 1, step=usual_step(run.time) or self._heard.step)
@@ -157,7 +179,7 @@ class Placer:
             self._end_leap(leap, before=start, by_force=False)
             start = max(start, (self._store.extent(self._logger) or (start, start))[1] + SAME_INSTANT)
         track = begin_leap(self._site, self._logger, first, last, start - first).track
-        self._tracks.write(track, run, replace(news, leap=track))
+        self._tracks.write(track, run, news.of_leap(track))
 
     def _end_leap(self, leap: Stretch, before: int, by_force: bool) -> None:
         """What was placed since the last believed row moves back, as far as it must to end `before`."""
@@ -265,3 +287,9 @@ class Placer:
         if not steps_back or not self._tracks.without_repeats(early):
             return False
         return bool(late.time[0] >= self._heard.claimed) or not self._tracks.without_repeats(late)
+
+
+def _is_of_the_same_clock(run: Block, leap: Stretch) -> bool:
+    """Whether the run lies much nearer to the leap's rows than the leap was long."""
+    distance = max(leap.first - int(run.time[-1]), int(run.time[0]) - leap.last)
+    return distance < min(abs(leap.shift) // 2, _WIDEST_ZONES)
