@@ -13,7 +13,7 @@ from shm.units import parse_quantity, split_quantity
 Surface = Literal["deformed", "plain"]
 MARKS: dict[Surface, str] = {"deformed": "D", "plain": "Ø"}
 
-_THOUSANDS = re.compile(r"[1-9]\d{0,2}\.\d{3}")
+_THOUSANDS = re.compile(r"[1-9]\d{0,2}\.\d{3}(?![\d.,eE])")
 _BY = re.compile(r"(?<=[\dm])\s*[x×*/;]\s*(?=\d)", re.I)
 _NUMBER = r"\d{1,4}(?:[.,]\d{1,2})?"
 # S and P, for "sirip" and "polos", are the marks of SNI 2052.
@@ -43,9 +43,9 @@ class Measure:
         number, unit = split_quantity(typed)
         if number < 0 or (number == 0 and all(least for least, _ in self.usual.values())):
             raise InputError(Phrase('"{typed}" must be more than 0.', typed=typed))
+        numbers = [number, round(1000 * number)] if _THOUSANDS.match(typed) else [number]
         if unit:
-            return Quantity(typed, parse_quantity(typed, self.unit, f"{number:g} {next(iter(self.usual))}"))
-        numbers = [number, round(1000 * number)] if _THOUSANDS.fullmatch(typed) else [number]
+            return self._with_its_unit(typed, numbers, unit)
         texts = [f"{n:g} {each}" for n in numbers for each, (least, most) in self.usual.items() if least <= n <= most]
         found = [Quantity(text, parse_quantity(text, self.unit)) for text in texts]
         if not found or not all(isclose(each.value, found[0].value) for each in found):
@@ -53,6 +53,15 @@ class Measure:
             choices = " / ".join(texts or (f"{number:g} {each}" for each in units))
             raise InputError(Phrase('Add the unit to "{typed}": {choices}.', typed=typed, choices=choices))
         return found[0]
+
+    def _with_its_unit(self, typed: str, numbers: list[float], unit: str) -> Quantity:
+        """In "6.000 mm" the point marks thousands, since only that gives a usual size."""
+        suited = [each for each, (least, most) in self.usual.items() if least <= numbers[0] <= most]
+        value = parse_quantity(typed, self.unit, f"{numbers[0]:g} {[*suited, *self.usual][0]}")
+        ends = [parse_quantity(f"{end} {each}", self.unit) for each, pair in self.usual.items() for end in pair if end]
+        if len(numbers) > 1 and value < min(ends) <= 1000 * value <= max(ends):
+            return Quantity(f"{numbers[1]:g} {unit}", 1000 * value)
+        return Quantity(typed, value)
 
     def read_two(self, typed: str, example: str) -> tuple[Quantity, Quantity]:
         """Such as "4 x 5 m", where a unit at the end is that of both."""
@@ -74,7 +83,7 @@ YIELD_STRENGTH = Measure("MPa", {"MPa": (200, 700), "kg/cm2": (2000, 7000)})
 HOLD = Measure("s", {"min": (0, 10_000)})
 _CYLINDER = Measure("MPa", {"MPa": (5, 90)})
 _SECTION_IN_MM = Measure("mm", {"mm": (80, 5000)})
-_SECTION_IN_CM = Measure("mm", {"cm": (8, 300)})
+_SECTION_IN_CM = Measure("mm", {"cm": (8, 300), "m": (0.08, 3)})
 _CUBE_GRADES = range(100, 1001, 25)
 
 
@@ -87,8 +96,8 @@ def read_section(typed: str) -> tuple[Quantity, Quantity]:
 
 def read_concrete(typed: str) -> Quantity:
     """A cylinder's strength, as in "fc' 25", or a cube grade, as in "K-300" or just "300"."""
-    grade = re.fullmatch(r"(k)?\s*-?\s*(\d{3,4})", typed.strip(), re.I)
-    if grade and (grade[1] or int(grade[2]) in _CUBE_GRADES):
+    grade = re.fullmatch(r"(k)?\s*[-.]?\s*(\d{3,4})", typed.strip(), re.I)
+    if grade and (grade[1] or (typed.strip().isdigit() and int(grade[2]) in _CUBE_GRADES)):
         return Quantity(f"K{grade[2]}", int(grade[2]) * CYLINDER_MPA_PER_CUBE_GRADE)
     return _CYLINDER.read(re.sub(r"^\s*f['’]?c['’]?\s*=?", "", typed, flags=re.I))
 
@@ -118,7 +127,7 @@ class SpacedBars:
 
 def read_bars(typed: str) -> dict[Bar, int]:
     """Such as "4D19", or "3D16 + 2Ø12": how many there are of each bar."""
-    matches = [re.fullmatch(_BAR, part) for part in _squeezed(typed).split("+")]
+    matches = [re.fullmatch(_BAR, part) for part in re.split(r"[+&;]|,(?=\d+-?[^\d+&;,m])", _squeezed(typed))]
     bars: dict[Bar, int] = {}
     for match in matches:
         if not (match and 0 < int(match["count"] or 0) <= _MOST_BARS) or len(matches) > _MOST_KINDS:
@@ -148,7 +157,7 @@ def read_slab_bars(typed: str) -> SpacedBars:
 
 
 def _squeezed(typed: str) -> str:
-    return "".join(typed.lower().split())
+    return "".join(typed.lower().split()).replace("jarak", "-")
 
 
 def _bar(match: re.Match[str]) -> Bar:

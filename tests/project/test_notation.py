@@ -12,6 +12,7 @@ from shm.project.notation import FLOOR_LOAD, SPAN, THICKNESS, Bar, bars_text, re
         (" 4 d 19 ", "4D19"),
         ("4-S19", "4D19"),
         ("3D16 + 2ø12", "3D16 + 2Ø12"),
+        ("3D16, 2D13", "3D16 + 2D13"),
         ("2P10+2∅10", "4Ø10"),
         ("2Φ12,5 mm", "2Ø12.5"),
     ],
@@ -59,13 +60,33 @@ def test_a_bare_number_takes_the_only_unit_that_suits_it(measure, typed, value):
     assert measure.read(typed).value == pytest.approx(value)
 
 
+@pytest.mark.parametrize(
+    ("measure", "typed", "written"),
+    [
+        (SPAN, "6.000 mm", "6000 mm"),
+        (SPAN, "6.000 m", "6.000 m"),
+        (FLOOR_LOAD, "1.000 kg/m2", "1000 kg/m2"),
+        (FLOOR_LOAD, "1.200 kPa", "1.200 kPa"),
+    ],
+)
+def test_a_point_marks_thousands_where_only_that_is_usual(measure, typed, written):
+    assert measure.read(typed).written == written
+
+
+def test_the_example_for_a_wrong_unit_suits_the_number():
+    with pytest.raises(InputError, match='"250 kg/m2"'):
+        FLOOR_LOAD.read("250 kg")
+
+
 @pytest.mark.parametrize(("measure", "typed"), [(SPAN, "600"), (FLOOR_LOAD, "25"), (FLOOR_LOAD, "1.000")])
 def test_a_bare_number_that_suits_none_or_two_needs_its_unit(measure, typed):
     with pytest.raises(InputError, match="Add the unit"):
         measure.read(typed)
 
 
-@pytest.mark.parametrize("typed", ["300x500", "300 × 500 mm", "30/50", "30 x 50 cm", "0,3 m x 0,5 m", "30cm*500mm"])
+@pytest.mark.parametrize(
+    "typed", ["300x500", "300 × 500 mm", "30/50", "30 x 50 cm", "0,3 m x 0,5 m", "30cm*500mm", "0,3 x 0,5"]
+)
 def test_sections(typed):
     assert [each.value for each in notation.read_section(typed)] == pytest.approx([300, 500])
 

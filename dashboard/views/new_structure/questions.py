@@ -105,7 +105,8 @@ class Questions:
         found = self.text(
             name, label, measure.read, example, unit=shown, required=required, otherwise=otherwise, hint=hint
         )
-        if found and found.written != self.typed(name) and not found.written.endswith(f" {unit}"):
+        typed = self.typed(name)
+        if found and found.written not in (typed, f"{typed} {unit}", f"{typed.replace(',', '.')} {unit}"):
             self.tell(label, found.written.replace("m2", "m²"))
         return found
 
