@@ -3,6 +3,7 @@
 import streamlit as st
 
 from dashboard.access import door
+from dashboard.rewording import for_a_page
 from dashboard.structures import file_of, site_of, structure_ids, zone_of
 from shm import times
 from shm.formats.times.typed import typed_time
@@ -65,7 +66,7 @@ def say(template: str, /, **values: object) -> str:
 
 def translated(text: str) -> str:
     """A phrase that was made elsewhere, in the visitor's language."""
-    return translate(text, language())
+    return translate(for_a_page(text), language())
 
 
 def clock(instant: int) -> str:

@@ -132,5 +132,5 @@ def _photograph(photograph: Photograph) -> None:
         with st.container(horizontal=True):
             if st.form_submit_button(say("Save"), disabled=not may_operate()):
                 act(lambda site, by: recaption(site, test_id, photograph.id, caption, by), say("Saved."))
-            if st.form_submit_button(say("Withdraw"), disabled=not may_operate()):
+            if st.form_submit_button(say("Take it out of the report"), disabled=not may_operate()):
                 act(lambda site, by: withdraw_photograph(site, test_id, photograph.id, by), say("Photograph withdrawn"))
