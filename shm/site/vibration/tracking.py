@@ -25,7 +25,6 @@ _MOST_VALUES = 3_000_000  # Of one window; the rest of it is left out. It bounds
 _QUIET = MINUTE  # After so long with nothing new, a window that nothing follows is taken as it is.
 _MONTH = 30 * DAY
 _SCALING_KEYS = {"formula", "calibration", "sign", "scale", "earlier"}
-_SCALING_KEYS = {"formula", "calibration", "sign", "scale", "earlier"}
 _SAME = 1e-6  # Another machine's arithmetic may differ in the last digits.
 
 
@@ -199,8 +198,6 @@ def work_out(readings: Readings, window: Window) -> Block:
     # Only a project that tracks needs these, and they are slow to load.
     from shm.analysis.vibration.following import followed
     from shm.analysis.vibration.identify import identify
-
-    # Only a project that tracks needs these, and they are slow to load.
     from shm.site.vibration.sources import first_rows
 
     track, readings.zeros = window.track, {}  # A zero would be a step in the swinging.
