@@ -1,5 +1,6 @@
 """A record's figures with what they are held against, worded once for the terminal, the page and the report."""
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
@@ -17,6 +18,7 @@ NO_PASS = Phrase("No frequency gives a member a pass: it tells of stiffness, and
 _NOTHING = "–"
 _SHAPES_SHOWN = 6
 _WALKING = (3.0, 9.0)  # Hz. Higher floors do not resonate with steps, and the formula is not for lower ones.
+_SLOWEST_FOR_COMFORT = 2.5 * _WALKING[1]  # Hz. A slower logger misses the very swings that walking makes.
 
 
 @dataclass(frozen=True)
@@ -100,12 +102,11 @@ def _change(found: Assessment, name: str, earlier: Assessment) -> Sheet:
 def _comfort(found: Assessment, model: Frequencies | None) -> Sheet:
     assert found.comfort
     comfort = found.comfort
-    is_unknown = bool(found.hits)
+    is_unknown, is_slow = bool(found.hits), found.rate < _SLOWEST_FOR_COMFORT
+    most = math.inf if found.is_clipped or is_slow else 0.0
     rows = [
-        _against_limits(
-            Phrase("Peak, at {channel}", channel=comfort.channel), comfort.peak, is_unknown, found.is_clipped
-        ),
-        _against_limits(Phrase("Sustained for two seconds"), comfort.sustained, is_unknown, found.is_clipped),
+        _against_limits(Phrase("Peak, at {channel}", channel=comfort.channel), comfort.peak, most, is_unknown),
+        _against_limits(Phrase("Sustained for two seconds"), comfort.sustained, most, is_unknown),
     ]
     note: str = Phrase(
         "From {low:g} to {high:.3g} Hz. The limits are those of AISC Design Guide 11 for people walking, and this "
@@ -115,9 +116,13 @@ def _comfort(found: Assessment, model: Frequencies | None) -> Sheet:
     )
     if is_unknown:
         note = side_by_side(note, Phrase("A heel drop or a blow is harder than walking, so its peak is not judged."))
+    if is_slow:
+        note = side_by_side(note, Phrase("It has too few readings a second to show all that people feel."))
     if model and found.modes and _WALKING[0] <= (first := found.modes[0]).frequency <= _WALKING[1]:
         estimate = walking_acceleration(first.frequency, first.damping, model.effective_weight)
-        rows.append(_against_limits(Phrase("One walker, estimated"), estimate))
+        least_damping = first.damping - first.damping_spread
+        most = estimate * first.damping / least_damping if least_damping > 0 else math.inf
+        rows.append(_against_limits(Phrase("One walker, estimated"), estimate, most))
         text = Phrase(
             "The estimate has the measured frequency and damping, and the model's effective weight of {weight:.0f} kN.",
             weight=model.effective_weight / 1e3,
@@ -127,9 +132,12 @@ def _comfort(found: Assessment, model: Frequencies | None) -> Sheet:
     return Sheet(Phrase("Comfort"), [Phrase("Acceleration"), "% g", *limits], rows, note)
 
 
-def _against_limits(what: str, peak: float, is_unknown: bool = False, is_clipped: bool = False) -> list[str]:
-    below = Phrase("not known") if is_clipped else Phrase("below it")
-    answers = [Phrase("above it") if peak > limit else below for limit in LIMITS.values()]
+def _against_limits(what: str, peak: float, most: float, is_unknown: bool = False) -> list[str]:
+    """The true peak may be as great as `most`."""
+    answers = [
+        Phrase("above it") if peak > limit else Phrase("not known") if most > limit else Phrase("below it")
+        for limit in LIMITS.values()
+    ]
     return [what, Numeric(f"{100 * peak:.3g}"), *([_NOTHING] * len(LIMITS) if is_unknown else answers)]
 
 
