@@ -69,6 +69,24 @@ def test_a_hum_is_named_and_is_no_mode(start):
     assert [hum.frequency for hum in found.hums] == pytest.approx([24.7], rel=1e-3) and says(found, "24.7 Hz")
 
 
+@pytest.mark.parametrize(
+    "hum", [(TIME % 40 < 15) * np.sin(2 * np.pi * 24.7 * TIME), np.sin(2 * np.pi * 24.7 * TIME + 12 * np.sin(TIME / 7))]
+)
+def test_a_machine_that_stops_or_wanders_is_no_mode(hum):
+    found = identify(block_of(AMBIENT[:, :1] + 2 * AMBIENT.std() * hum[:, None], RATE))
+    assert frequencies(found) == pytest.approx(FLOOR.frequencies, rel=0.01) and says(found, "hum")
+
+
+def test_the_hand_that_lays_a_phone_down_is_left_out():
+    upright = np.concatenate([np.zeros(2 * RATE), DROPS[:, 0]])
+    time, rng = TIME[: len(upright)], np.random.default_rng(7)
+    turn, tremor = np.maximum(1 - time / 1.5, 0), rng.normal(0, 1, (3, len(time))) * np.where(time < 1.5, 3, 0.01)
+    axes = np.array([9.81 * np.sin(turn), 0 * turn, 9.81 * np.cos(turn) + upright]) + tremor
+    found = identify(Block(WHOLE.time[: len(time)], dict(zip("xyz", axes, strict=True))))
+    assert frequencies(found) == pytest.approx(FLOOR.frequencies, rel=0.005)
+    assert len(found.hits) == 5 and says(found, "by a hand")
+
+
 WHOLE = block_of(AMBIENT, RATE)
 MISHAPS = {
     "Gaps": WHOLE.take((TIME < 30) | (TIME > 50)),
@@ -76,6 +94,7 @@ MISHAPS = {
     "uneven": WHOLE.take(np.random.default_rng(4).random(len(TIME)) > 0.1),
     "spikes": block_of(AMBIENT + 1e4 * (TIME == 20)[:, None], RATE),
     "clipped": block_of(DROPS.clip(-0.4 * DROPS.max(), 0.4 * DROPS.max()), RATE),
+    "repeats": block_of(DROPS.repeat(3, axis=0), 3 * RATE),
     "does not swing": block_of(np.column_stack([AMBIENT, TIME]), RATE),
 }
 

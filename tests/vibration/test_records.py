@@ -8,12 +8,14 @@ import pytest
 
 from benchmarks._floors import Floor, block_of
 from shm.analysis.vibration.assessment import assess
-from shm.analysis.vibration.following import changes
+from shm.analysis.vibration.following import changes, followed
 from shm.analysis.vibration.identify import identify
 from shm.analysis.vibration.results import Mode
 from shm.design.vibration import frequencies_of, walking_acceleration
 from shm.errors import InputError
 from shm.project.reading import ReadSettings
+from shm.project.tracking import Tracking
+from shm.readings.block import Block
 from shm.report import monitoring_report
 from shm.site.site import Site
 from shm.site.vibration.records import Kept, assessment_of, keep, kept_records, withdraw_record
@@ -56,10 +58,50 @@ def test_walking():
 
 
 def test_modes_are_matched_by_their_common_change_and_not_by_nearness():
-    before, after = (
-        [Mode(each, 0.01, 0.02, 0.0, {}, {}, 1.0) for each in own] for own in ([7, 9, 20], [8.75, 11.25, 25])
-    )
+    before, after = modes_at([7, 9, 20]), modes_at([8.75, 11.25, 25])
     assert [each.stiffness for each in changes(before, after)] == pytest.approx([0.5625] * 3)
+
+
+def modes_at(frequencies):
+    return [Mode(each, 0.01, 0.02, 0.0, {}, {}, 1.0) for each in frequencies]
+
+
+@pytest.mark.parametrize(
+    ("before", "after", "ratios"),
+    [
+        ([6, 17], [3.3, 9.35], [0.55, 0.55]),
+        ([6, 17], [12, 34], [2, 2]),
+        ([6, 17], [12], []),
+        ([7, 12], [12, 20.5], [1]),
+        ([6], [7.5], [1.25]),
+    ],
+)
+def test_a_great_change_is_not_read_from_two_different_modes(before, after, ratios):
+    found = changes(modes_at(before), modes_at(after))
+    assert [each.after.frequency / each.before.frequency for each in found] == pytest.approx(ratios)
+
+
+@pytest.mark.parametrize(("frequencies", "taken"), [([6.2, 8.07], 6.2), ([7.1, 7.4], 7.4), ([8.07], 8.07)])
+def test_the_next_mode_that_falls_near_is_not_followed(frequencies, taken):
+    assert followed(modes_at(frequencies), Tracking(mode="7.3 Hz")).frequency == taken
+
+
+def test_a_slow_logger_cannot_show_comfort():
+    (sheet,) = sheets_beside(assess(identify(block_of(np.random.default_rng(1).normal(0, 1e-3, (600, 1)), 10))))
+    assert sheet.rows[0][2:] == ["not known"] * 3
+
+
+def test_a_crossings_amplification_with_no_options_and_none_if_clipped():
+    time = np.arange(4000) / 200
+    slow = np.where((time > 8) & (time < 11), np.sin(np.pi * (time - 8) / 3), 0)
+    strain = slow * (100 + 15 * np.cos(10 * np.pi * (time - 9.5))) + np.random.default_rng(1).normal(0, 0.3, 4000)
+    strain += 4 * (time > 11) * np.exp(-0.6 * (time - 11)) * np.sin(10 * np.pi * time)
+    whole, clipped = (
+        assess(identify(Block(5_000_000 * np.arange(4000), {"S": strain.clip(max=most)}, {"S": "µε"})))
+        for most in (200, 95)
+    )
+    assert [mode.frequency for mode in whole.modes] == pytest.approx([5], rel=0.01)
+    assert whole.crossings[0].amplification == pytest.approx(1.15, abs=0.01) and not clipped.crossings
 
 
 def test_a_steady_swing_against_the_limits_of_comfort():

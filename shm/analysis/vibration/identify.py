@@ -2,21 +2,23 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from shm.analysis.vibration.bands import Band, bands_of
+from shm.analysis.vibration.crossing import end_of_crossing
 from shm.analysis.vibration.hits import find_hits
 from shm.analysis.vibration.peaks import Complex, Spectrum, edge_of
 from shm.analysis.vibration.picking import likeness, recurring
-from shm.analysis.vibration.record import Record, record_of
+from shm.analysis.vibration.record import FEWEST_SAMPLES, Record, record_of
 from shm.analysis.vibration.results import Dot, Mode, Modes
 from shm.analysis.vibration.subspace import Pole, Subspace
 from shm.language import Numeric, Phrase
 from shm.readings.block import Block, Values
 
 _HUM_DAMPING = 0.0003  # Even a steel cable has more.
+_DOUBTFUL_DAMPING = 0.002  # Bare steel can have so little; so can two fans that beat.
 _HUM_DECAY = 0.5  # Over the whole record, as an exponent. With less, no record could tell a mode from a hum.
 _VAGUEST_FREQUENCY = 0.05  # A spread, as a share. Beyond it the figure says nothing.
 _FEWEST_SWINGS = 6
@@ -41,6 +43,18 @@ def identify(block: Block) -> Modes:
     record, warnings = record_of(block)
     if record is None:
         return Modes(warnings)
+    found = _modes_of(record)
+    # A vehicle's slow weight can outweigh the swinging that it leaves behind.
+    end = None if found.modes else end_of_crossing(record)
+    if end and record.since(end).seconds * record.rate >= FEWEST_SAMPLES:
+        after = _modes_of(record.since(end))
+        if after.modes:
+            remarks = [Phrase("The modes are those of the swinging after the crossing."), *after.warnings]
+            found = replace(found, modes=after.modes, hums=after.hums, dots=after.dots, warnings=remarks)
+    return replace(found, warnings=[*warnings, *found.warnings])
+
+
+def _modes_of(record: Record) -> Modes:
     samples, scales = _standardised(record)
     spectrum = Spectrum(samples, record.rate)
     hits = find_hits(spectrum)
@@ -69,7 +83,7 @@ def identify(block: Block) -> Modes:
         modes = [mode for mode in modes if not _is_overtone(mode, modes + hums)]
     frequencies, power = spectrum.smoothed()
     return Modes(
-        warnings=[*warnings, *_remarks(record, modes, hums)],
+        warnings=list(_remarks(record, modes, hums)),
         record=record,
         method="free-decay" if hits else "ambient",
         modes=modes,
@@ -175,6 +189,12 @@ def _remarks(record: Record, modes: list[Mode], hums: list[Mode]) -> Iterator[st
         yield Phrase(
             "A steady hum (harmonic), as from a machine, the mains or footsteps, is not counted as a mode: {where} Hz.",
             where=Numeric(", ".join(f"{hum.frequency:.4g}" for hum in hums)),
+        )
+    if doubtful := [mode for mode in modes if max(mode.damping, mode.damping_spread / 2) < _DOUBTFUL_DAMPING]:
+        yield Phrase(
+            "{where} Hz: so little damping is found only in bare steel and in machines. If one was running, record "
+            "again with it off.",
+            where=Numeric(", ".join(f"{mode.frequency:.4g}" for mode in doubtful)),
         )
     for pace in (mode for mode in modes if _PACES[0] < mode.frequency < _PACES[1]):
         ratios = np.array([mode.frequency / pace.frequency for mode in modes])

@@ -7,7 +7,7 @@ from scipy import fft
 from scipy.ndimage import uniform_filter1d
 from scipy.special import fdtrc
 
-from shm.readings.block import Values
+from shm.readings.block import Mask, Values
 
 Complex = NDArray[np.complex128]
 
@@ -16,6 +16,8 @@ _FEWEST_FLANK_LINES = 6  # For each of those half-widths, times 1/2.
 _LEAST_RISE = 2.0  # Over both flanks, in power: more than the ripple of any filter.
 _CHANCE = 1e-4  # That noise rises so far at a given place.
 _STEADY = 0.1  # Scatter of a hum's amplitude while it is on. A swaying mode's is 0.27, and a decay's 0.2.
+_WANDER = 0.06  # Of a frequency, either way: twice what a motor slips under load.
+_FEWEST_WANDER_LINES = 50  # In a shorter record a mode can be steady by chance.
 
 
 class Spectrum:
@@ -72,8 +74,21 @@ class Spectrum:
         reach = min(max(16, round(max(0.01, 4 * damping) * centre)), centre - 1)
         near = self.lines[centre - reach : centre + reach + 1] @ shape.conj()
         amplitude = np.abs(fft.ifft(near * np.hanning(len(near)), 4 * len(near)))
-        while_on = amplitude[amplitude > 0.5 * np.quantile(amplitude, 0.95)]
-        return bool(len(while_on) > 0.25 * len(amplitude) and while_on.std() < _STEADY * while_on.mean())
+        return _while_steady(amplitude) is not None or self._wanders_over(centre, damping, shape)
+
+    def _wanders_over(self, centre: int, damping: float, shape: Complex) -> bool:
+        """A machine that starts, stops or changes its speed is steady only in a wider band."""
+        reach = round(_WANDER * centre)
+        near = self.lines[centre - reach : centre + reach + 1] @ shape.conj()
+        if reach < _FEWEST_WANDER_LINES or damping > _WANDER / 4:
+            return False
+        swing = fft.ifft(near * np.minimum(2 * np.hanning(len(near)), 1), 4 * len(near))
+        if (is_on := _while_steady(np.abs(swing))) is None:
+            return False
+        # A strong hum beside a mode is steady too, but never has the mode's frequency.
+        lines = np.angle(swing * np.roll(swing, 1).conj())[is_on] * len(swing) / (2 * np.pi)
+        lowest, highest = np.quantile(lines, [0.05, 0.95])
+        return bool(lowest - 1 <= reach <= highest + 1)
 
     def smoothed(self, points: int = 1500) -> tuple[Values, Values]:
         """Frequencies, and each channel's power for each hertz, on a scale that is even in the logarithm."""
@@ -82,6 +97,12 @@ class Spectrum:
         edges = np.unique(np.geomspace(3, len(power), points).astype(int))
         means = np.add.reduceat(power, edges[:-1], axis=0) / np.diff(edges)[:, None]
         return self.spacing * (edges[:-1] + edges[1:] - 1) / 2, means
+
+
+def _while_steady(amplitude: Values) -> Mask | None:
+    """When it is on, if it is steady then."""
+    is_on: Mask = amplitude > 0.5 * np.quantile(amplitude, 0.95)
+    return is_on if is_on.mean() > 0.25 and amplitude[is_on].std() < _STEADY * amplitude[is_on].mean() else None
 
 
 def edge_of(count: int, rate: float) -> int:

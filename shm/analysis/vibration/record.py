@@ -6,6 +6,7 @@ import numpy as np
 from scipy.interpolate import CubicSpline
 from scipy.ndimage import maximum_filter1d, uniform_filter1d
 
+from shm.analysis.vibration.handling import without_handling
 from shm.language import Phrase
 from shm.readings.block import Block, Mask, Times, Values
 from shm.times import SECOND
@@ -17,6 +18,8 @@ _LONGEST_BRIDGED = 3.5  # Steps. A spline can stand in for two lost rows, but no
 _UNEVEN = 0.05  # Of a step: the scatter from which the clock is worth a word.
 _GLITCH = 15  # Times the greatest swing around it. No structure moves so for one sample and then stands still.
 _GLITCH_REACH = 20
+_FINE = 3.5  # A usual change over the least. So fine a sensor seldom gives a reading twice by chance.
+_HELD = 0.4  # The share of its readings that are repeated, from which the logger is faster than the sensor.
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,16 +40,32 @@ class Record:
         """Without the gaps."""
         return float(np.count_nonzero(~self.is_gap)) / self.rate
 
+    def since(self, first: int) -> "Record":
+        rows = slice(first, None)
+        return Record(
+            self.rate, self.time[rows], self.samples[rows], self.is_gap[rows], self.is_clipped[rows], self.units
+        )
+
 
 def record_of(block: Block) -> tuple[Record | None, list[str]]:
     """None if the rows cannot show a vibration. The warnings say why, and what was mended."""
     if not block.is_ordered:
         block = block.take(np.argsort(block.time, kind="stable"))
+    block, handled = without_handling(block)
     names, warnings = _moving_channels(block)
+    warnings += handled
     if not names:
         text = Phrase("No channel has {count} readings that vary. Record for longer.", count=FEWEST_SAMPLES)
         return None, [*warnings, text]
     series = {name: block.valid(name) for name in names}
+    for name, (time, values) in series.items():
+        if (fresh := _fresh_if_held(values)) is not None:
+            series[name] = time[fresh], values[fresh]
+            text = Phrase(
+                "{channel} repeats each reading until its sensor gives the next. The repeats are left out.",
+                channel=name,
+            )
+            warnings.append(text)
     origin = min(int(time[0]) for time, _ in series.values())
     clocks = {name: _believed((time - origin) / SECOND, time) for name, (time, _) in series.items()}
     densest = max(clocks.values(), key=len)
@@ -101,6 +120,14 @@ def _is_magnitude(block: Block, name: str) -> bool:
             if is_rounding and all(np.nanmean(np.abs(block.values[p][rows])) <= np.nanmean(own) for p in parts):
                 return True
     return False
+
+
+def _fresh_if_held(values: Values) -> Mask | None:
+    """The stairs of held readings would mirror every mode about the sensor's own rate."""
+    is_fresh: Mask = np.diff(values, prepend=np.nan) != 0
+    changes = np.abs(np.diff(values[is_fresh]))
+    is_held = len(changes) >= FEWEST_SAMPLES and np.mean(np.diff(np.flatnonzero(is_fresh)) > 1) > _HELD
+    return is_fresh if is_held and np.median(changes) > _FINE * changes.min() else None
 
 
 def _believed(seconds: Values, time: Times) -> Values:
