@@ -20,6 +20,7 @@ class Kind:
     is_in_load_tests: bool = True  # Vibration tells nothing of a standing load.
     falls: bool = False  # Damage lowers it, so its limits are the least values.
     needs_words: bool = False  # Other things are measured in its unit too.
+    rest_seconds: float = 0.0  # It passes zero in every swing, so an alarm clears only after so long within its limit.
     has_cumulative: bool = False  # What was there before the zero can be surveyed.
     possible_range: tuple[float, float] | None = None
     held_seconds: float = 60.0  # For which its reading counts as the present one beside another logger's.
@@ -89,6 +90,7 @@ KINDS = {
         example_limits=("0.05 m/s2", "0.15 m/s2"),
         resolution=0.001,
         symbol=("P", 4),
+        rest_seconds=10.0,
         is_in_load_tests=False,
     ),
     "tilt": Kind(

@@ -3,11 +3,17 @@
 import numpy as np
 import pytest
 
+from benchmarks._floors import block_of
 from shm.formats.proposal import propose_sensors
 from shm.formats.summary import ChannelSummary
 from shm.site.alarms.handling import catch_up, list_alarms
+from shm.site.intake import take_in
+from shm.site.site import Site
+from shm.times import SECOND
 from shm.units import parse_quantity
 from tests.load_tests.bench import DAY, DESIGN, Bench, at, sensor, stages
+from tests.support import write_project
+from tests.vibration.floors import START
 
 
 @pytest.mark.parametrize(
@@ -77,3 +83,21 @@ def test_each_level_of_a_frequency_is_passed_by_a_fall_and_none_by_a_rise(tmp_pa
         catch_up(bench.site)
         found = [(each.level, each.raised, each.cleared, each.peak) for each in list_alarms(bench.site)]
     assert found == [("warning", at(2), at(6), 7.1), ("alarm", at(3), at(5), 7.1)]
+
+
+@pytest.mark.parametrize(("batch", "delay"), [(3000, 0), (70, 0), (70, 2)])
+def test_one_shaking_is_one_alarm_however_it_is_cut(tmp_path, batch, delay):
+    text = f"""loggers.rig.source = "mqtt"
+[sensors.A]
+kind = "acceleration"
+logger = "rig"
+column = "a1"
+limits = {{ alarm = "1 m/s2", delay = "{delay} s" }}"""
+    time = np.arange(3000) / 50
+    shaking = 2 * np.cos(2 * np.pi * 5 * time) * ((time >= 5) & (time <= 10) | (time >= 40) & (time <= 45))
+    with Site.open(write_project(tmp_path, text)) as site:
+        for part in block_of(shaking[:, None], 50, START).split(batch):
+            take_in(site, "rig", part, "file")
+            catch_up(site)
+        found = [(each.raised - START, each.cleared - START, each.suspect) for each in list_alarms(site)]
+    assert sorted(found) == [((start + delay) * SECOND, (start + 15) * SECOND, False) for start in (5, 40)]

@@ -28,6 +28,7 @@ class Rule:
     basis: str  # Where the limit comes from.
     hysteresis: float = 0.0  # A share of the limit.
     delay: int = 0
+    rest: int = 0  # It clears no sooner than this after the last reading beyond the limit.
     is_least: bool = False  # The alarm is on a fall below the limit.
     since: int = EARLIEST  # Earlier readings are not held against it.
 
@@ -57,6 +58,7 @@ def limit_rules(project: Project, sensor_id: str) -> list[Rule]:
         Rule(
             *(sensor_id, "limit", quantity, level, limit, _unit(quantity, sensor), basis, sensor.limits.hysteresis),
             delay=SUSTAINED_AFTER if quantity == "sustained-stress" else int(_delay(sensor) * SECOND),
+            rest=int(sensor.traits.rest_seconds * SECOND),
             is_least=sensor.traits.falls and quantity != "rate",
         )
         for (quantity, level), (limit, basis) in found.items()
