@@ -138,6 +138,14 @@ def test_seconds_with_no_heading_are_the_time(tmp_path):
     assert frequencies(found) == pytest.approx([7.3, 18.1], rel=0.005) and says(found, "first column")
 
 
+def test_times_with_no_unit_that_are_too_slow_for_seconds_are_milliseconds(tmp_path):
+    table = np.column_stack([5 * np.arange(len(DROPS)), DROPS[:, 0]])
+    np.savetxt(path := tmp_path / "a.csv", table, ["%d", "%.5f"], ",", header="time,z", comments="")
+    found = rows_of_file(path, ReadSettings()).modes()
+    assert frequencies(found) == pytest.approx([7.3, 18.1], rel=0.005) and says(found, "milliseconds")
+    assert not rows_of_file(path, ReadSettings(time_unit="s")).modes().modes
+
+
 def test_a_project_gives_its_last_stretch_unless_another_is_named(tmp_path):
     text = 'loggers.rig.source = "mqtt"\nsensors.S1 = { kind = "strain", logger = "rig", column = "a1", unit = "ue" }'
     with Site.open(write_project(tmp_path, text)) as site:

@@ -96,6 +96,11 @@ def elapsed_timing(sample: Sample, settings: ReadSettings, notes: Notes) -> Timi
     return Timing((Part(sample.index, "number", scale),), "elapsed", is_guessed=len(first) < 3)
 
 
+def assumes_seconds(warnings: Sequence[str]) -> bool:
+    """Whether a file's warnings hold that of `elapsed_timing`, on a time column with no unit."""
+    return any(isinstance(each, Phrase) and each.values.get("unit") == "seconds" for each in warnings)
+
+
 def counts_interval(sample: Sample, interval: float) -> Timing | None:
     """For a first column without a name, which is the time if it goes up by the interval that the file states."""
     steps = [later - earlier for earlier, later in pairwise(sample.numbers)]

@@ -12,10 +12,11 @@ from shm.analysis.vibration.identify import identify
 from shm.analysis.vibration.results import Modes
 from shm.errors import InputError, suggest
 from shm.formats import open_recording
+from shm.formats.times.counted import assumes_seconds
 from shm.language import Phrase
 from shm.project.project import Project
 from shm.project.reading import ReadSettings
-from shm.readings.block import Block, Values, concatenate, merge
+from shm.readings.block import Block, Times, Values, concatenate, merge
 from shm.readings.headings import find_channel
 from shm.site.readings import Readings
 from shm.site.site import Site
@@ -54,7 +55,16 @@ def rows_of_file(path: Path, settings: ReadSettings, channels: Sequence[str] = (
             raise InputError(text)
         time, names = np.round((first - first[0]) * SECOND).astype(np.int64), [n for n in names if n != read[0]]
         warnings.append(Phrase("The first column is taken to be the time in seconds."))
+    elif assumes_seconds(recording.warnings) and _are_milliseconds(time):
+        rows = rows_of_file(path, settings.model_copy(update={"time_unit": "ms"}), channels)
+        text = Phrase("The time column has no unit. It is taken to be milliseconds: seconds would show no vibration.")
+        return replace(rows, warnings=[text, *rows.warnings])
     return Rows(Block(time, {name: block.column(name) for name in names}, units), [*recording.warnings, *warnings])
+
+
+def _are_milliseconds(time: Times) -> bool:
+    """Though read as seconds: as that they are too slow for any mode, and as milliseconds they are a phone's."""
+    return len(time) > 1 and 2 * SECOND <= float(np.median(np.diff(time))) <= 50 * SECOND
 
 
 def _is_seconds(column: Values) -> bool:
