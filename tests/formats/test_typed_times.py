@@ -5,6 +5,9 @@ import pytest
 
 from shm import times
 from shm.errors import InputError
+from shm.formats.recording import Notes
+from shm.formats.text.doubts import settle_date_order
+from shm.formats.times.stamps import to_texts
 from shm.formats.times.typed import typed_time
 
 JAKARTA, LONDON = ZoneInfo("Asia/Jakarta"), ZoneInfo("Europe/London")
@@ -26,6 +29,8 @@ NOW = times.from_datetime(datetime(2026, 3, 15, 9, 0), JAKARTA)
         ("08.30", "2026-03-15 08:30:00"),
         ("08:30:15", "2026-03-15 08:30:15"),
         ("jam 23.50", "2026-03-14 23:50:00"),
+        ("14 Mar 2026 jam 7 pagi", "2026-03-14 07:00:00"),
+        ("kemarin 7.30 malam", "2026-03-14 19:30:00"),
         ("kemarin jam 14.00", "2026-03-14 14:00:00"),
     ],
 )
@@ -34,7 +39,7 @@ def test_as_people_type_it(typed, meant):
 
 
 @pytest.mark.parametrize(
-    "typed", ["", "soon", "31/02/2026", "25.00", "14.03.26", "14/03/2026 08.61", "14/03/9026", "9" * 999]
+    "typed", ["", "soon", "jam 1 malam", "31/02/2026", "25.00", "14.03.26", "14/03/2026 08.61", "14/03/9026", "9" * 999]
 )
 def test_what_is_no_time_is_refused(typed):
     with pytest.raises(InputError):
@@ -44,3 +49,9 @@ def test_what_is_no_time_is_refused(typed):
 def test_outside_indonesia_a_date_that_reads_two_ways_is_refused():
     with pytest.raises(InputError, match="two dates"):
         typed_time("3/4/2026", LONDON, "en")
+
+
+def test_the_note_on_a_short_year_gives_that_rows_own_date():
+    notes = Notes()
+    settle_date_order([to_texts(["9 Nov 2026 08.00", "11-11-26 14.15"])], None, notes)
+    assert '"11-11-26 14.15" has a short year, and was read as 2026-11-11' in " ".join(notes.messages())

@@ -131,7 +131,8 @@ def settle_date_order(batches: Iterable[Texts], today: int | None, notes: Notes)
             )
         )
     if not _has_long_year(example) and orders[0] in spans:
-        day = iso(spans[orders[0]][0], UTC)[:10]
+        own = parse_stamps(np.array([example.encode("latin-1")]), orders[0])
+        day = iso(int(own.time[0]) if own.is_valid[0] else spans[orders[0]][0], UTC)[:10]
         notes.add(
             Phrase(
                 "The date {example} has a short year, and was read as {day}. If that is wrong, set {mend}.",

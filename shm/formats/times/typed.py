@@ -17,6 +17,9 @@ _IDLE_WORDS = re.compile(
     r"\b(?:(?:mon|tues|wednes|thurs|fri|satur|sun)day|senin|selasa|rabu|kamis|jum'?at|sabtu|minggu"
     r"|tanggal|tgl|pukul|pkl|jam|at)\b\.?|(?<=\d)(?:st|nd|rd|th)\b|,(?!\d)"
 )
+_PART_OF_DAY = re.compile(r"(?<!\S)(\d{1,2})(?:[.:](\d\d))? ?(pagi|siang|sore|malam)\b")
+# "Jam 1 malam" is left out: it may be of either date.
+_HOURS_OF = {"pagi": range(1, 12), "siang": range(10, 16), "sore": range(14, 20), "malam": range(18, 24)}
 _INDONESIAN_ZONES = ("Asia/Jakarta", "Asia/Pontianak", "Asia/Makassar", "Asia/Jayapura")
 # A time alone is today's. But "23.50", typed just after midnight, is yesterday's.
 _MOST_AHEAD = 12 * times.HOUR
@@ -27,6 +30,7 @@ def typed_time(text: str, zone: ZoneInfo, language: Language, now: int | None = 
     now = times.now() if now is None else now
     today = times.to_datetime(now, zone).date()
     plain = " ".join(_IDLE_WORDS.sub(" ", text[:100].casefold()).split())
+    plain = _PART_OF_DAY.sub(_by_the_clock, plain)
     if named := _NAMED_DAY.match(plain):
         plain = f"{today - timedelta(_DAYS_BACK[named[1]])} {plain[named.end() :].strip()}".strip()
     orders: tuple[DateOrder, ...] = ("day-first", "month-first")
@@ -45,6 +49,11 @@ def typed_time(text: str, zone: ZoneInfo, language: Language, now: int | None = 
     with suppress(InputError):
         return times.parse_time(text, zone)
     raise InputError(Phrase('"{text}" is no date or time. Write it like 14/03/2026 08:30.', text=text[:60]))
+
+
+def _by_the_clock(spoken: re.Match[str]) -> str:
+    hours = [hour for hour in (int(spoken[1]), int(spoken[1]) + 12) if hour in _HOURS_OF[spoken[3]]]
+    return f"{hours[0]:02}:{spoken[2] or '00'}" if hours else spoken[0]
 
 
 def _instant(text: str, order: DateOrder, zone: ZoneInfo) -> int | None:
