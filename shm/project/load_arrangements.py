@@ -9,7 +9,7 @@ from shm.language import Phrase
 from shm.project.base import KeyProblem, Table
 from shm.project.member_loads import Placed, Point, one_or_more
 from shm.project.quantities import Area, Distance, Force, Length, Positive
-from shm.units import GRAVITY, parse_quantity, split_quantity
+from shm.units import BAGS, GRAVITY, parse_quantity, split_quantity
 
 _WATER = GRAVITY * 1e-6  # N/mm^3.
 _SAME_AREA = 0.02
@@ -69,7 +69,7 @@ class Bags(_Patch):
 
     def force_of(self, written: float | str) -> float:
         number, unit = split_quantity(str(written))
-        return number * self.bag if unit in ("", "bag", "bags") else super().force_of(written)
+        return number * self.bag if not unit or BAGS.fullmatch(unit) else super().force_of(written)
 
     def amount_of(self, force: float) -> tuple[float, str]:
         return force / self.bag, "bags"

@@ -72,11 +72,21 @@ class Measure:
         return self.read(parts[0] if own else f"{parts[0]} {last}"), self.read(parts[1])
 
 
+class _Area(Measure):
+    def read(self, typed: str) -> Quantity:
+        """Also by its sides, as in "4 x 5"."""
+        if len(_BY.split(typed)) == 2:
+            one, other = SPAN.read_two(typed, "4 x 5")
+            typed = f"{one.value * other.value / 1e6:.4f}".rstrip("0").rstrip(".") + " m2"
+            typed = _THOUSANDS.sub(r"\g<0>0", typed)
+        return super().read(typed)
+
+
 SPAN = Measure("mm", {"m": (0.3, 50), "mm": (1000, 50_000)})
 DISTANCE = Measure("mm", {"m": (0, 50), "mm": (1000, 50_000)})
 THICKNESS = Measure("mm", {"mm": (50, 2000), "cm": (6, 40)})
 COVER = Measure("mm", {"mm": (10, 150), "cm": (1, 7.5)})
-FLOOR_AREA = Measure("mm^2", {"m2": (0.1, 5000)})
+FLOOR_AREA = _Area("mm^2", {"m2": (0.1, 5000)})
 FLOOR_LOAD = Measure("kPa", {"kPa": (0, 15), "kg/m2": (40, 5000)})
 BAG = Measure("N", {"kg": (1, 2000)})
 YIELD_STRENGTH = Measure("MPa", {"MPa": (200, 700), "kg/cm2": (2000, 7000)})

@@ -73,6 +73,11 @@ def test_a_point_marks_thousands_where_only_that_is_usual(measure, typed, writte
     assert measure.read(typed).written == written
 
 
+@pytest.mark.parametrize(("typed", "area"), [("20", 20), ("4x5", 20), ("2,25 x 4,5 m", 10.125)])
+def test_an_area_by_its_sides(typed, area):
+    assert notation.FLOOR_AREA.read(typed).value == pytest.approx(area * 1e6)
+
+
 def test_the_example_for_a_wrong_unit_suits_the_number():
     with pytest.raises(InputError, match='"250 kg/m2"'):
         FLOOR_LOAD.read("250 kg")
