@@ -17,6 +17,11 @@ from dashboard.structures import file_of, structure_ids
 from shm.site.accounts import Account
 
 _STYLE = Path(__file__).parent / "style.css"
+_UPLOADER = """<style>
+    [data-testid=stFileUploaderDropzoneInstructions] { display: none; }
+    [data-testid=stFileUploaderDropzone] > span > button p { font-size: 0; }
+    [data-testid=stFileUploaderDropzone] > span > button p::after { content: "WORDS"; font-size: 0.875rem; }
+</style>"""
 
 
 def show() -> None:
@@ -24,6 +29,7 @@ def show() -> None:
     st.html(_STYLE)
     with errors_shown():
         session.begin()
+        _translate_uploaders()
         pages = {name: page(name) for name in PAGES}
         chosen = st.navigation(list(pages.values()), position="hidden")
         if (account := session.visitor()) is None:
@@ -42,6 +48,12 @@ def show() -> None:
             folder_strip()
         with st.container(key="page"):
             chosen.run()
+
+
+def _translate_uploaders() -> None:
+    """Streamlit's own words there are English only. It still refuses a file that is too large, and names the limit."""
+    if session.language() != "en":
+        st.html(_UPLOADER.replace("WORDS", say("Choose a file")))
 
 
 def _header(current: str, account: Account, title: str | None) -> None:

@@ -5,12 +5,25 @@ from collections.abc import Callable, Mapping
 
 from shm.language import Phrase
 
+READING_CHOICES = {
+    "date_order": Phrase("Dates"),
+    "decimal": Phrase("Decimal mark"),
+    "time_unit": Phrase("Unit of elapsed time"),
+}
+READING_TEXTS = {
+    "time_column": Phrase("Time column"),
+    "series_column": Phrase("Column of sensor names"),
+    "heading_line": Phrase("Line of the heading"),
+    "sheet": Phrase("Sheet"),
+    "encoding": Phrase("Text encoding"),
+}
 _DISPUTED = Phrase(
     "This file differs from readings that were stored before. Both are disputed until you decide: upload it again and "
     "replace the earlier readings, or keep those."
 )
 # By words of the template.
 ON_A_PAGE: dict[re.Pattern[str], Callable[[Mapping[str, object]], Phrase]] = {
+    re.compile("or use --{flag}"): lambda told: _setting(str(told["key"]), told["choices"]),
     re.compile("differs from an earlier import"): lambda _: _DISPUTED,
     re.compile("rows differ from readings already stored"): lambda _: _DISPUTED,
     re.compile("but the store has it in"): lambda told: Phrase(
@@ -47,6 +60,14 @@ ON_A_PAGE: dict[re.Pattern[str], Callable[[Mapping[str, object]], Phrase]] = {
         "This file is damaged, or is no backup of shm's. Nothing was changed. Use another."
     ),
 }
+
+
+def _setting(key: str, choices: object) -> Phrase:
+    if key in READING_CHOICES:
+        return Phrase('"{field}" under "How to read the file"', field=READING_CHOICES[key])
+    return Phrase(
+        '"{field}" to {choices} under "How to read the file"', field=READING_TEXTS.get(key, key), choices=choices
+    )
 
 
 def for_a_page(text: str) -> str:

@@ -9,7 +9,7 @@ from shm.analysis.load_tests.record.marks import marks_in, standing
 from shm.errors import InputError, suggest
 from shm.formats.summary import Summary
 from shm.journal import Event
-from shm.language import Phrase, in_every_language
+from shm.language import Phrase, in_every_language, translate
 from shm.site.load_tests.marks import retract
 from shm.site.sheet_versions import MOST_ROWS_OF_A_SHEET
 from shm.site.site import Site
@@ -56,6 +56,11 @@ def earlier_versions(site: Site, logger: str, file_name: str, summary: Summary) 
         return versions
     namesakes = (event for event in reversed(imports) if event.data["file"] == file_name)
     return list(islice((event for event in namesakes if 0 < _rows(site, event) <= MOST_ROWS_OF_A_SHEET), 1))
+
+
+def replaced_by(site: Site, file_name: str) -> str:
+    """A withdrawal's reason, for the journal."""
+    return translate(Phrase("Replaced by a corrected {file}", file=file_name), site.project.language)
 
 
 def record_dispute(

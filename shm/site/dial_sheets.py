@@ -16,7 +16,7 @@ from shm.language import Phrase
 from shm.project.project import Project
 from shm.readings.block import Block
 from shm.readings.headings import find_channel
-from shm.site.corrections import record_dispute, standing_imports, withdraw
+from shm.site.corrections import record_dispute, replaced_by, standing_imports, withdraw
 from shm.site.load_tests.marks import mark, observation
 from shm.site.site import Site
 from shm.times import wall_clock
@@ -54,7 +54,7 @@ def enter_sheet(site: Site, logger: str, file_name: str, sheet: Block, author: s
         )
     differing = [each for each in differing if each.number in imported]
     for each in earlier if replace else ():
-        withdraw(site, each.subject, f"Replaced by a corrected {file_name}", author)
+        withdraw(site, each.subject, replaced_by(site, file_name), author)
     is_disputed, known = bool(differing) and not replace, set(map(_entry, _readings(site, test)))
     new = [] if is_disputed else [each for each in entries if each not in known]
     numbers = [_mark(site, test, each, author).number for each in new]

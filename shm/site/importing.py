@@ -19,7 +19,7 @@ from shm.project.project import Project
 from shm.project.reading import ReadSettings
 from shm.readings.block import Block, concatenate
 from shm.readings.headings import find_channel, folded
-from shm.site.corrections import earlier_versions, record_dispute, standing_imports, withdraw
+from shm.site.corrections import earlier_versions, record_dispute, replaced_by, standing_imports, withdraw
 from shm.site.dial_sheets import enter_sheet
 from shm.site.intake import take_in
 from shm.site.sheet_versions import MOST_ROWS_OF_A_SHEET, as_sheet, contradicted
@@ -117,7 +117,7 @@ def import_file(
             joined(" ", [Phrase("{file}: None of its rows can be read.", file=file), *recording.warnings[:3]])
         )
     for earlier in replaced:
-        withdraw(site, earlier.subject, f"Replaced by a corrected {file.name}", author)
+        withdraw(site, earlier.subject, replaced_by(site, file.name), author)
         warnings.append(
             Phrase(
                 "The earlier import of {file} ({id}) no longer counts.",

@@ -115,7 +115,7 @@ def test_the_stop_for_which_a_test_was_aborted_is_named(bench):
 def test_edited_conclusions_never_outlive_their_results_unremarked(bench):
     test = bench(DESIGN + stages(9, 18, 27, 36, 0))
     result = test.run([1, 2, 3, 4, 1.5], HOLDS)
-    write_conclusions(test.site, result, "en", "It is sound.\n\nVery.", "Open the hall.", "Sari")
+    write_conclusions(test.site, result, "en", "1. It is sound.\n\n- Very.", "Open the hall.", "Sari")
     assert "It is sound. Very. Open the hall." in summary(test) and "another look" not in summary(test)
     assert "Sari menulis kesimpulan dalam bahasa Inggris" in summary(test, "id")
 

@@ -70,7 +70,7 @@ def show_verdict(test_id: str, is_live: bool) -> None:
         (say("Allowable limits"), say("These stand beside the verdict, and do not decide it."), limits),
     ):
         if checks:
-            draw(tag("h3", title), quiet(note), check_list(checks))
+            draw(tag("h3", title), quiet(note), check_list(checks, result.test))
 
 
 def show_stages(test_id: str) -> None:

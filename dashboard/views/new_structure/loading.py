@@ -15,6 +15,7 @@ from dashboard.views.new_structure.drawings import carried_floor, member_view
 from dashboard.views.new_structure.questions import Job, Questions
 from dashboard.views.new_structure.source import Source
 from dashboard.views.setup.load_test import STAGE_UNITS, loading_names, protocol_names, read_stages
+from shm.formats.summary import ChannelSummary
 from shm.project.notation import BAG, DISTANCE, FLOOR_AREA, FLOOR_LOAD, HOLD, SPAN, Quantity
 from shm.project.project import Project
 from shm.site.starting.gauges import Gauge
@@ -43,6 +44,8 @@ def ask_test(
                     draw(notice(_about_missing_loads(source.recorded)))
                     with ask.row():
                         keys["stages"] = _stages(ask, keys["loading"], required=True)
+                elif source.recorded and load:
+                    _warn_of_rows_without_load(source.recorded, source.channels, load.keys["column"])
             with st.expander(say("Standard, stages and holds") if job == "live" else say("Standard")):
                 with ask.row():
                     protocols = {name: words for name, words in protocol_names().items() if name != "custom"}
@@ -123,6 +126,18 @@ def _about_missing_loads(recorded: Recorded) -> str:
     if recorded.is_sheet:
         return say("No column holds the load. The first row is the zero: give the change of load for each further row.")
     return say('No column holds the load. Give the stages here, and then mark each with "Other step".')
+
+
+def _warn_of_rows_without_load(recorded: Recorded, channels: Sequence[ChannelSummary], column: str) -> None:
+    lacking = sum(recorded.rows - each.valid for each in channels if each.name == column)
+    if lacking and recorded.is_sheet:
+        words = say(
+            'Rows with no number under "{column}": {count}. They will be no stages. Write all the load that is on in '
+            "every row, and 0 for none, and upload the sheet again.",
+            column=column,
+            count=lacking,
+        )
+        draw(notice(words, "warning"))
 
 
 def _stages(ask: Questions, loading: str, required: bool) -> Sequence[int | str]:

@@ -71,11 +71,12 @@ class Questions:
         hint: str | None = None,
     ) -> T | None:
         """`otherwise` says what holds if it is left empty."""
+        example = Numeric(example) if "." in example else example  # A comma among words is no list of numbers.
         typed = st.text_input(
             (f"{label} [{unit}]" if unit else label) + (" *" if required else ""),
             max_chars=_LONGEST_ANSWER,
             key=self.key(name),
-            placeholder=otherwise or (say("e.g. {example}", example=Numeric(example)) if example else None),
+            placeholder=otherwise or (say("e.g. {example}", example=example) if example else None),
             help=hint,
             persist_state="session",
         ).strip()

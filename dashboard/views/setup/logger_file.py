@@ -101,7 +101,7 @@ def _tell(understood: Understood, zone: ZoneInfo, is_brief: bool) -> None:
         "{rows} rows and {columns} columns ({format}).",
         rows=summary.rows,
         columns=len(summary.channels),
-        format=understood.format,
+        format=say("workbook") if understood.format == "workbook" else understood.format,
     )
     if understood.is_dated and summary.earliest is not None and summary.latest is not None:
         first, last = (times.wall_clock(each, zone) for each in (summary.earliest, summary.latest))

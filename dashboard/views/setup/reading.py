@@ -6,7 +6,8 @@ from zoneinfo import ZoneInfo
 import streamlit as st
 from pydantic import ValidationError
 
-from dashboard.session import language, say
+from dashboard.rewording import READING_CHOICES, READING_TEXTS
+from dashboard.session import language, say, translated
 from dashboard.views.setup.fields import row, select
 from shm import times
 from shm.errors import InputError
@@ -26,17 +27,10 @@ def date_orders() -> dict[str | None, str]:
 def ask_settings(own: ReadSettings, zone: ZoneInfo, prefix: str, is_open: bool) -> ReadSettings:
     """`prefix` is for the keys of the fields."""
     auto = {None: say("Automatic")}
-    choices: dict[str, tuple[str, dict[Any, str]]] = {
-        "date_order": (say("Dates"), date_orders()),
-        "decimal": (say("Decimal mark"), {**auto, "point": say("Point"), "comma": say("Comma")}),
-        "time_unit": (say("Unit of elapsed time"), {**auto, **{u: u for u in ("us", "ms", "s", "min", "h", "d")}}),
-    }
-    texts = {
-        "time_column": say("Time column"),
-        "series_column": say("Column of sensor names"),
-        "heading_line": say("Line of the heading"),
-        "sheet": say("Sheet"),
-        "encoding": say("Text encoding"),
+    choices: dict[str, dict[Any, str]] = {
+        "date_order": date_orders(),
+        "decimal": {**auto, "point": say("Point"), "comma": say("Comma")},
+        "time_unit": {**auto, **{u: u for u in ("us", "ms", "s", "min", "h", "d")}},
     }
     given: dict[str, Any] = {"no_reading": own.no_reading}
     with st.expander(say("How to read the file"), expanded=is_open), row():
@@ -46,9 +40,10 @@ def ask_settings(own: ReadSettings, zone: ZoneInfo, prefix: str, is_open: bool) 
             placeholder="14/03/2026 08:30",
             help=say("Only for a file that states no start."),
         )
-        for key, (label, options) in choices.items():
-            given[key] = select(label, options, getattr(own, key), f"{prefix}/{key}")
-        for key, label in texts.items():
+        for key, options in choices.items():
+            given[key] = select(translated(READING_CHOICES[key]), options, getattr(own, key), f"{prefix}/{key}")
+        for key, words in READING_TEXTS.items():
+            label = translated(words)
             typed = st.text_input(label, str(getattr(own, key) or ""), key=f"{prefix}/{key}", placeholder=auto[None])
             given[key] = typed.strip() or None
     if start.strip():

@@ -1,5 +1,6 @@
 """A test's conclusions and recommendations in the engineer's own words, with the results that they were written for."""
 
+import re
 from dataclasses import dataclass
 from typing import Any
 
@@ -14,6 +15,7 @@ from shm.site.site import Site
 # With both texts empty, the draft is in force again.
 CONCLUSIONS = "conclusions"
 LONGEST_TEXT = 6000  # Of each. An event must fit one field of InfluxDB, of 64 kB.
+_BULLET = re.compile(r"^(?:[-•*]|\d{1,2}[.)]) (?!\d)")  # The report numbers its points itself.
 
 
 @dataclass(frozen=True)
@@ -67,4 +69,4 @@ def _results(site: Site, result: Evaluation) -> dict[str, Any]:
 
 def _points(text: str) -> list[str]:
     printable = "".join(each if each.isprintable() or each == "\n" else " " for each in text)
-    return [" ".join(line.split()) for line in printable.split("\n") if line.strip()]
+    return [_BULLET.sub("", " ".join(line.split())) for line in printable.split("\n") if line.strip()]
