@@ -103,6 +103,13 @@ def test_alarms_that_return_after_a_mistyped_limit_keep_their_acknowledgements(d
     assert device.alarms()[-1].acknowledgement is None
 
 
+def test_an_acknowledgement_outlasts_a_rename_while_the_limit_is_mistyped(alarm, edit):
+    assert edit(sensor("d", limit="50 mm")) == edit(sensor("mid", limit="50 mm")) == []
+    assert [(each.id, each.sensor, bool(each.acknowledgement)) for each in edit(sensor("mid"))] == [
+        (alarm.id, "mid", True)
+    ]
+
+
 def test_a_limit_that_cannot_be_evaluated_is_not_ok(device, edit):
     corrected = (
         'temperature = "air"\nlimits.corrected = { alarm = "2 mm", per_degree = "0.1 mm", reference = "27 degC" }\n'

@@ -1,6 +1,7 @@
 """Alarms as the journal tells them. Each transition is an event that carries the whole alarm."""
 
 import hashlib
+from collections import ChainMap
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
 from typing import Any, Literal
@@ -65,6 +66,7 @@ class AlarmBook:
         self.alarms: dict[str, Alarm] = {}
         self.open: dict[str, Alarm] = {}
         self.retracted: dict[str, Alarm] = {}  # As they last stood. One that returns keeps its acknowledgement.
+        self._known = ChainMap(self.alarms, self.retracted)
         self._transitions: dict[str, int] = {}  # How many each alarm has had, retracted ones included.
         self._shelves: dict[str, int] = {}
         self._read = 0
@@ -76,8 +78,8 @@ class AlarmBook:
             if event.kind == ALARM:
                 self._transitions[event.subject] = self._transitions.get(event.subject, 0) + 1
                 self._put(event.subject, self._after(event))
-            elif event.kind == ACKNOWLEDGEMENT and (alarm := self.alarms.get(event.subject)):
-                self._put(alarm.id, replace(alarm, acknowledgement=alarm.acknowledgement or event))
+            elif event.kind == ACKNOWLEDGEMENT and (alarm := self._known.get(event.subject)):
+                self._amend(replace(alarm, acknowledgement=alarm.acknowledgement or event))
             elif event.kind == SHELVING and (alarm := self.alarms.get(event.subject)):
                 # It holds for the rule, or a fault that comes and goes could not be silenced.
                 self._shelves[alarm.key] = event.data["until"]
@@ -101,7 +103,7 @@ class AlarmBook:
         while True:
             name = hashlib.sha256(name.encode()).hexdigest()[:12]
             # An alarm that was revised, moved or renamed has taken its first id along.
-            other = self.alarms.get(name) or self.retracted.get(name)
+            other = self._known.get(name)
             if not other or (other.key, other.raised) == (alarm.key, alarm.raised):
                 return name
 
@@ -116,17 +118,24 @@ class AlarmBook:
         return replace(alarm, acknowledgement=seen, shelved_until=self._shelves.get(alarm.key))
 
     def _rename(self, names: Mapping[str, str]) -> None:
-        for alarm in [each for each in self.alarms.values() if each.sensor in names]:
-            self._put(alarm.id, renamed := replace(alarm, sensor=names[str(alarm.sensor)]))
+        for alarm in [each for each in self._known.values() if each.sensor in names]:
+            self._amend(renamed := replace(alarm, sensor=names[str(alarm.sensor)]))
             if alarm.shelved_until is not None:
                 self._shelves[renamed.key] = alarm.shelved_until
 
     def _move(self, moved: Mapping[str, Any]) -> None:
         """An alarm goes where its readings go, and so is found again as the same one."""
-        for alarm in [each for each in self.alarms.values() if each.kind in SCANNED_KINDS]:
+        for alarm in [each for each in self._known.values() if each.kind in SCANNED_KINDS]:
             if alarm.sensor in moved["sensors"] and moved["start"] <= alarm.raised <= moved["end"]:
                 cleared = None if alarm.cleared is None else alarm.cleared + moved["by"]
-                self._put(alarm.id, replace(alarm, raised=alarm.raised + moved["by"], cleared=cleared))
+                self._amend(replace(alarm, raised=alarm.raised + moved["by"], cleared=cleared))
+
+    def _amend(self, alarm: Alarm) -> None:
+        """A retracted alarm stays so, but must be known again when it returns."""
+        if alarm.id in self.alarms:
+            self._put(alarm.id, alarm)
+        else:
+            self.retracted[alarm.id] = alarm
 
     def _put(self, alarm_id: str, alarm: Alarm | None) -> None:
         self.open.pop(alarm_id, None)
