@@ -178,6 +178,7 @@ def test_monitoring_with_a_notification(folder, arrive, record_property):
         user = arrive()
         user.click("Monitoring")
         user.press("log.csv")
+        user.sees("LVDT 1")
         user.fill({"Name of the structure": "Warehouse", "Span": "8", "Alarm at": "5"})
         user.press("Create the structure")
         check_wiring(user, logger)
