@@ -104,6 +104,7 @@ def form(page, name):
 
 
 def view(page, name):
+    settle(page)  # The views of a test that has just ended are drawn anew.
     page.get_by_role("radio", name=name, exact=True).click()
     settle(page)
 

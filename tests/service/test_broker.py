@@ -109,7 +109,9 @@ def test_neither_garbage_nor_a_client_that_never_reads_holds_up_another(connect,
 
 
 def test_what_a_device_sends_before_it_hangs_up_unread_waits_for_the_ingest_at_any_quality(connect, caplog):
-    connect("ingest", "shm/v1/a/+/readings", clean_session=False).disconnect()
+    before = connect("ingest", "shm/v1/a/+/readings", clean_session=False)
+    before.disconnect()
+    before.loop_stop()  # Until it has left, QoS 0 goes to it once and is gone.
     sent = [Message("shm/v1/a/b/readings", bytes([number]), number % 2, False) for number in range(50)]
     sent[:0] = [Message("/shm/v1/a/b/readings", b"astray", 0, False)] * 2
     with socket.create_connection(("127.0.0.1", connect.port)) as device:
