@@ -2,6 +2,8 @@
 
 import queue
 import socket
+import subprocess
+import sys
 import threading
 from contextlib import ExitStack, contextmanager, suppress
 
@@ -153,3 +155,15 @@ def test_abandoned_sessions_hold_a_bounded_amount_and_push_out_no_ingest(monkeyp
         router.publish(Message(f"a/{leaf}", bytes(100), 1, False))
     ingest, *others = (router.attach(greeting, connection=None) for greeting in greetings)
     assert ingest.take() and sum(each.size for each in others) < 110_000
+
+
+def test_asked_to_terminate_with_a_client_on_it_prints_no_traceback():
+    port = free_port()
+    command = [sys.executable, "-m", "shm", "broker", "--mqtt-port", str(port)]
+    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as process:
+        wait_for(lambda: is_listening(port))
+        with socket.create_connection(("127.0.0.1", port), 30) as device:
+            device.sendall(probe(None)[:-2])
+            assert device.recv(4)
+            process.terminate()
+            assert "Traceback" not in process.communicate(timeout=30)[1]

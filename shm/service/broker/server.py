@@ -95,7 +95,7 @@ class _Broker:
             if error.code:
                 connection.write(packets.connack(error.code, is_5=bool(greeting and greeting.is_5)))
             self._complain(f"The client {who} was turned away: {error}.")
-        except (OSError, EOFError):
+        except (OSError, EOFError, asyncio.CancelledError):  # Python 3.11 logs a cancelled client as a fault.
             pass
         finally:
             del self._has_greeted[connection]
