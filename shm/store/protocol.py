@@ -34,7 +34,7 @@ class Arrival:
 
 @dataclass(frozen=True)
 class Summary:
-    """Of many rows on end, as they are stored just now."""
+    """Of many rows on end. It may include the rest of a block that is just being written."""
 
     rows: int
     bounds: Block  # Two rows: each channel's least value at the first time, and its greatest at the last.

@@ -2,6 +2,7 @@
 
 import uuid
 from collections import defaultdict
+from contextlib import suppress
 
 import numpy as np
 import pytest
@@ -17,7 +18,9 @@ from shm.site.alarms.skipping import Scan
 from shm.site.intake import take_in
 from shm.site.readings import Readings
 from shm.site.site import Site
+from shm.store.influx import digests
 from shm.store.influx import rows as influx_rows
+from shm.store.influx.server import Server
 from shm.store.protocol import Summary
 from shm.store.sqlite.store import SqliteStore
 from shm.times import EARLIEST, SECOND
@@ -88,8 +91,12 @@ def test_skipping_gives_the_alarms_and_states_of_reading_every_row(tmp_path_fact
         assert scanned(site, Scan.skipping) == scanned(site, Scan.every_row)
 
 
-@pytest.mark.parametrize("seed", range(2))
-def test_influxdb_gives_the_embedded_stores_alarms_for_late_rows_too(tmp_path, shared_influxd, monkeypatch, seed):
+@pytest.mark.parametrize(("seed", "digested"), [(0, 100), (1, 100), (1, 10_000)])
+def test_influxdb_gives_the_embedded_stores_alarms_for_late_rows_too(
+    tmp_path, shared_influxd, monkeypatch, seed, digested
+):
+    for name, value in {"FEWEST_VALUES": digested, "MOST_VALUES": 160, "FEWEST_ROWS_IN_INTERVAL": 2}.items():
+        monkeypatch.setattr(digests, name, value)
     for name, value in {"SUMMARY_VALUES": 180, "FEWEST_SUMMARISED": 10, "TAIL_ROWS": 4}.items():
         monkeypatch.setattr(influx_rows, name, value)
     random, found = np.random.default_rng(seed), []
@@ -115,3 +122,39 @@ def test_rows_within_the_limits_are_not_fetched_from_influxdb(open_site, shared_
     monkeypatch.setattr(influx_rows, "_block", lambda found, channels: fetched.extend(found) or real(found, channels))
     catch_up(site)
     assert len(fetched) == influx_rows.TAIL_ROWS
+
+
+@pytest.fixture
+def digested_site(open_site, shared_influxd):
+    sensor = '[sensors.P1]\nkind = "deflection"\nlogger = "rig"\ncolumn = "P1"\nlimits = { alarm = "8 mm" }\n'
+    return open_site(f'[store]\nurl = "{shared_influxd.url(uuid.uuid4().hex)}"\n{LOGGER}{sensor}')
+
+
+def test_influxdb_is_not_asked_for_the_extremes_of_a_large_block(digested_site, monkeypatch):
+    take_in(digested_site, "rig", rows(np.arange(40_000) % 7))
+    asked, real = [], Server.query
+    monkeypatch.setattr(Server, "query", lambda server, text: asked.append(text) or real(server, text))
+    catch_up(digested_site)
+    digested_site.store.forget_arrivals(digested_site.store.arrivals()[1])
+    assert not [text for text in asked if '"readings"' in text and "max(" in text]
+    chart = digested_site.store.envelope("rig", ["P1"], START, START + 40_000 * SECOND, 2**42).values["P1"]
+    assert (chart.min(), chart.max()) == (0, 6)
+
+
+@pytest.mark.parametrize("second", [100, 100.5], ids=["a missing value", "a row between two"])
+@pytest.mark.parametrize("is_cut_off", [False, True])
+def test_an_overload_that_joins_a_large_quiet_block_is_found(digested_site, monkeypatch, second, is_cut_off):
+    values = np.where(np.arange(20_000) == 100, np.nan, np.arange(20_000) % 7)
+    write = influx_rows.Rows.write
+
+    def cut_off(self, block, origin):
+        write(self, block.take(slice(5000)), origin)
+        raise OSError
+
+    with monkeypatch.context() as patch, suppress(OSError):
+        patch.setattr(influx_rows.Rows, "write", cut_off if is_cut_off else write)
+        digested_site.store.write("rig", rows(values))
+    catch_up(digested_site)
+    digested_site.store.write("rig", Block(np.array([START + int(second * SECOND)]), {"P1": np.array([9.0])}))
+    catch_up(digested_site)
+    assert [(each.raised, each.peak) for each in list_alarms(digested_site)] == [(START + int(second * SECOND), 9)]

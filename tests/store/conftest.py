@@ -4,7 +4,7 @@ from contextlib import ExitStack, closing
 import pytest
 
 from shm.project.project import Project
-from shm.store.influx import envelopes, log, rows
+from shm.store.influx import digests, envelopes, log, rows
 from shm.store.opening import open_store
 from shm.store.sqlite import segments
 from tests.influxd import Influxd
@@ -51,6 +51,7 @@ def tiny_limits(monkeypatch):
         segments: {"FULL_ROWS": 8, "MOST_ROWS": 16, "MERGE_AT": 3, "PAGE_VALUES": 12, "FEWEST_ROWS_IN_INTERVAL": 2},
         envelopes: {"UPDATE_AT_ROWS": 200, "ROWS_AT_ONCE": 150, "EXACT_ROWS": 5, "FEWEST_ROWS_IN_INTERVAL": 2},
         rows: {"PAGE_VALUES": 100, "SUMMARY_VALUES": 90, "FEWEST_SUMMARISED": 5, "TAIL_ROWS": 3},
+        digests: {"FEWEST_VALUES": 12, "MOST_VALUES": 60, "TAIL_VALUES": 9, "FEWEST_ROWS_IN_INTERVAL": 2},
         log: {"WINDOW": 8 * log.STEP},
     }
     for module, values in limits.items():

@@ -98,6 +98,20 @@ class History:
             between = self.store.extent("a", everything[0][0] + 1, everything[-1][0] - 1)
             assert between == ((inner[0], inner[-1]) if inner else None)
 
+    def summarise(self):
+        start, end = self.random.choice([self.some_period(), (EARLIEST, LATEST)])
+        while summary := self.store.summary("a", CHANNELS, start, end):
+            (first, least), (last, greatest) = rows([summary.bounds])
+            true = self.model.rows(CHANNELS, start, last)
+            columns = {name: found for name in CHANNELS if (found := [row[name] for _, row in true if name in row])}
+            assert (first, last) == (true[0][0], true[-1][0])
+            assert summary.rows >= len(true)  # Two origins may share a row.
+            assert least == {name: min(column) for name, column in columns.items()}
+            assert greatest == {name: max(column) for name, column in columns.items()}
+            assert rows([summary.tail]) == true[-len(summary.tail) :]
+            assert last <= end
+            start = last + 1
+
     def chart(self):
         (start, end), width = self.some_period(), 1 << (self.step * self.random.choice([1, 4, 16, 64])).bit_length()
         chart = rows([self.store.envelope("a", ["x", "y"], start, end, width)])
@@ -125,8 +139,8 @@ def _intervals(found, width):
 def test_a_store_agrees_with_a_dictionary(store, seed):
     history = History(store, seed)
     store.write("other", block([T0], x=[1e6]))
-    steps = [history.write, history.withdraw, history.settle, history.read, history.chart]
-    for step in history.random.choices(steps, [20, 1, 3, 3, 8], k=90):
+    steps = [history.write, history.withdraw, history.settle, history.read, history.chart, history.summarise]
+    for step in history.random.choices(steps, [20, 1, 3, 3, 8, 3], k=95):
         step()
     assert rows(store.read("a", CHANNELS)) == history.model.rows()
     for origin, added in history.model.origins.items():

@@ -13,6 +13,7 @@ import numpy as np
 from shm.readings.block import Block, concatenate
 from shm.readings.envelope import envelope, joint_envelope
 from shm.store.influx.catalogue import Catalogue
+from shm.store.influx.digests import Digests
 from shm.store.influx.documents import Documents
 from shm.store.influx.log import Log
 from shm.store.influx.rows import Rows
@@ -112,9 +113,10 @@ def _summarise(rows: Rows, channels: Sequence[str], start: int, end: int, covers
 def _extremes(
     rows: Rows, level: int, covered: list[Period], raw: list[Period], channels: Sequence[str], width: int
 ) -> Iterator[tuple[str, Block]]:
-    for source, periods in ((rows.at_level(level), covered), (rows, raw)):
-        for start, end in periods:
-            yield from source.extremes(channels, start, end, width).items()
+    for start, end in covered:
+        yield from rows.at_level(level).extremes(channels, start, end, width).items()
+    for start, end in raw:
+        yield from Digests(rows).extremes(channels, start, end, width)
 
 
 def _whole_intervals(start: int, end: int, width: int) -> Period:

@@ -15,6 +15,7 @@ from shm.language import Phrase
 from shm.readings.block import Block, concatenate
 from shm.store.influx.asides import Asides
 from shm.store.influx.catalogue import Catalogue
+from shm.store.influx.digests import Digests
 from shm.store.influx.documents import Documents
 from shm.store.influx.envelopes import Envelopes
 from shm.store.influx.log import STEP, Log, position_of
@@ -62,6 +63,9 @@ class InfluxStore:
                 self._catalogue.add(logger, origin, {name: block.units.get(name, "") for name in block.values})
                 if origin != LIVE:  # An import that is cut off may never be repeated.
                     self._arrivals.add([("arrival", arrival | {"rows": 0})])
+                Digests(rows).strike_out(first, last)
+                if not stored:
+                    Digests(rows).add(new, origin)
                 self._all_rows(logger).write(new, origin)
                 if state:
                     self._documents.put(*state)
@@ -79,8 +83,9 @@ class InfluxStore:
 
     def extent(self, logger: str, start: int = EARLIEST, end: int = LATEST) -> tuple[int, int] | None:
         rows = self._rows(logger)
-        first, last = rows.first_time(start, end), rows.last_time(end)
-        return None if first is None or last is None else (first, last)
+        if (first := rows.first_time(start, end)) is None or (last := rows.last_time(end)) is None:
+            return None
+        return first, last
 
     def read(
         self, logger: str, channels: Sequence[str], start: int = EARLIEST, end: int = LATEST, origin: str | None = None
@@ -90,7 +95,7 @@ class InfluxStore:
         return rows.read(channels, start, end)
 
     def summary(self, logger: str, channels: Sequence[str], start: int, end: int = LATEST) -> Summary | None:
-        return self._rows(logger).summary(list(dict.fromkeys(channels)), start, end)
+        return Digests(self._rows(logger)).summary(list(dict.fromkeys(channels)), start, end)
 
     def last_times(self, logger: str, channels: Sequence[str], end: int = LATEST) -> dict[str, int]:
         rows = self._rows(logger)
@@ -106,7 +111,7 @@ class InfluxStore:
     def delete_before(self, logger: str, time: int) -> None:
         self._check()
         self._envelopes.forget_before(logger, time)
-        for measurement in ("envelopes", "readings"):
+        for measurement in ("digests", "envelopes", "readings"):
             where = f"{condition({'project': self._project, 'logger': logger})} AND {period(EARLIEST, time - 1)}"
             self._server.query(f'DELETE FROM "{measurement}" WHERE {where}', "POST")
 
