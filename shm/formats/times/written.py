@@ -45,9 +45,9 @@ def holds(sample: Sample) -> Literal["both", "date", "clock", ""]:
             if sample.is_named_date and sample.is_all(_DIGITS_OF_DATE):
                 return "date"
         # 08.30 is a number to the eye, and only the heading makes it a time.
-        is_dotted = sample.is_all(_DOTTED_CLOCK)
-        is_plainly_so = sample.words in ("jam", "pukul") or any(re.match(r"0\d", cell) for cell in cells)
-        return "clock" if is_dotted and sample.is_named_time and is_plainly_so and not sample.seconds_per_unit else ""
+        if not sample.is_named_time or sample.seconds_per_unit or not sample.is_all(_DOTTED_CLOCK):
+            return ""
+        return "clock" if sample.words in ("jam", "pukul") or any(re.match(r"0\d", cell) for cell in cells) else ""
     forms = [form for cell in cells if (form := find_form(cell))]
     if any(form.has_date and form.has_clock for form in forms):
         return "both"
