@@ -1,6 +1,8 @@
 """A 2,000-point chart of one sensor, from a store of 10 million values and from one of 100 million.
 
-`python -m benchmarks.chart influxdb` measures InfluxDB instead, which takes some minutes to fill.
+`python -m benchmarks.chart influxdb` measures InfluxDB instead, which takes some minutes to fill. Each query there first
+copies what the server has not yet filed of its logger, whatever the store's size. So both stores get the same last
+rows, as live ones would, after the server has filed all the others.
 """
 
 import statistics
@@ -16,9 +18,12 @@ from shm.site.readings import Readings
 from shm.site.site import Site
 from tests.influxd import Influxd
 
+LAST_ROWS = 30_000
+FILED_AFTER_SECONDS = 10
 
-def fill(site: Site, values: int, channels: int) -> None:
-    for block in blocks(values // channels, 500_000 // channels, channels):
+
+def fill(site: Site, first: int, rows: int, channels: int) -> None:
+    for block in blocks(rows, 500_000 // channels, channels, first):
         site.store.write("rig", block)
         site.store.forget_arrivals(site.store.arrivals()[1])  # As the worker does.
 
@@ -35,12 +40,15 @@ def seconds_for_chart(site: Site) -> float:
 
 def compare(folder: Path, label: str, channels: int, keys: str = "") -> None:
     with ExitStack() as stack:
-        sites = []
+        sites = {}
         for values in (10**7, 10**8):
             project = write_project(folder, 1, "mqtt", f"chart-{channels}-{values}", keys)
-            sites.append(stack.enter_context(Site.open(project)))
-            fill(sites[-1], values, channels)
-        rounds = [[seconds_for_chart(site) for site in sites] for _ in range(21)]
+            site = sites[values // channels] = stack.enter_context(Site.open(project))
+            fill(site, 0, values // channels - LAST_ROWS, channels)
+        time.sleep(2 * FILED_AFTER_SECONDS if site.store.is_shared else 0)
+        for rows, site in sites.items():
+            fill(site, rows - LAST_ROWS, rows, channels)
+        rounds = [[seconds_for_chart(site) for site in sites.values()] for _ in range(21)]
     small, large = map(statistics.median, zip(*rounds, strict=True))
     print(
         f"{label}, {channels} channel(s) at 100 Hz: {small * 1e3:.1f} ms for 10 million values, "
@@ -51,7 +59,8 @@ def compare(folder: Path, label: str, channels: int, keys: str = "") -> None:
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
         if sys.argv[1:] == ["influxdb"]:
-            with Influxd(Path(scratch, "influxd")) as server:
+            settings = {"cache-snapshot-write-cold-duration": f"{FILED_AFTER_SECONDS}s"}
+            with Influxd(Path(scratch, "influxd"), data=settings) as server:
                 compare(Path(scratch), "InfluxDB", 16, f'[store]\nurl = "{server.url()}"')
         else:
             for channels in (1, 16):

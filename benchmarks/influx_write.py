@@ -31,30 +31,35 @@ def server_alone(database: Influxd, name: str, bodies: list[bytes]) -> float:
     return time.perf_counter() - began
 
 
-def store_alone(project: Path) -> float:
+def store_alone(project: Path) -> tuple[float, float]:
+    """Seconds to write, and then to work out the charts' envelopes, which the worker does every half minute."""
     ready = list(blocks(ROWS, 20_000))
     with Site.open(project) as site:
         site.store.loggers()
         began = time.perf_counter()
         assert sum(take_in(site, "rig", block).added for block in ready) == ROWS
-        return time.perf_counter() - began
+        written = time.perf_counter()
+        site.store.forget_arrivals(site.store.arrivals()[1])
+        return written - began, time.perf_counter() - written
 
 
-def one_round(folder: Path, bodies: list[bytes]) -> tuple[float, float, float]:
+def one_round(folder: Path, bodies: list[bytes]) -> tuple[float, ...]:
     with Influxd(folder / "influxd") as database:
         projects = [
             write_project(folder, CHANNELS, name=name, keys=f'[store]\nurl = "{database.url(name)}"')
             for name in ("store", "pipeline")
         ]
         ready, store = server_alone(database, "ready", bodies), store_alone(projects[0])
-        return ready, store, seconds_to_alarm(projects[1], ROWS, CHANNELS, influxd=database.process)
+        return ready, *store, seconds_to_alarm(projects[1], ROWS, CHANNELS, influxd=database.process)
 
 
 if __name__ == "__main__":
     requests = [plain_lines(block) for block in blocks(ROWS, LINES_IN_REQUEST)]
     with tempfile.TemporaryDirectory() as scratch:
         rounds = [one_round(Path(scratch, str(number)), requests) for number in range(ROUNDS)]
-    ready, store, whole = (ROWS * CHANNELS / statistics.median(each) / 1e3 for each in zip(*rounds, strict=True))
+    rates = (ROWS * CHANNELS / statistics.median(each) / 1e3 for each in zip(*rounds, strict=True))
+    ready, store, envelopes, whole = rates
     print(f"The server, from ready line protocol: {ready:,.0f} k values/s")
     print(f"Blocks into the store: {store:,.0f} k values/s, {store / ready:.0%} of that")
+    print(f"Their envelopes take {store / envelopes:.0%} of the time that writing them took")
     print(f"Collector to store, with the alarms: {whole:,.0f} k values/s, {whole / ready:.0%}")
