@@ -1,8 +1,8 @@
 """A 2,000-point chart of one sensor, from a store of 10 million values and from one of 100 million.
 
-`python -m benchmarks.chart influxdb` measures InfluxDB instead, which takes some minutes to fill. Each query there first
-copies what the server has not yet filed of its logger, whatever the store's size. So both stores get the same last
-rows, as live ones would, after the server has filed all the others.
+`python -m benchmarks.chart influxdb` measures InfluxDB instead, which takes some minutes to fill. Each query there
+first copies what the server has not yet filed of its logger, whatever the store's size. So both stores get the same
+last rows, as live ones would, after the server has filed all the others.
 """
 
 import statistics

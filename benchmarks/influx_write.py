@@ -1,9 +1,10 @@
 """Into InfluxDB, against what the server takes from line protocol that is ready to send. 16 channels at 100 Hz."""
 
-import statistics
 import tempfile
 import time
 from pathlib import Path
+
+import numpy as np
 
 from benchmarks._pipeline import seconds_to_alarm, write_project
 from benchmarks._stores import CHANNELS, blocks
@@ -14,7 +15,7 @@ from tests.influxd import Influxd
 
 ROWS = 500_000
 LINES_IN_REQUEST = 5000  # As InfluxDB's manual advises.
-ROUNDS = 3
+ROUNDS = 5
 
 
 def plain_lines(block: Block) -> bytes:
@@ -57,9 +58,9 @@ if __name__ == "__main__":
     requests = [plain_lines(block) for block in blocks(ROWS, LINES_IN_REQUEST)]
     with tempfile.TemporaryDirectory() as scratch:
         rounds = [one_round(Path(scratch, str(number)), requests) for number in range(ROUNDS)]
-    rates = (ROWS * CHANNELS / statistics.median(each) / 1e3 for each in zip(*rounds, strict=True))
-    ready, store, envelopes, whole = rates
-    print(f"The server, from ready line protocol: {ready:,.0f} k values/s")
-    print(f"Blocks into the store: {store:,.0f} k values/s, {store / ready:.0%} of that")
-    print(f"Their envelopes take {store / envelopes:.0%} of the time that writing them took")
-    print(f"Collector to store, with the alarms: {whole:,.0f} k values/s, {whole / ready:.0%}")
+    ready, store, envelopes, whole = np.array(rounds).T
+    print("Medians of the rounds' own ratios")
+    print(f"The server, from ready line protocol: {ROWS * CHANNELS / np.median(ready) / 1e3:,.0f} k values/s")
+    print(f"Blocks into the store: {np.median(ready / store):.0%} of that")
+    print(f"Their envelopes take {np.median(envelopes / store):.0%} of the time that writing them took")
+    print(f"Collector to store, with the alarms: {np.median(ready / whole):.0%}, of", np.round(ready / whole, 2))

@@ -19,6 +19,7 @@ from shm.site.readings import Readings
 from shm.store.protocol import Summary
 from shm.times import LATEST, SECOND
 
+_MANY_ROWS = 2000
 _MARGIN = 1e-9  # A share of the limit, far above what rounding in a calibration can do.
 
 
@@ -41,13 +42,18 @@ class Scan(NamedTuple):
             own[rule.sensor].append(rule)
         plain = [name for name in self.sensors if self._follows_its_channel(name, own[name])]
         channels = self.readings.channels_of(logger, plain)
-        while plain and (summary := self.readings.store.summary(logger, channels, head.time + 1, end)):
-            bounds, tail = (self.readings.from_raw(logger, raw, plain) for raw in (summary.bounds, summary.tail))
-            quiet = [name for name in plain if self._is_quiet(name, own[name], head, bounds, tail)]
-            if not quiet:  # Nor may they be in the rows to come, and summaries have their cost.
-                break
-            yield (head := self._past(summary, head, quiet, tail))
-        yield from self.every_row(head, end)
+        while True:
+            while plain and (summary := self.readings.store.summary(logger, channels, head.time + 1, end)):
+                bounds, tail = (self.readings.from_raw(logger, raw, plain) for raw in (summary.bounds, summary.tail))
+                quiet = [name for name in plain if self._is_quiet(name, own[name], head, bounds, tail)]
+                yield (head := self._past(summary, head, quiet, tail))
+            for following in self.every_row(head, end):
+                rows, head = following.rows - head.rows, following
+                yield head
+                if plain and rows > _MANY_ROWS:  # More may be coming in than can be read.
+                    break
+            else:
+                return
 
     def _past(self, summary: Summary, head: Checkpoint, quiet: list[str], tail: Block) -> Checkpoint:
         last = int(summary.bounds.time[-1])

@@ -3,9 +3,13 @@
 The server takes as long to find the extremes of rows as it took to store them. So a block that goes into an empty
 period is preceded by its digest, and any later write into that period first strikes the digest out. A digest's period
 thus holds no other rows that count, though some of its own may be missing: they are on their way, or were cut off.
+
+A backlog that live rows have gone ahead of makes the server's files overlap. Until it has compacted them, any query on
+the backlog costs as much as all the rows that follow. So digests that follow on from each other need no such query.
 """
 
 import json
+import math
 from base64 import b64decode, b64encode
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -21,7 +25,7 @@ from shm.store.influx.syntax import LONGEST_TEXT, condition, period, series_key,
 from shm.store.levels import FEWEST_ROWS_IN_INTERVAL, WIDTHS
 from shm.store.periods import gaps
 from shm.store.protocol import Summary
-from shm.times import LATEST
+from shm.times import EARLIEST, LATEST
 
 FEWEST_VALUES = 20_000
 MOST_VALUES = 140_000  # With the tail, its digest still fits one text field.
@@ -31,6 +35,7 @@ _STRUCK = "null"
 
 class Digest(NamedTuple):
     origin: str
+    since: int  # Its period begins here, which may be some time before its first row.
     first: int
     rows: int
     width: int
@@ -42,7 +47,7 @@ class Digest(NamedTuple):
         return int(self.tail.time[-1])
 
     @classmethod
-    def of(cls, block: Block, origin: str) -> Self | None:
+    def of(cls, block: Block, origin: str, since: int) -> Self | None:
         """At the finest level of envelopes that is worth its space. None if none is."""
         values = {name: np.where(np.isfinite(column), column, np.nan) for name, column in block.values.items()}
         for width in WIDTHS.values():
@@ -54,26 +59,21 @@ class Digest(NamedTuple):
                 }
                 extremes = Block(np.column_stack([starts, starts + width - 1]).ravel(), pairs)
                 tail = Block(block.time, values).take(slice(-max(TAIL_VALUES // (len(values) + 1), 2), None))
-                return cls(origin, int(block.time[0]), len(block), width, extremes, tail)
+                return cls(origin, since, int(block.time[0]), len(block), width, extremes, tail)
         return None
 
     @classmethod
     def from_text(cls, text: str) -> Self:
-        origin, first, rows, width, cut, count, time, values = json.loads(text)
+        origin, since, first, rows, width, cut, count, time, values = json.loads(text)
         columns = {name: codec.unpack_values(b64decode(column), count) for name, column in values.items()}
         both = Block(codec.unpack_times(b64decode(time), count), columns)
-        return cls(origin, first, rows, width, both.take(slice(cut)), both.take(slice(cut, None)))
+        return cls(origin, since, first, rows, width, both.take(slice(cut)), both.take(slice(cut, None)))
 
     def to_text(self) -> str:
         both = concatenate([self.extremes, self.tail])
         time = b64encode(codec.pack_times(both.time)).decode()
         values = {name: b64encode(codec.pack_values(column)).decode() for name, column in both.values.items()}
-        return json.dumps([self.origin, self.first, self.rows, self.width, len(self.extremes), len(both), time, values])
-
-    def summary(self, channels: Sequence[str]) -> Summary:
-        columns = _only(channels, self.extremes).values
-        bounds = {name: np.array([np.fmin.reduce(each), np.fmax.reduce(each)]) for name, each in columns.items()}
-        return Summary(self.rows, Block(np.array([self.first, self.last]), bounds), _only(channels, self.tail))
+        return json.dumps([*self[:-2], len(self.extremes), len(both), time, values])
 
 
 @dataclass(frozen=True)
@@ -82,38 +82,43 @@ class Digests:
 
     rows: Rows
 
-    def strike_out(self, start: int, end: int) -> None:
-        if touched := list(takewhile(lambda each: each.first <= end, self._ending(start, LATEST))):
-            self.rows.server.write(b"".join(text_line(self._key, _STRUCK, each.last) for each in touched))
+    def strike_out(self, start: int, end: int, sparing: str | None = None) -> None:
+        """`sparing` is an origin."""
+        touched = takewhile(lambda each: each.since <= end, self._ending(start, LATEST))
+        self.rows.server.write(b"".join(text_line(self._key, _STRUCK, d.last) for d in touched if d.origin != sparing))
 
     def add(self, block: Block, origin: str) -> None:
         """Before the block is written into a period that has no rows."""
         if (values := len(block) * (len(block.values) + 1)) < FEWEST_VALUES:
             return
-        lines = b""
-        for part in block.split(-(-len(block) // -(-values // MOST_VALUES))):
-            if (digest := Digest.of(part, origin)) and len(text := digest.to_text()) <= LONGEST_TEXT:
+        lines, since = b"", self._empty_since(int(block.time[0]))
+        for part in block.split(math.ceil(len(block) / math.ceil(values / MOST_VALUES))):
+            if (digest := Digest.of(part, origin, since)) and len(text := digest.to_text()) <= LONGEST_TEXT:
                 lines += text_line(self._key, text, digest.last)
+            since = int(part.time[-1]) + 1
         self.rows.server.write(lines)
 
     def summary(self, channels: Sequence[str], start: int, end: int) -> Summary | None:
-        for digest in self._within(start, end):
-            first = self.rows.first_time(start, digest.last)
-            # The count is for a writer on another machine, which may have come between the look and the digest.
-            if first == digest.first and self.rows.count(first, digest.last) <= digest.rows:
-                return digest.summary(channels)
-            if first is not None:  # Ending with this digest's rows lets the next summary be a digest's.
-                return self.rows.summary(channels, start, digest.last) or self.rows.summary(channels, start, end)
-            start = digest.last + 1
+        """Rows that lie before a digest's are summarised up to it, so that the next summary is the digest's."""
+        for digest in self._counting(start, end):
+            if not digest.since <= start <= digest.first:
+                until = digest.first - 1 if start < digest.first else digest.last
+                if found := self.rows.summary(channels, start, until):
+                    return found
+                if few := concatenate(list(self.rows.read(channels, start, until))):
+                    return Summary(len(few), _bounds(few, int(few.time[0]), int(few.time[-1])), few)
+                start = until + 1
+            if start <= digest.first:
+                bounds = _bounds(_only(channels, digest.extremes), digest.first, digest.last)
+                return Summary(digest.rows, bounds, _only(channels, digest.tail))
         return self.rows.summary(channels, start, end)
 
     def extremes(self, channels: Sequence[str], start: int, end: int, width: int) -> Iterator[tuple[str, Block]]:
         """With their origins, and for intervals of `width` or finer ones."""
         digested = []
-        for digest in self._within(start, end):
-            if digest.width > width or digest.origin in self.rows.without:
-                continue
-            if self.rows.count(digest.first, digest.last) == digest.rows:
+        for digest in self._counting(start, end):
+            is_of_use = digest.first >= start and digest.width <= width
+            if is_of_use and self.rows.count(digest.first, digest.last) == digest.rows:
                 digested.append((digest.first, digest.last))
                 yield digest.origin, _only(channels, digest.extremes)
         for first, last in gaps(digested, start, end):
@@ -128,16 +133,28 @@ class Digests:
     def _key(self) -> str:
         return series_key("digests", self._tags)
 
-    def _within(self, start: int, end: int) -> Iterator[Digest]:
-        return (each for each in self._ending(start, end) if each.first >= start)
+    @property
+    def _source(self) -> str:
+        return f"""FROM "digests" WHERE {condition(self._tags)} AND "text" != '{_STRUCK}'"""
+
+    def _empty_since(self, first: int) -> int:
+        """From the end of the digest before, if no row lies between."""
+        statement = f'SELECT "text" {self._source} AND {period(EARLIEST, first - 1)} ORDER BY time DESC LIMIT 1'
+        since = next((int(time) + 1 for time, _ in self.rows.server.rows(statement)), first)
+        return since if self.rows.first_time(since, first) is None else first
+
+    def _counting(self, start: int, end: int) -> Iterator[Digest]:
+        return (each for each in self._ending(start, end) if each.origin not in self.rows.without)
 
     def _ending(self, start: int, end: int) -> Iterator[Digest]:
-        source = f"""FROM "digests" WHERE {condition(self._tags)} AND "text" != '{_STRUCK}'"""
-        while start <= end and (
-            found := self.rows.server.rows(f'SELECT "text" {source} AND {period(start, end)} LIMIT 1')
-        ):
+        while found := self.rows.server.rows(f'SELECT "text" {self._source} AND {period(start, end)} LIMIT 1'):
             yield Digest.from_text(found[0][1])
             start = found[0][0] + 1
+
+
+def _bounds(block: Block, first: int, last: int) -> Block:
+    bounds = {name: np.array([np.fmin.reduce(each), np.fmax.reduce(each)]) for name, each in block.values.items()}
+    return Block(np.array([first, last]), bounds)
 
 
 def _only(channels: Sequence[str], block: Block) -> Block:

@@ -63,10 +63,7 @@ class InfluxStore:
                 self._catalogue.add(logger, origin, {name: block.units.get(name, "") for name in block.values})
                 if origin != LIVE:  # An import that is cut off may never be repeated.
                     self._arrivals.add([("arrival", arrival | {"rows": 0})])
-                Digests(rows).strike_out(first, last)
-                if not stored:
-                    Digests(rows).add(new, origin)
-                self._all_rows(logger).write(new, origin)
+                self._write_rows(Digests(rows), new, origin, is_alone=not stored)
                 if state:
                     self._documents.put(*state)
             self._arrivals.add([("arrival", arrival | {"rows": len(new)})])
@@ -166,6 +163,15 @@ class InfluxStore:
 
     def close(self) -> None:
         self._server.close()
+
+    def _write_rows(self, digests: Digests, new: Block, origin: str, is_alone: bool) -> None:
+        first, last = int(new.time[0]), int(new.time[-1])
+        digests.strike_out(first, last)
+        if is_alone:
+            digests.add(new, origin)
+        digests.rows.write(new, origin)
+        if origin != LIVE:  # The ingest may be on another machine, and have found the period empty meanwhile.
+            digests.strike_out(first, last, sparing=origin)
 
     def _check(self) -> None:
         if self._is_checked:
