@@ -2,7 +2,7 @@
 
 import uuid
 from collections import defaultdict
-from contextlib import suppress
+from contextlib import closing, suppress
 
 import numpy as np
 import pytest
@@ -15,13 +15,15 @@ from shm.analysis.alarms.rules import instrument_rules, limit_rules
 from shm.readings.block import Block, concatenate
 from shm.site.alarms.handling import catch_up, list_alarms
 from shm.site.alarms.skipping import Scan
+from shm.site.alarms.tracking import AlarmTracker
 from shm.site.intake import take_in
 from shm.site.readings import Readings
 from shm.site.site import Site
 from shm.store.influx import digests
 from shm.store.influx import rows as influx_rows
 from shm.store.influx.server import Server
-from shm.store.protocol import Summary
+from shm.store.opening import open_store
+from shm.store.protocol import LIVE, Summary
 from shm.store.sqlite.store import SqliteStore
 from shm.times import EARLIEST, SECOND
 from tests.site.feeding import LOGGER, START, rows
@@ -158,3 +160,47 @@ def test_an_overload_that_joins_a_large_quiet_block_is_found(digested_site, monk
     digested_site.store.write("rig", Block(np.array([START + int(second * SECOND)]), {"P1": np.array([9.0])}))
     catch_up(digested_site)
     assert [(each.raised, each.peak) for each in list_alarms(digested_site)] == [(START + int(second * SECOND), 9)]
+
+
+def overloaded(at, count=20_000):
+    return rows(np.where(np.arange(count) == at, 9, np.arange(count) % 7))
+
+
+@pytest.mark.parametrize("origin", [LIVE, "file"])
+@pytest.mark.parametrize("is_behind_live_rows", [False, True])
+@pytest.mark.parametrize("stored_rows", [5000, 20_000])
+def test_an_overload_in_a_write_that_the_worker_passed_and_a_crash_cut_off_is_found(
+    digested_site, monkeypatch, origin, is_behind_live_rows, stored_rows
+):
+    site, write = digested_site, influx_rows.Rows.write
+    site.store.write("rig", rows([1, 2]).shifted(30_000 * SECOND if is_behind_live_rows else -30_000 * SECOND))
+    with Site.open(site.file.path) as workers_site:
+        tracker = AlarmTracker(workers_site)
+
+        def cut_off(self, block, origin):
+            tracker.update()
+            write(self, block.take(slice(stored_rows)), origin)
+            raise OSError
+
+        with monkeypatch.context() as patch, suppress(OSError):
+            patch.setattr(influx_rows.Rows, "write", cut_off)
+            site.store.write("rig", overloaded(100), origin)
+        tracker.update()
+    assert [(each.raised, each.peak) for each in list_alarms(site)] == [(START + 100 * SECOND, 9)]
+    assert site.store.summary("rig", ["P1"], START, START + 20_000 * SECOND).rows == stored_rows
+
+
+@pytest.mark.parametrize("moment", [(digests.Digests, "_add"), (influx_rows.Rows, "write")], ids=["digest", "rows"])
+def test_an_import_from_another_machine_is_not_hidden_by_a_live_block(digested_site, monkeypatch, tmp_path, moment):
+    site, real = digested_site, getattr(*moment)
+    with closing(open_store(site.project, tmp_path / "laptop", site.project.store.url)) as laptop:
+
+        def after_the_import(*arguments):
+            monkeypatch.setattr(*moment, real)
+            laptop.write("rig", rows([9]).shifted(100 * SECOND + SECOND // 2), "file")
+            real(*arguments)
+
+        monkeypatch.setattr(*moment, after_the_import)
+        site.store.write("rig", overloaded(None))
+    catch_up(site)
+    assert [each.peak for each in list_alarms(site)] == [9]

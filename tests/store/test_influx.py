@@ -163,7 +163,7 @@ def test_a_login_comes_from_the_environment(open_at, tmp_path, monkeypatch):
 
 @pytest.mark.usefixtures("tiny_limits")
 def test_a_summary_bounds_its_rows_of_whatever_origin(store):
-    store.write("a", block(range(10, 50), x=range(40), y=[float("nan")] * 40))
+    store.write("a", block(range(10, 50), x=range(40), y=[float("nan")] * 40), "older file")
     store.write("a", block([5, 20], x=[-7, float("nan")], y=[float("nan"), 3]), "file")
     summary = store.summary("a", ["x", "y"], 0)
     assert rows([summary.bounds]) == [(5, {"x": -7, "y": 3}), (38, {"x": 28, "y": 3})]

@@ -1,8 +1,9 @@
 """What a writer knows of a large block, kept so that nobody has to ask the server for it.
 
-The server takes as long to find the extremes of rows as it took to store them. So a block that goes into an empty
-period is preceded by its digest, and any later write into that period first strikes the digest out. A digest's period
-thus holds no other rows that count, though some of its own may be missing: they are on their way, or were cut off.
+The server takes as long to find the extremes of rows as it took to store them. So a live block that goes into an
+empty period is preceded by its digest, and any later write into that period first strikes the digest out. A digest's
+period thus holds no other rows that count, though some of its own may still be on their way. If they are cut off, the
+digest is struck out too: see `shm.store.influx.intent`.
 
 A backlog that live rows have gone ahead of makes the server's files overlap. Until it has compacted them, any query on
 the backlog costs as much as all the rows that follow. So digests that follow on from each other need no such query.
@@ -12,7 +13,7 @@ import json
 import math
 from base64 import b64decode, b64encode
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import takewhile
 from typing import NamedTuple, Self
 
@@ -24,7 +25,7 @@ from shm.store.influx.rows import Rows
 from shm.store.influx.syntax import LONGEST_TEXT, condition, period, series_key, text_line
 from shm.store.levels import FEWEST_ROWS_IN_INTERVAL, WIDTHS
 from shm.store.periods import gaps
-from shm.store.protocol import Summary
+from shm.store.protocol import LIVE, Summary
 from shm.times import EARLIEST, LATEST
 
 FEWEST_VALUES = 20_000
@@ -34,7 +35,6 @@ _STRUCK = "null"
 
 
 class Digest(NamedTuple):
-    origin: str
     since: int  # Its period begins here, which may be some time before its first row.
     first: int
     rows: int
@@ -47,7 +47,7 @@ class Digest(NamedTuple):
         return int(self.tail.time[-1])
 
     @classmethod
-    def of(cls, block: Block, origin: str, since: int) -> Self | None:
+    def of(cls, block: Block, since: int) -> Self | None:
         """At the finest level of envelopes that is worth its space. None if none is."""
         values = {name: np.where(np.isfinite(column), column, np.nan) for name, column in block.values.items()}
         for width in WIDTHS.values():
@@ -59,15 +59,15 @@ class Digest(NamedTuple):
                 }
                 extremes = Block(np.column_stack([starts, starts + width - 1]).ravel(), pairs)
                 tail = Block(block.time, values).take(slice(-max(TAIL_VALUES // (len(values) + 1), 2), None))
-                return cls(origin, since, int(block.time[0]), len(block), width, extremes, tail)
+                return cls(since, int(block.time[0]), len(block), width, extremes, tail)
         return None
 
     @classmethod
     def from_text(cls, text: str) -> Self:
-        origin, since, first, rows, width, cut, count, time, values = json.loads(text)
+        since, first, rows, width, cut, count, time, values = json.loads(text)
         columns = {name: codec.unpack_values(b64decode(column), count) for name, column in values.items()}
         both = Block(codec.unpack_times(b64decode(time), count), columns)
-        return cls(origin, since, first, rows, width, both.take(slice(cut)), both.take(slice(cut, None)))
+        return cls(since, first, rows, width, both.take(slice(cut)), both.take(slice(cut, None)))
 
     def to_text(self) -> str:
         both = concatenate([self.extremes, self.tail])
@@ -82,25 +82,26 @@ class Digests:
 
     rows: Rows
 
-    def strike_out(self, start: int, end: int, sparing: str | None = None) -> None:
-        """`sparing` is an origin."""
-        touched = takewhile(lambda each: each.since <= end, self._ending(start, LATEST))
-        self.rows.server.write(b"".join(text_line(self._key, _STRUCK, d.last) for d in touched if d.origin != sparing))
+    def write(self, block: Block, origin: str, is_alone: bool) -> None:
+        """Writes the rows themselves too. They are alone if their period had none."""
+        first, last = int(block.time[0]), int(block.time[-1])
+        self.strike_out(first, last)
+        if origin == LIVE and is_alone and len(block) * (len(block.values) + 1) >= FEWEST_VALUES:
+            self._add(block, since := self._empty_since(first))
+            # An import on another machine may have come between. Rows that it writes from now on, it strikes out below.
+            if self.rows.first_time(since, last) is not None:
+                self.strike_out(first, last)
+        self.rows.write(block, origin)
+        if origin != LIVE:
+            self.strike_out(first, last)
 
-    def add(self, block: Block, origin: str) -> None:
-        """Before the block is written into a period that has no rows."""
-        if (values := len(block) * (len(block.values) + 1)) < FEWEST_VALUES:
-            return
-        lines, since = b"", self._empty_since(int(block.time[0]))
-        for part in block.split(math.ceil(len(block) / math.ceil(values / MOST_VALUES))):
-            if (digest := Digest.of(part, origin, since)) and len(text := digest.to_text()) <= LONGEST_TEXT:
-                lines += text_line(self._key, text, digest.last)
-            since = int(part.time[-1]) + 1
-        self.rows.server.write(lines)
+    def strike_out(self, start: int, end: int) -> None:
+        touched = takewhile(lambda each: each.since <= end, self._ending(start, LATEST))
+        self.rows.server.write(b"".join(text_line(self._key, _STRUCK, each.last) for each in touched))
 
     def summary(self, channels: Sequence[str], start: int, end: int) -> Summary | None:
         """Rows that lie before a digest's are summarised up to it, so that the next summary is the digest's."""
-        for digest in self._counting(start, end):
+        for digest in self._ending(start, end):
             if not digest.since <= start <= digest.first:
                 until = digest.first - 1 if start < digest.first else digest.last
                 if found := self.rows.summary(channels, start, until):
@@ -115,12 +116,12 @@ class Digests:
 
     def extremes(self, channels: Sequence[str], start: int, end: int, width: int) -> Iterator[tuple[str, Block]]:
         """With their origins, and for intervals of `width` or finer ones."""
-        digested = []
-        for digest in self._counting(start, end):
+        digested, live = [], replace(self.rows, only=LIVE)
+        for digest in self._ending(start, end):
             is_of_use = digest.first >= start and digest.width <= width
-            if is_of_use and self.rows.count(digest.first, digest.last) == digest.rows:
+            if is_of_use and live.count(digest.first, digest.last) == digest.rows:
                 digested.append((digest.first, digest.last))
-                yield digest.origin, _only(channels, digest.extremes)
+                yield LIVE, _only(channels, digest.extremes)
         for first, last in gaps(digested, start, end):
             if self.rows.first_time(first, last) is not None:  # Far quicker to ask.
                 yield from self.rows.extremes(channels, first, last, width).items()
@@ -143,8 +144,13 @@ class Digests:
         since = next((int(time) + 1 for time, _ in self.rows.server.rows(statement)), first)
         return since if self.rows.first_time(since, first) is None else first
 
-    def _counting(self, start: int, end: int) -> Iterator[Digest]:
-        return (each for each in self._ending(start, end) if each.origin not in self.rows.without)
+    def _add(self, block: Block, since: int) -> None:
+        lines, parts = b"", math.ceil(len(block) * (len(block.values) + 1) / MOST_VALUES)
+        for part in block.split(math.ceil(len(block) / parts)):
+            if (digest := Digest.of(part, since)) and len(text := digest.to_text()) <= LONGEST_TEXT:
+                lines += text_line(self._key, text, digest.last)
+            since = int(part.time[-1]) + 1
+        self.rows.server.write(lines)
 
     def _ending(self, start: int, end: int) -> Iterator[Digest]:
         while found := self.rows.server.rows(f'SELECT "text" {self._source} AND {period(start, end)} LIMIT 1'):

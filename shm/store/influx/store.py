@@ -1,4 +1,4 @@
-"""The store protocol on InfluxDB, which has no transactions. Repeating a call mends what a crash left of it."""
+"""The store protocol on InfluxDB, which has no transactions. What a crash leaves of a call is mended afterwards."""
 
 import threading
 from collections.abc import Iterator, Sequence
@@ -18,6 +18,7 @@ from shm.store.influx.catalogue import Catalogue
 from shm.store.influx.digests import Digests
 from shm.store.influx.documents import Documents
 from shm.store.influx.envelopes import Envelopes
+from shm.store.influx.intent import Intent
 from shm.store.influx.log import STEP, Log, position_of
 from shm.store.influx.rows import Rows
 from shm.store.influx.server import NoDatabaseError, Server
@@ -44,6 +45,7 @@ class InfluxStore:
         self._asides = Asides(server, project)
         self._catalogue = Catalogue(server, project, self._journal)
         self._envelopes = Envelopes(self._documents, self._arrivals, self._catalogue)
+        self._intent = Intent(folder / "influx-writing.json")
         self._event_ids: set[str] = set()
         self._events_cursor = 0
         self._is_checked = False
@@ -53,20 +55,23 @@ class InfluxStore:
         if not len(block):
             return Written(0, block)
         with self._alone("readings"):
+            self._finish_cut_off_write()
             rows, first, last = self._rows(logger), int(block.time[0]), int(block.time[-1])
             # Each field in a query costs the server a copy of all that it has lately taken, so one is asked for first.
             stored = [] if rows.first_time(first, last) is None else list(rows.read(list(block.values), first, last))
             new, conflicts = sift(block, concatenate(stored))
-            # Even a block with nothing new arrives: an earlier attempt may have been cut off before it could say so.
-            arrival = asdict(Arrival(logger, first, last, origin))
+            arrival = Arrival(logger, first, last, origin)
             if len(new):
                 self._catalogue.add(logger, origin, {name: block.units.get(name, "") for name in block.values})
-                if origin != LIVE:  # An import that is cut off may never be repeated.
-                    self._arrivals.add([("arrival", arrival | {"rows": 0})])
-                self._write_rows(Digests(rows), new, origin, is_alone=not stored)
+                self._intent.note(arrival, len(new))
+                if origin != LIVE:  # An import may be cut off on a machine that never comes back.
+                    self._announce(arrival, 0)
+                Digests(rows).write(new, origin, is_alone=not stored)
                 if state:
                     self._documents.put(*state)
-            self._arrivals.add([("arrival", arrival | {"rows": len(new)})])
+            # Even a block with nothing new arrives: an attempt elsewhere may have been cut off before it could say so.
+            self._announce(arrival, len(new))
+            self._intent.clear()
         return Written(len(new), conflicts)
 
     def loggers(self) -> list[str]:
@@ -114,6 +119,7 @@ class InfluxStore:
 
     def arrivals(self, cursor: int = 0) -> tuple[list[Arrival], int]:
         self._check()
+        self._look_for_cut_off_write()
         entries, cursor = self._arrivals.since(cursor)
         return [Arrival(each["logger"], each["first"], each["last"], each["origin"]) for each in entries], cursor
 
@@ -138,6 +144,7 @@ class InfluxStore:
 
     def events(self, cursor: int = 0) -> tuple[list[Event], int]:
         self._check()
+        self._look_for_cut_off_write()  # Every part asks for events before it acts.
         entries, cursor = self._journal.since(cursor)
         return _first_of_each_id([Event(**entry) for entry in entries]), cursor
 
@@ -164,14 +171,23 @@ class InfluxStore:
     def close(self) -> None:
         self._server.close()
 
-    def _write_rows(self, digests: Digests, new: Block, origin: str, is_alone: bool) -> None:
-        first, last = int(new.time[0]), int(new.time[-1])
-        digests.strike_out(first, last)
-        if is_alone:
-            digests.add(new, origin)
-        digests.rows.write(new, origin)
-        if origin != LIVE:  # The ingest may be on another machine, and have found the period empty meanwhile.
-            digests.strike_out(first, last, sparing=origin)
+    def _announce(self, arrival: Arrival, rows: int) -> None:
+        self._arrivals.add([("arrival", asdict(arrival) | {"rows": rows})])
+
+    def _finish_cut_off_write(self) -> None:
+        """Under the lock on writing."""
+        if self._intent.is_noted:
+            if noted := self._intent.read():
+                arrival, rows = noted
+                Digests(self._all_rows(arrival.logger)).strike_out(arrival.first, arrival.last)
+                self._announce(arrival, rows)
+            self._intent.clear()
+
+    def _look_for_cut_off_write(self) -> None:
+        if self._intent.is_noted:
+            # The lock is taken if the write is still under way.
+            with suppress(OSError, InputError), FileLock(self._folder / "influx-readings.lock").acquire(timeout=0):
+                self._finish_cut_off_write()
 
     def _check(self) -> None:
         if self._is_checked:
