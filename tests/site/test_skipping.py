@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 
 from shm import journal
 from shm.analysis.alarms.checkpoints import Checkpoint
-from shm.analysis.alarms.rules import instrument_rules, limit_rules
+from shm.analysis.alarms.rules import scanned_rules
 from shm.readings.block import Block, concatenate
 from shm.site.alarms.handling import catch_up, list_alarms
 from shm.site.alarms.skipping import Scan
@@ -32,6 +32,7 @@ from tests.support import write_project
 SENSORS = {
     "plain": 'limits = { warning = "4 mm", alarm = "8 mm", delay = "3 s" }\nstuck_after = "110 s"',
     "turned": 'sign = -1\nscale = 2\nexisting = "3 mm"\nlimits = { cumulative = { alarm = "8 mm" } }',
+    "unzeroed": 'needs_zero = true\nlimits = { alarm = "4 mm" }',
     "ranged": 'range = ["-1 mm", "6 mm"]',
     "rescaled": 'limits = { alarm = "8 mm" }\nearlier = [{ until = 2026-01-05T08:02:00Z, scale = 5 }]',
     "curved": 'calibration = { kind = "polynomial", coefficients = [0, 6, -1] }\nlimits = { alarm = "8.5 mm" }',
@@ -73,8 +74,9 @@ def summarising(most):
 
 def scanned(site, way):
     project, ended, head = site.project, defaultdict(list), Checkpoint(EARLIEST, 0, {})
-    rules = [rule for name in project.sensors for rule in limit_rules(project, name) + instrument_rules(project, name)]
-    *_, last = way(Scan(Readings(site), rules, list(project.sensors), [], ended), head)
+    readings = Readings(site)
+    rules = [rule for name in project.sensors for rule in scanned_rules(project, readings.zeros, name)]
+    *_, last = way(Scan(readings, rules, list(project.sensors), [], ended), head)
     return last, ended
 
 
@@ -89,7 +91,8 @@ def test_skipping_gives_the_alarms_and_states_of_reading_every_row(tmp_path_fact
         values = series(spells)
         take_in(site, "rig", rows(values, P2=np.arange(len(values)) % 2))
         for second, raw in zeros:
-            site.record(journal.ZERO, "plain", {"raw": raw, "carried": 0}, "tester", START + second * SECOND)
+            for name in ("plain", "unzeroed"):
+                site.record(journal.ZERO, name, {"raw": raw, "carried": 0}, "tester", START + second * SECOND)
         assert scanned(site, Scan.skipping) == scanned(site, Scan.every_row)
 
 

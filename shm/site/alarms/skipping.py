@@ -85,6 +85,7 @@ class Scan(NamedTuple):
         project, (first, last) = self.readings.project, bounds.time.tolist()
         changes = [zero.time for zero in self.readings.zeros.get(name, ())]
         changes += [times.from_datetime(each.until, project.zone) for each in project.sensors[name].earlier]
+        changes += [rule.since for rule in rules]
         # With a change in it, the tail holds the whole of the last run of equal values.
         last_values = tail.valid(name)[1]
         if any(first < time <= last for time in changes) or not (last_values[1:] != last_values[:-1]).any():
@@ -97,7 +98,7 @@ class Scan(NamedTuple):
                 unchanged_since = min(first, state.memory[1]) if state.memory else first
                 greatest = (last - unchanged_since) / SECOND
             else:
-                greatest = signal_of(project, rule, bounds).magnitude.max()
+                greatest = signal_of(project, rule, bounds).magnitude.max(initial=-np.inf)  # None before a zero.
             if state.episode or not greatest < rule.limit * (1 - _MARGIN):
                 return False
         return True
