@@ -4,7 +4,10 @@ import json
 import threading
 import time
 import uuid
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from datetime import UTC
 from itertools import accumulate
 from pathlib import Path
 from typing import NamedTuple
@@ -20,7 +23,9 @@ from shm.readings.block import Block
 FORMAT_VERSION = 1
 MESSAGE_VALUES = 270_000  # At most 2.2 MB, even if nothing packs.
 _NEWEST_ROWS = 10
-_CLOCK = ("", "clock")  # Kept among the positions, as that of no logger.
+# Kept among the positions, as those of no logger.
+_CLOCK = ("", "clock")
+_BEGUN = ("/", "begun")
 
 _SCHEMA = """
 CREATE TABLE messages (
@@ -40,6 +45,8 @@ class Entry(NamedTuple):
 class Outbox:
     def __init__(self, path: Path) -> None:
         self._database = Database(path, _SCHEMA, FORMAT_VERSION)
+        with suppress(OSError):  # On a full disk those rows are merely sent again.
+            self._drop_stored_rows()
         with self._database.reading() as sql:
             rows = sql.execute("SELECT logger, count(*), sum(size) FROM messages GROUP BY logger").fetchall()
             self.last_number: int = sql.execute("SELECT coalesce(max(number), 0) FROM messages").fetchone()[0]
@@ -96,12 +103,14 @@ class Outbox:
         with self._database.reading() as sql:
             return bytes(sql.execute("SELECT payload FROM messages WHERE number = ?", (entry.number,)).fetchone()[0])
 
-    def free(self, message_ids: Sequence[str]) -> None:
+    def free(self, message_ids: Sequence[str], begun: Mapping[str, int]) -> None:
+        """`begun` says of other messages how many of their first rows are stored."""
         with self._counting:
             with self._database.writing() as sql:
                 of_ids, ids = "FROM messages WHERE id IN (SELECT value FROM json_each(?))", (json.dumps(message_ids),)
                 freed = sql.execute(f"SELECT logger, size {of_ids}", ids).fetchall()
                 sql.execute(f"DELETE {of_ids}", ids)
+                sql.execute("INSERT OR REPLACE INTO positions VALUES (?, ?, ?)", (*_BEGUN, json.dumps(begun)))
             for logger, size in freed:
                 self._count(logger, -1, -size)
 
@@ -118,6 +127,20 @@ class Outbox:
 
     def close(self) -> None:
         self._database.close()
+
+    def _drop_stored_rows(self) -> None:
+        """A large message takes a thin link minutes, so a collector that often restarts would never finish it."""
+        if not (begun := self.position(*_BEGUN)):
+            return
+        with self._database.writing() as sql:
+            for message_id, rows in begun.items():
+                for (old,) in sql.execute("SELECT payload FROM messages WHERE id = ?", (message_id,)).fetchall():
+                    with suppress(wire.BadMessageError):
+                        message = wire.decode(old, UTC)
+                        new = wire.encode(replace(message, block=message.block.take(slice(rows, None))))
+                        query = "UPDATE messages SET size = ?, payload = ? WHERE id = ?"
+                        sql.execute(query, (len(new), new, message_id))
+            sql.execute("DELETE FROM positions WHERE logger = ?", _BEGUN[:1])
 
     def _count(self, logger: str, messages: int, size: int) -> None:
         count, total = self.depth(logger)

@@ -132,19 +132,30 @@ def _first_rows(parts: Sequence[_Part], rows: int) -> list[_Part]:
 
 
 class Tally:
-    """Which rows of a message that went in pieces have their receipt. After a restart it is all sent again."""
+    """Which rows of a message that went in pieces have their receipt."""
 
     def __init__(self) -> None:
         self._stored: dict[str, list[Piece]] = {}
 
     def completes(self, piece: Piece) -> bool:
         """Counts the piece, and says whether its whole message is now stored."""
-        pieces, reached = [*self._stored.pop(piece.message_id, []), piece], 0
-        for each in sorted(pieces, key=lambda each: each.first):
-            if each.first > reached:
-                break
-            if each.end is None:
-                return True
-            reached = max(reached, each.end)
-        self._stored[piece.message_id] = pieces
-        return False
+        pieces = [*self._stored.pop(piece.message_id, []), piece]
+        if _reach(pieces) is not None:
+            self._stored[piece.message_id] = pieces
+        return piece.message_id not in self._stored
+
+    def first_rows(self) -> dict[str, int]:
+        """How many of each unfinished message are stored, with no gap."""
+        return {message_id: rows for message_id, pieces in self._stored.items() if (rows := _reach(pieces))}
+
+
+def _reach(pieces: Sequence[Piece]) -> int | None:
+    """The first row that none of them has. None if they have all."""
+    reached = 0
+    for each in sorted(pieces, key=lambda each: each.first):
+        if each.first > reached:
+            break
+        if each.end is None:
+            return None
+        reached = max(reached, each.end)
+    return reached

@@ -61,6 +61,7 @@ class Publisher:
         self._given_up: deque[_Sent] = deque(maxlen=2 * _MOST_ON_THEIR_WAY)
         self._tally = Tally()
         self._stored: list[str] = []
+        self._begun: dict[str, int] = {}
         self._freed_at = -math.inf
         self._live_sent_at: dict[str, float] = {}
         self._patience, self._probing = _FIRST_PATIENCE_SECONDS, False
@@ -90,9 +91,9 @@ class Publisher:
             self.free_stored()
 
     def free_stored(self) -> None:
-        if self._stored:
-            self._outbox.free(self._stored)
-            self._stored, self._freed_at = [], self._clock()
+        if (begun := self._tally.first_rows()) != self._begun or self._stored:
+            self._outbox.free(self._stored, begun)
+            self._stored, self._begun, self._freed_at = [], begun, self._clock()
 
     def _take_receipts(self) -> None:
         for _ in range(self._receipts.qsize()):

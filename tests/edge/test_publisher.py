@@ -58,6 +58,23 @@ def test_only_a_receipt_frees_the_outbox(bench, tmp_path):
         assert reopened.position("rig", "file") == {"row": 2}
 
 
+def test_a_collector_that_restarts_after_each_parcel_still_finishes_a_large_message(tmp_path):
+    time, stored = np.arange(20_000) * SECOND, []
+    with closing(Outbox(tmp_path / "outbox.sqlite")) as outbox:
+        outbox.put("rig", "file", Block(time, {"a": np.sin(time)}), {}, live=False)
+    for _ in range(60):
+        with closing(Outbox(tmp_path / "outbox.sqlite")) as outbox:
+            (bench := Bench(outbox)).step()
+            stored += bench.sent[:1]
+            bench.answer(bench.sent[:1])
+            bench.step()
+    whole = concatenate([message.block for message in stored])
+    assert len(stored) > 10
+    assert outbox.size == 0
+    assert (whole.time.tolist(), whole.values["a"].tolist()) == (time.tolist(), np.sin(time).tolist())
+    assert [message.seen for message in stored] == sorted({message.seen for message in stored})
+
+
 def test_resending_is_paced_while_nobody_answers(bench):
     for number in range(200):
         bench.put(number)
