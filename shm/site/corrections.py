@@ -15,6 +15,11 @@ from shm.site.sheet_versions import MOST_ROWS_OF_A_SHEET
 from shm.site.site import Site
 from shm.times import EARLIEST, LATEST
 
+REPEATS_GO_TOO = Phrase(
+    "Rows that the collector or a later file brought again go too, as each row is stored once. "
+    "To have them back, import a file that holds them."
+)
+
 
 def standing_imports(site: Site) -> list[Event]:
     events = site.journal()

@@ -13,7 +13,7 @@ from shm.analysis.load_tests.findings.disputes import standing_disputes
 from shm.errors import InputError
 from shm.language import Phrase
 from shm.site.alarms.handling import catch_up
-from shm.site.corrections import withdraw
+from shm.site.corrections import REPEATS_GO_TOO, withdraw
 from shm.site.site import Site
 
 _MOST_SHOWN = 50
@@ -54,6 +54,7 @@ def _offer_withdrawal(import_id: str) -> None:
     form = own_key(f"withdraw/{import_id}")
     popover = st.popover(say("Withdraw"), icon=":material/undo:", disabled=not may_operate(), key=f"{fresh(form)}/open")
     with popover, st.form(fresh(form), border=False, width=340):
+        draw(notice(translated(REPEATS_GO_TOO), "warning"))
         reason = st.text_input(say("Reason"), max_chars=500)
         if submitted(say("Withdraw this file")):
             act(partial(_withdraw, import_id, reason), say("Withdrawn."), form)

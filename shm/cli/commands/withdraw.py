@@ -5,6 +5,7 @@ import typer
 from shm.cli import options
 from shm.cli.output import print_table
 from shm.site.alarms.handling import catch_up
+from shm.site.corrections import REPEATS_GO_TOO
 from shm.site.importing import standing_imports, withdraw
 from shm.site.site import Site
 from shm.times import wall_clock
@@ -29,3 +30,4 @@ def command(
         withdraw(site, import_id, reason, author)
         catch_up(site)
     print(f"Withdrew {import_id}. The readings that it added no longer count.")
+    print(REPEATS_GO_TOO)
