@@ -25,6 +25,7 @@ REST_IF_WHOLE = 10 * SECOND
 REST_IF_UNSURE = HOUR
 _REST_BEFORE_GUESSING = 2 * SECOND
 _CHECKED_BYTES = 4096
+_CELLS_THAT_SETTLE = 12_000  # Looking at more again would hold up a live row by a tenth of a second.
 _OPENING_ROWS = 5
 
 
@@ -115,8 +116,10 @@ class GrowingText:
     def _examine(self, file: BinaryIO, size: int, rest: int, is_finished: bool) -> TextReader | None:
         """A few rows may mislead, so a young file is looked at again as it grows."""
         if self._reader:
-            is_young = self._reader.layout.sampled_rows < ROWS_THAT_SETTLE and size > self._examined_at
-            is_due = self._examined_at <= HEAD_BYTES and (is_young or size > 4 * self._examined_at)
+            known = self._reader.layout
+            is_young = known.sampled_rows < ROWS_THAT_SETTLE and size > self._examined_at
+            may_change = known.is_guessed or known.labels or known.sampled_rows * known.width < _CELLS_THAT_SETTLE
+            is_due = self._examined_at <= HEAD_BYTES and (is_young or (may_change and size > 4 * self._examined_at))
             if not is_due and not self._reader.meets_new_name(file):
                 return self._reader
         notes = Notes() if self._table else self._notes  # They were told the first time.

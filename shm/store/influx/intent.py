@@ -22,9 +22,7 @@ class Intent:
     @property
     def is_noted(self) -> bool:
         """Needs no lock."""
-        with suppress(OSError):
-            return self._path.stat().st_size > 0
-        return False
+        return self._path.exists()
 
     def note(self, arrival: Arrival, rows: int) -> None:
         """A full disk here must not keep readings from a database that has room."""
@@ -42,5 +40,5 @@ class Intent:
         return None
 
     def clear(self) -> None:
-        if self.is_noted:
-            self._path.write_bytes(b"")
+        with suppress(OSError):  # A virus scanner may have it open. Rows are then told of twice.
+            self._path.unlink(missing_ok=True)
