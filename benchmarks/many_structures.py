@@ -26,7 +26,7 @@ from tests.support import free_port, wait_for
 
 STRUCTURES = 200
 CHANNELS = 16
-SECONDS = 90
+SECONDS = 240 if sys.argv[1:] == ["influxdb"] else 90  # Its lag wanders more.
 PROBED = range(0, STRUCTURES, 20)  # These pass a limit every other second.
 
 

@@ -50,7 +50,8 @@ class Scan(NamedTuple):
             for following in self.every_row(head, end):
                 rows, head = following.rows - head.rows, following
                 yield head
-                if plain and rows > _MANY_ROWS:  # More may be coming in than can be read.
+                # Rows may be coming into a database faster than they can be read from it.
+                if plain and rows > _MANY_ROWS and self.readings.store.is_shared:
                     break
             else:
                 return
