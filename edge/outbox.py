@@ -45,8 +45,6 @@ class Entry(NamedTuple):
 class Outbox:
     def __init__(self, path: Path) -> None:
         self._database = Database(path, _SCHEMA, FORMAT_VERSION)
-        with suppress(OSError):  # On a full disk those rows are merely sent again.
-            self._drop_stored_rows()
         with self._database.reading() as sql:
             rows = sql.execute("SELECT logger, count(*), sum(size) FROM messages GROUP BY logger").fetchall()
             self.last_number: int = sql.execute("SELECT coalesce(max(number), 0) FROM messages").fetchone()[0]
@@ -114,6 +112,27 @@ class Outbox:
             for logger, size in freed:
                 self._count(logger, -1, -size)
 
+    def drop_stored_rows(self) -> None:
+        """Only before anything is sent, since it moves the rows within their messages.
+
+        A large message takes a thin link minutes, so a collector that often restarts would otherwise never finish it.
+        """
+        if not (begun := self.position(*_BEGUN)):
+            return
+        changes = []
+        with self._counting:
+            with self._database.writing() as sql:
+                for message_id, rows in begun.items():
+                    found = sql.execute("SELECT logger, payload FROM messages WHERE id = ?", (message_id,)).fetchall()
+                    for logger, old in found:
+                        new = _without_first_rows(old, rows)
+                        query = "UPDATE messages SET size = ?, payload = ? WHERE id = ?"
+                        sql.execute(query, (len(new), new, message_id))
+                        changes.append((logger, len(new) - len(old)))
+                sql.execute("DELETE FROM positions WHERE logger = ?", _BEGUN[:1])
+            for logger, size in changes:
+                self._count(logger, 0, size)
+
     def depth(self, logger: str) -> tuple[int, int]:
         """Messages and bytes."""
         return self._depths.get(logger, (0, 0))
@@ -128,23 +147,16 @@ class Outbox:
     def close(self) -> None:
         self._database.close()
 
-    def _drop_stored_rows(self) -> None:
-        """A large message takes a thin link minutes, so a collector that often restarts would never finish it."""
-        if not (begun := self.position(*_BEGUN)):
-            return
-        with self._database.writing() as sql:
-            for message_id, rows in begun.items():
-                for (old,) in sql.execute("SELECT payload FROM messages WHERE id = ?", (message_id,)).fetchall():
-                    with suppress(wire.BadMessageError):
-                        message = wire.decode(old, UTC)
-                        new = wire.encode(replace(message, block=message.block.take(slice(rows, None))))
-                        query = "UPDATE messages SET size = ?, payload = ? WHERE id = ?"
-                        sql.execute(query, (len(new), new, message_id))
-            sql.execute("DELETE FROM positions WHERE logger = ?", _BEGUN[:1])
-
     def _count(self, logger: str, messages: int, size: int) -> None:
         count, total = self.depth(logger)
         self._depths[logger] = (count + messages, total + size)
+
+
+def _without_first_rows(payload: bytes, rows: int) -> bytes:
+    with suppress(wire.BadMessageError):
+        message = wire.decode(payload, UTC)
+        return wire.encode(replace(message, block=message.block.take(slice(rows, None))))
+    return payload
 
 
 def _rows_before_the_newest(block: Block) -> int:

@@ -54,6 +54,8 @@ class Publisher:
         clock: Callable[[], float] = time.monotonic,
     ) -> None:
         self._outbox, self._send, self._clock = outbox, send, clock
+        with suppress(OSError):  # On a full disk those rows are merely sent again.
+            outbox.drop_stored_rows()
         self._receipts: queue.SimpleQueue[bytes] = queue.SimpleQueue()
         self._first_live = outbox.last_number + 1
         self._lanes: dict[str, Lanes] = {}  # In the order of their turns.

@@ -155,7 +155,8 @@ def test_a_project_gives_its_last_stretch_unless_another_is_named(tmp_path):
         last = rows_of_project(site).modes()
         assert frequencies(last) == pytest.approx(1.1 * FLOOR.frequencies, rel=0.005) and says(last, "last stretch")
         first = rows_of_project(site, (), START, START + DAY // 2).modes()
-        assert frequencies(first) == pytest.approx(FLOOR.frequencies, rel=0.005) and first.modes[0].shape == {"S1": 1}
+        assert frequencies(first) == pytest.approx(FLOOR.frequencies, rel=0.005)
+        assert first.modes[0].shape == pytest.approx({"S1": 1})
 
 
 def published(reference_data, name):
