@@ -23,7 +23,7 @@ from shm.readings.block import Block
 FORMAT_VERSION = 1
 MESSAGE_VALUES = 270_000  # At most 2.2 MB, even if nothing packs.
 _NEWEST_ROWS = 10
-# Kept among the positions, as those of no logger.
+# Kept among the positions, whose key is the logger: no logger can have these names.
 _CLOCK = ("", "clock")
 _BEGUN = ("/", "begun")
 

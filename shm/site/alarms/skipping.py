@@ -99,7 +99,7 @@ class Scan(NamedTuple):
                 unchanged_since = min(first, state.memory[1]) if state.memory else first
                 greatest = (last - unchanged_since) / SECOND
             else:
-                greatest = signal_of(project, rule, bounds).magnitude.max(initial=-np.inf)  # None before a zero.
+                greatest = signal_of(project, rule, bounds).magnitude.max(initial=-np.inf)  # Empty before a zero.
             if state.episode or not greatest < rule.limit * (1 - _MARGIN):
                 return False
         return True

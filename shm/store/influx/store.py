@@ -186,7 +186,7 @@ class InfluxStore:
     def _look_for_cut_off_write(self) -> None:
         if self._intent.is_noted:
             # The lock is taken if the write is still under way.
-            with suppress(OSError, InputError), FileLock(self._folder / "influx-readings.lock").acquire(timeout=0):
+            with suppress(OSError, InputError), self._lock("readings").acquire(timeout=0):
                 self._finish_cut_off_write()
 
     def _check(self) -> None:
@@ -219,12 +219,15 @@ class InfluxStore:
         self._check()
         self._folder.mkdir(parents=True, exist_ok=True)
         try:
-            with self._memory, FileLock(self._folder / f"influx-{task}.lock").acquire(_BUSY_SECONDS, 0.005):
+            with self._memory, self._lock(task).acquire(_BUSY_SECONDS, 0.005):
                 yield
         except Timeout:
             raise StoreUnavailableError(
                 Phrase("Another process is still waiting for {name}.", name=self._server.name)
             ) from None
+
+    def _lock(self, task: str) -> FileLock:
+        return FileLock(self._folder / f"influx-{task}.lock")
 
     def _fresh_catalogue(self) -> Catalogue:
         self._check()
